@@ -1,0 +1,25 @@
+export type NumberArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+
+/** A copy of `array` with room for `length` elements, the new ones zero. */
+export function grown<Values extends NumberArray>(array: Values, length: number): Values {
+  const larger = new (array.constructor as new (length: number) => Values)(length);
+  larger.set(array);
+  return larger;
+}
+
+/** `array` itself if it has `length` elements, or else a copy at least twice as long. */
+export function withRoom<Values extends NumberArray>(array: Values, length: number): Values {
+  return array.length >= length ? array : grown(array, Math.max(length, array.length * 2));
+}
+
+/** The first index in `[0, length)` at which `reached` holds, or `length`. It must hold from there on. */
+export function firstIndex(length: number, reached: (index: number) => boolean): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (reached(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
