@@ -1,0 +1,51 @@
+import { InputError } from '../base/errors.ts';
+import { parseCount, parseTtl, type Ttl } from '../base/quantities.ts';
+import { quote } from '../base/text.ts';
+
+const PLAIN_SCHEMES = ['none', 'reactive', 'remove', 'renew'] as const;
+const TTL_SCHEMES = ['ttl-miss', 'ttl-request', 'ttl-periodic'] as const;
+
+export type TtlScheme = (typeof TTL_SCHEMES)[number];
+
+export interface TtlSpec {
+  readonly scheme: TtlScheme;
+  /** `given` takes each key's own TTL, in seconds, from the trace or the catalog. */
+  readonly ttl: Ttl | 'given';
+}
+
+export type FreshnessSpec = { /** As it was typed. */ readonly text: string } & (
+  | { readonly scheme: (typeof PLAIN_SCHEMES)[number] }
+  | TtlSpec
+  | { readonly scheme: 'renew-top'; readonly renewed: number | 'auto' }
+);
+
+export const FRESHNESS_FORMS =
+  'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, reactive, remove, renew, renew-top:N or renew-top:auto';
+
+export function parseFreshness(value: string, option: string): FreshnessSpec {
+  const text = String(value).trim();
+  const [name, ...rest] = text.split(':').map((part) => part.trim().toLowerCase());
+  const argument = rest.join(':');
+  const plain = PLAIN_SCHEMES.find((scheme) => scheme === name);
+  if (plain && rest.length === 0) return { text, scheme: plain };
+  const timed = TTL_SCHEMES.find((scheme) => scheme === name);
+  if (timed) {
+    if (!argument) throw new InputError(`${option}: ${timed} needs a TTL, as in ${timed}:60s or ${timed}:500req.`);
+    return { text, scheme: timed, ttl: argument === 'given' ? argument : parseTtl(argument, `${option} ${timed}`) };
+  }
+  if (name === 'renew-top') {
+    if (!argument) throw new InputError(`${option}: renew-top needs a count, as in renew-top:100 or renew-top:auto.`);
+    const renewed = argument === 'auto' ? argument : parseCount(argument, `${option} renew-top`, 0);
+    return { text, scheme: name, renewed };
+  }
+  throw new InputError(`${option}: ${quote(value)} is not a freshness scheme; use ${FRESHNESS_FORMS}.`);
+}
+
+export function hasTtl(spec: FreshnessSpec): spec is FreshnessSpec & TtlSpec {
+  return 'ttl' in spec;
+}
+
+/** Whether the scheme rules out stale hits, whatever the traffic. */
+export function neverStale(spec: FreshnessSpec): boolean {
+  return spec.scheme !== 'none' && !hasTtl(spec);
+}

@@ -1,0 +1,116 @@
+import { grown } from '../base/arrays.ts';
+import type { Random } from '../base/random.ts';
+import { type Entries, type Foresight, NO_SLOT, type Policy, type PolicyFactory } from './policy.ts';
+
+/** Whoever maps keys to slots and keeps what the slots hold. */
+export interface StoreOwner {
+  /** Slots now run from 0 to `slots - 1`. */
+  grow(slots: number): void;
+  /** The store is dropping this entry to stay within its capacity. Its key can still be read. */
+  evicted(slot: number): void;
+}
+
+export interface StoreOptions {
+  readonly capacity: number;
+  /** Whether the capacity and the weights are bytes. Otherwise every weight is 1. */
+  readonly weighted: boolean;
+  readonly expiring: boolean;
+  readonly policy: PolicyFactory;
+  readonly random: Random;
+  readonly foresight?: Foresight;
+}
+
+const FIRST_SLOTS = 64;
+
+/** Hands out integer slots and keeps their total weight within a capacity, evicting whatever the policy names. */
+export class Store implements Entries {
+  readonly capacity: number;
+  readonly weighted: boolean;
+  readonly expiring: boolean;
+  readonly policy: Policy;
+  used = 0;
+  count = 0;
+  /** The owner keeps this up to date where copies expire. */
+  now = 0;
+  /** A free slot's key is the next free slot. */
+  keys = new Int32Array(0);
+  expiries = new Float64Array(0);
+  private weights = new Float64Array(0);
+  private firstFree = NO_SLOT;
+  private readonly owner: StoreOwner;
+
+  constructor(options: StoreOptions, owner: StoreOwner) {
+    this.capacity = options.capacity;
+    this.weighted = options.weighted;
+    this.expiring = options.expiring;
+    this.owner = owner;
+    this.policy = options.policy({ entries: this, random: options.random, foresight: options.foresight });
+  }
+
+  weightOf(slot: number): number {
+    return this.weighted ? this.weights[slot] : 1;
+  }
+
+  /** Stores a key that is not held, and returns its slot, or `NO_SLOT` if it is too large or the policy refuses it. */
+  add(key: number, weight: number, expiry: number): number {
+    const policy = this.policy;
+    if (weight > this.capacity || !policy.admit(key, weight)) return NO_SLOT;
+    while (this.used + weight > this.capacity) this.evict(policy.victim());
+    if (this.firstFree === NO_SLOT) this.grow();
+    const slot = this.firstFree;
+    this.firstFree = this.keys[slot];
+    this.keys[slot] = key;
+    if (this.weighted) this.weights[slot] = weight;
+    if (this.expiring) this.expiries[slot] = expiry;
+    this.used += weight;
+    this.count++;
+    policy.insert(slot);
+    return slot;
+  }
+
+  remove(slot: number): void {
+    this.policy.remove(slot);
+    this.release(slot);
+  }
+
+  /** Changes the weight of an entry in a weighted store. The evictions that follow may take the entry itself. */
+  reweigh(slot: number, weight: number): void {
+    const change = weight - this.weights[slot];
+    if (change === 0) return;
+    if (weight > this.capacity) {
+      this.owner.evicted(slot);
+      this.remove(slot);
+      return;
+    }
+    this.weights[slot] = weight;
+    this.used += change;
+    this.policy.reweigh(slot, change);
+    while (this.used > this.capacity) this.evict(this.policy.victim());
+  }
+
+  private evict(slot: number): void {
+    this.owner.evicted(slot);
+    this.policy.evict(slot);
+    this.release(slot);
+  }
+
+  private release(slot: number): void {
+    this.used -= this.weightOf(slot);
+    this.count--;
+    this.keys[slot] = this.firstFree;
+    this.firstFree = slot;
+  }
+
+  /** Slots are allocated as they fill, so a huge capacity costs nothing until it is used. */
+  private grow(): void {
+    const before = this.keys.length;
+    const slots = Math.min(Math.max(FIRST_SLOTS, before * 2), this.capacity);
+    this.keys = grown(this.keys, slots);
+    if (this.weighted) this.weights = grown(this.weights, slots);
+    if (this.expiring) this.expiries = grown(this.expiries, slots);
+    for (let slot = before; slot < slots; slot++) this.keys[slot] = slot + 1 < slots ? slot + 1 : NO_SLOT;
+    this.firstFree = before;
+    this.policy.grow(slots);
+    this.owner.grow(slots);
+  }
+}
