@@ -1,0 +1,3 @@
+export { InputError } from './base/errors.ts';
+export type { ReplayResult, Report, Result } from './plan/results.ts';
+export { type SimulateOptions, simulate } from './plan/simulate.ts';

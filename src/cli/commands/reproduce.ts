@@ -1,0 +1,8 @@
+import type { Command } from 'commander';
+import { InputError } from '../../base/errors.ts';
+
+export function define(command: Command): void {
+  command.action(() => {
+    throw new InputError('reproduce is not available yet.');
+  });
+}

@@ -1,0 +1,133 @@
+import { Random } from '../base/random.ts';
+import { createFreshness } from '../freshness/create.ts';
+import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
+import { parsePolicy } from '../policy/catalog.ts';
+import type { Foresight } from '../policy/policy.ts';
+import { type Batch, REQUEST } from '../workload/batch.ts';
+import { UpdateTimeline } from '../workload/update-timeline.ts';
+import type { Hints } from '../workload/workload.ts';
+import { mostPopular, NextRequests, rankLookup } from './foresight.ts';
+import { InstanceRouter } from './instances.ts';
+import { ReplayedCache } from './replayed-cache.ts';
+import type { ReplaySetup } from './setup.ts';
+import { combine, Tally } from './tally.ts';
+
+export interface ReplayOutcome {
+  readonly counted: Tally;
+  /** The part of that up to the setup's midpoint. */
+  readonly firstPart?: Tally;
+}
+
+/** Reads all the events from the start, for a policy that looks ahead. */
+export type Preview = () => Iterable<Batch>;
+
+function readNextRequests(setup: ReplaySetup, scheme: FreshnessSpec, preview: Preview): NextRequests[] {
+  const updatesEndCopies = scheme.scheme === 'remove' || scheme.scheme === 'reactive';
+  const tables = Array.from({ length: setup.instances }, () => new NextRequests(updatesEndCopies));
+  const router = new InstanceRouter(setup.instances, setup.seed);
+  for (const batch of preview()) {
+    if (setup.instances === 1) tables[0].read(batch);
+    else router.route(batch, 0, batch.length, (instance, share) => tables[instance].read(share));
+  }
+  return tables;
+}
+
+function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview): ReplayedCache[] {
+  const { size, seed, autoRenewed } = setup;
+  const policy = parsePolicy(setup.policy, '--policy');
+  const scheme = parseFreshness(setup.freshness, '--freshness');
+  const drawn = scheme.scheme === 'renew' || scheme.scheme === 'renew-top' ? hints().timeline : undefined;
+  const timeline = drawn && new UpdateTimeline(drawn);
+  let popular: ((key: number) => boolean) | undefined;
+  const next = preview && policy.foresees === 'nextRequest' ? readNextRequests(setup, scheme, preview) : [];
+
+  const caches = Array.from({ length: setup.instances }, (_, instance): ReplayedCache => {
+    const foresight: Foresight | undefined = preview && {
+      mostPopular: (capacity, weighted) => (popular ??= mostPopular(hints(), preview(), capacity, weighted)),
+      nextRequest: () => next[instance].after(caches[instance].requests),
+    };
+    const random = new Random(seed, `policy ${instance}`);
+    const options = {
+      capacity: size.amount,
+      weighted: size.unit === 'bytes',
+      policy: policy.create,
+      random,
+      foresight,
+    };
+    const freshness = createFreshness(scheme, { seed, rankOf: rankLookup(hints), autoRenewed });
+    return new ReplayedCache(options, freshness, timeline);
+  });
+  return caches;
+}
+
+/** Runs events through one configuration, and counts those after the warm-up. */
+export class Replay {
+  private readonly setup: ReplaySetup;
+  private readonly caches: ReplayedCache[];
+  private readonly router: InstanceRouter;
+  /** The request counts at which a tally is still to be taken, the soonest first. */
+  private readonly stops: number[];
+  private readonly tallies = new Map<number, Tally>([[0, new Tally()]]);
+  private readonly end: number;
+  private time = 0;
+
+  constructor(setup: ReplaySetup, hints: () => Hints, preview?: Preview) {
+    const { warmup, midpoint = 0, requests = Number.POSITIVE_INFINITY } = setup;
+    this.setup = setup;
+    this.caches = createCaches(setup, hints, preview);
+    this.router = new InstanceRouter(setup.instances, setup.seed);
+    this.end = warmup + requests;
+    this.stops = [...new Set([warmup, warmup + midpoint, this.end])].filter((stop) => stop > 0);
+  }
+
+  /** Whether it has counted all the requests that it was asked to. */
+  get done(): boolean {
+    return this.stops.length === 0;
+  }
+
+  feed(batch: Batch): void {
+    for (let start = 0; start < batch.length && !this.done; ) {
+      const end = afterRequests(batch, start, this.stops[0] - this.requests());
+      if (this.caches.length === 1) this.caches[0].run(batch, start, end);
+      else this.router.route(batch, start, end, (instance, share) => this.caches[instance].run(share, 0, share.length));
+      this.time = batch.times?.[end - 1] ?? 0;
+      if (this.requests() === this.stops[0]) this.tallies.set(this.stops.shift() as number, this.tally());
+      start = end;
+    }
+  }
+
+  finish(): ReplayOutcome {
+    const { warmup, midpoint } = this.setup;
+    const last = this.tallies.get(this.end) ?? this.tally();
+    const upTo = (stop: number): Tally => combine(this.tallies.get(stop) ?? last, this.tallies.get(warmup) ?? last, -1);
+    return { counted: upTo(this.end), ...(midpoint === undefined ? {} : { firstPart: upTo(warmup + midpoint) }) };
+  }
+
+  private requests(): number {
+    return this.caches.reduce((sum, cache) => sum + cache.requests, 0);
+  }
+
+  private tally(): Tally {
+    const total = this.caches.reduce((sum, cache) => combine(sum, cache.tally(this.time), 1), new Tally());
+    total.seconds = this.time;
+    return total;
+  }
+}
+
+/** The position just after this many more requests, or the batch's end. */
+function afterRequests({ length, kinds }: Batch, start: number, requests: number): number {
+  if (requests > length - start) return length;
+  let end = start;
+  for (let left = requests; left > 0 && end < length; end++) if (kinds[end] === REQUEST) left--;
+  return end;
+}
+
+/** A whole replay of events that can be read more than once. */
+export function replayAll(setup: ReplaySetup, hints: Hints, events: Preview): ReplayOutcome {
+  const replay = new Replay(setup, () => hints, events);
+  for (const batch of events()) {
+    replay.feed(batch);
+    if (replay.done) break;
+  }
+  return replay.finish();
+}

@@ -1,0 +1,139 @@
+import { grown, withRoom } from '../base/arrays.ts';
+import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';
+import { NO_SLOT } from '../policy/policy.ts';
+import { Store, type StoreOptions, type StoreOwner } from '../policy/store.ts';
+import { type Batch, REQUEST } from '../workload/batch.ts';
+import type { UpdateTimeline } from '../workload/update-timeline.ts';
+import { HiddenPushes } from './hidden-pushes.ts';
+import { Tally } from './tally.ts';
+
+const NEVER = Number.POSITIVE_INFINITY;
+
+/** One cache that events run through: a store and a freshness scheme, and the count of what they did. */
+export class ReplayedCache implements StoreOwner {
+  /** Requests so far, the current one included. */
+  requests = 0;
+  private readonly counts = new Tally();
+  private readonly store: Store;
+  private readonly freshness: Freshness;
+  private readonly hiddenPushes: HiddenPushes | undefined;
+  /** By key: its slot plus 1, so that new memory reads as absent. */
+  private slots = new Int32Array(0);
+  /** By slot: 1 if the origin has updated the key since this copy was fetched. */
+  private outdated = new Uint8Array(0);
+  /** The time of the event that may be evicting something. Kept only for `hiddenPushes`. */
+  private time = 0;
+
+  constructor(options: Omit<StoreOptions, 'expiring'>, freshness: Freshness, timeline?: UpdateTimeline) {
+    this.freshness = freshness;
+    this.hiddenPushes = timeline && new HiddenPushes(timeline);
+    this.store = new Store({ ...options, expiring: freshness.clock !== undefined }, this);
+  }
+
+  /** Runs the batch's events from `start` up to `end`. */
+  run(batch: Batch, start: number, end: number): void {
+    this.slots = withRoom(this.slots, batch.keyLimit);
+    const { keys, kinds, times, sizes, ttls } = batch;
+    const { store, freshness, slots } = this;
+    const { policy, expiring, weighted } = store;
+    const { learns, revalidates } = freshness;
+    const clock = freshness.clock === 'seconds' ? times : undefined;
+    const tracksTime = this.hiddenPushes !== undefined;
+    let hits = 0;
+    let staleHits = 0;
+    let bytesRequested = 0;
+    let bytesHit = 0;
+
+    for (let index = start; index < end; index++) {
+      const key = keys[index];
+      const slot = slots[key] - 1;
+      const size = sizes === undefined ? 0 : sizes[index];
+      if (tracksTime) this.time = (times as Float64Array)[index];
+      if (kinds[index] !== REQUEST) {
+        if (slot !== NO_SLOT) this.update(slot, key, size);
+        continue;
+      }
+
+      this.requests++;
+      bytesRequested += size;
+      if (learns) freshness.observe(key);
+      let valid = slot !== NO_SLOT;
+      let expiry = NEVER;
+      if (expiring) {
+        const now = clock === undefined ? this.requests : clock[index];
+        const ttl = ttls === undefined ? NEVER : ttls[index];
+        store.now = now;
+        valid &&= now < store.expiries[slot];
+        expiry = valid ? freshness.expiryOnHit(store.expiries[slot], now, ttl) : freshness.expiryOnFetch(key, now, ttl);
+        if (slot !== NO_SLOT) store.expiries[slot] = expiry;
+      }
+
+      if (slot === NO_SLOT) {
+        policy.miss(key);
+        const added = store.add(key, weighted && size > 1 ? size : 1, expiry);
+        if (added === NO_SLOT) this.counts.refusals++;
+        else this.outdated[added] = 0;
+        slots[key] = added + 1;
+        continue;
+      }
+      policy.use(slot);
+      const outdated = this.outdated[slot];
+      if (valid && !(revalidates && outdated === 1)) {
+        hits++;
+        staleHits += outdated;
+        bytesHit += size;
+      } else {
+        this.outdated[slot] = 0;
+        if (weighted && size > 0) store.reweigh(slot, size);
+      }
+    }
+
+    this.counts.hits += hits;
+    this.counts.staleHits += staleHits;
+    this.counts.bytesRequested += bytesRequested;
+    this.counts.bytesHit += bytesHit;
+  }
+
+  /** Everything from the start up to this time, which is no earlier than the last event. */
+  tally(time: number): Tally {
+    const { counts, store, hiddenPushes, requests } = this;
+    for (let slot = 0; hiddenPushes && slot < store.keys.length; slot++) {
+      counts.pushes += hiddenPushes.settle(slot, store.keys[slot], time);
+    }
+    const notModified = this.freshness.revalidates ? counts.hits : 0;
+    const waits = requests - counts.hits + notModified;
+    return { ...counts, requests, waits, signals: counts.signals + notModified, seconds: time };
+  }
+
+  grow(slots: number): void {
+    this.outdated = grown(this.outdated, slots);
+    this.hiddenPushes?.grow(slots);
+  }
+
+  evicted(slot: number): void {
+    const key = this.store.keys[slot];
+    this.slots[key] = 0;
+    this.counts.evictions++;
+    if (this.hiddenPushes === undefined) return;
+    this.counts.pushes += this.hiddenPushes.settle(slot, key, this.time);
+    this.hiddenPushes.forget(slot);
+  }
+
+  private update(slot: number, key: number, size: number): void {
+    const action = this.freshness.onUpdate(key);
+    if (action !== REMOVE && action !== RENEW) {
+      this.outdated[slot] = 1;
+      return;
+    }
+    if (this.hiddenPushes) this.counts.pushes += this.hiddenPushes.beforeEvent(slot, key, this.time);
+    if (action === RENEW) {
+      this.counts.pushes++;
+      if (this.store.weighted && size > 0) this.store.reweigh(slot, size);
+    } else {
+      this.counts.signals++;
+      this.slots[key] = 0;
+      this.hiddenPushes?.forget(slot);
+      this.store.remove(slot);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+/** What happened over some stretch of a replay. Tallies add and subtract field by field. */
+export class Tally {
+  requests = 0;
+  hits = 0;
+  staleHits = 0;
+  pushes = 0;
+  /** "Not modified" answers and removal notices. */
+  signals = 0;
+  /** Requests that waited for the origin. */
+  waits = 0;
+  bytesRequested = 0;
+  bytesHit = 0;
+  evictions = 0;
+  /** Copies that were fetched and not stored. */
+  refusals = 0;
+  seconds = 0;
+}
+
+const FIELDS = Object.keys(new Tally()) as (keyof Tally)[];
+
+export function combine(first: Tally, second: Tally, sign: 1 | -1): Tally {
+  const result = new Tally();
+  for (const field of FIELDS) result[field] = first[field] + sign * second[field];
+  return result;
+}

@@ -1,0 +1,25 @@
+import { formatCount, formatDuration, formatNumber } from '../base/format.ts';
+import { printable } from '../base/text.ts';
+import type { WorkloadSummary } from './workload.ts';
+
+/** Whether the workload says how keys change, even if it says that they never do. */
+export function updatesKnown({ updates, updateInterval, catalogUpdates }: WorkloadSummary): boolean {
+  return Boolean(updates) || updateInterval !== undefined || catalogUpdates === true;
+}
+
+/** The workload in one line. */
+export function describeWorkload(summary: WorkloadSummary): string {
+  const { requests, keys, updates, updateInterval, duration } = summary;
+  const parts: string[] = [];
+  if (summary.source === 'trace') {
+    parts.push(`${summary.files?.join(', ')}: ${formatCount(requests)} requests`);
+    if (updates) parts.push(`${summary.updatesInferred ? 'at least ' : ''}${formatCount(updates)} updates`);
+    parts.push(`${formatCount(keys)} keys`, duration === null ? 'no times' : formatDuration(duration));
+  } else {
+    parts.push(`${summary.catalog ?? `Zipf ${summary.zipf}`}: ${formatCount(keys)} keys`);
+    if (summary.zipfShift) parts.push(`shift ${summary.zipfShift}`);
+    parts.push(`${formatNumber(summary.rate ?? 0)} requests a second`);
+  }
+  if (updateInterval !== undefined) parts.push(`updates ${updateInterval}`);
+  return printable(parts.join(', '));
+}

@@ -1,0 +1,127 @@
+import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Batch, type Columns, REQUEST } from './batch.ts';
+import type { Hints, Workload } from './workload.ts';
+
+const MOST_BYTES_IN_MEMORY = 32 * 2 ** 20;
+
+interface Chunk {
+  readonly events: number;
+  /** The chunk's bytes, or their position in the overflow file. */
+  readonly place: SharedArrayBuffer | number;
+}
+
+/**
+ * A workload parsed once, to be replayed any number of times. It is plain data that threads share without copying.
+ * Its start stays in memory and the rest goes to a temporary file, so memory does not grow with its length.
+ */
+export interface Recording {
+  readonly columns: Columns;
+  readonly hints: Hints;
+  readonly keyLimit: number;
+  readonly requests: number;
+  readonly events: number;
+  /** The time of the last event, or 0. */
+  readonly seconds: number;
+  readonly chunks: readonly Chunk[];
+  readonly overflow: Overflow | undefined;
+}
+
+interface Overflow {
+  readonly descriptor: number;
+  readonly folder: string;
+}
+
+function chunkBytes({ times, sizes, ttls }: Columns, events: number): number {
+  return events * (5 + 8 * (Number(times) + Number(sizes) + Number(ttls)));
+}
+
+/** The widest columns come first, which keeps every one aligned. */
+function view(buffer: ArrayBufferLike, columns: Columns, length: number, keyLimit: number): Batch {
+  let offset = 0;
+  const doubles = (present: boolean): Float64Array | undefined => {
+    if (!present) return undefined;
+    offset += length * 8;
+    return new Float64Array(buffer, offset - length * 8, length);
+  };
+  const [times, sizes, ttls] = [columns.times, columns.sizes, columns.ttls].map(doubles);
+  const keys = new Int32Array(buffer, offset, length);
+  const kinds = new Uint8Array(buffer, offset + length * 4, length);
+  return { length, keyLimit, keys, kinds, times, sizes, ttls };
+}
+
+function openOverflow(): Overflow {
+  const folder = mkdtempSync(join(tmpdir(), 'unstale-'));
+  const descriptor = openSync(join(folder, 'events'), 'w+', 0o600);
+  // Where an open file can be unlinked, nothing is left behind even if the process is killed.
+  if (process.platform !== 'win32') rmSync(folder, { recursive: true });
+  return { descriptor, folder };
+}
+
+export function countRequests({ length, kinds }: Batch): number {
+  let requests = 0;
+  for (let index = 0; index < length; index++) if (kinds[index] === REQUEST) requests++;
+  return requests;
+}
+
+/** Reads a workload to its end. Pass the result to `discard` when it has served. */
+export async function record(
+  workload: Pick<Workload, 'columns' | 'hints' | 'batches'>,
+  onBatch?: (batch: Batch) => void,
+): Promise<Recording> {
+  const { columns } = workload;
+  const chunks: Chunk[] = [];
+  const totals = { keyLimit: 0, requests: 0, events: 0, seconds: 0 };
+  let overflow: Overflow | undefined;
+  let scratch = new Uint8Array(0);
+  let written = 0;
+  try {
+    for await (const batch of workload.batches()) {
+      const { length } = batch;
+      onBatch?.(batch);
+      if (length === 0) continue;
+      totals.keyLimit = batch.keyLimit;
+      totals.requests += countRequests(batch);
+      totals.events += length;
+      totals.seconds = batch.times?.[length - 1] ?? 0;
+      const bytes = chunkBytes(columns, length);
+      const shared = chunkBytes(columns, totals.events) <= MOST_BYTES_IN_MEMORY && new SharedArrayBuffer(bytes);
+      if (!shared && scratch.length < bytes) scratch = new Uint8Array(bytes);
+      const copy = view(shared || scratch.buffer, columns, length, 0);
+      for (const column of ['keys', 'kinds', 'times', 'sizes', 'ttls'] as const) {
+        copy[column]?.set(batch[column]?.subarray(0, length) ?? []);
+      }
+      chunks.push({ events: length, place: shared || written });
+      if (shared) continue;
+      overflow ??= openOverflow();
+      for (let done = 0; done < bytes; ) done += writeSync(overflow.descriptor, scratch, done, bytes - done);
+      written += bytes;
+    }
+  } catch (error) {
+    discard({ overflow });
+    throw error;
+  }
+  return { columns, hints: workload.hints(), ...totals, chunks, overflow };
+}
+
+export function* play({ columns, keyLimit, chunks, overflow }: Recording): Generator<Batch> {
+  let scratch = new Uint8Array(0);
+  for (const { events, place } of chunks) {
+    if (typeof place !== 'number') {
+      yield view(place, columns, events, keyLimit);
+      continue;
+    }
+    const bytes = chunkBytes(columns, events);
+    if (scratch.length < bytes) scratch = new Uint8Array(bytes);
+    const read = readSync((overflow as Overflow).descriptor, scratch, 0, bytes, place);
+    if (read !== bytes) throw new Error(`The temporary copy of the trace in ${tmpdir()} was cut short.`);
+    yield view(scratch.buffer, columns, events, keyLimit);
+  }
+}
+
+export function discard({ overflow }: Pick<Recording, 'overflow'>): void {
+  if (!overflow) return;
+  closeSync(overflow.descriptor);
+  rmSync(overflow.folder, { recursive: true, force: true });
+}

@@ -1,0 +1,56 @@
+import type { Batch, Columns } from './batch.ts';
+import type { KeyClass } from './traffic.ts';
+import type { TimelineSpec } from './update-timeline.ts';
+
+/** The `workload` of a JSON result. */
+export interface WorkloadSummary {
+  readonly source: 'trace' | 'synthetic';
+  /** A trace's files, as they were given. */
+  readonly files?: readonly string[];
+  readonly format?: string;
+  readonly requests: number;
+  /** A trace's distinct keys, or a synthetic workload's catalogue. */
+  readonly keys: number;
+  /** Updates read from a trace. */
+  readonly updates?: number;
+  /** Whether those were inferred from what the log shows, which makes them a lower bound. */
+  readonly updatesInferred?: boolean;
+  /** `--updates` as it was typed. */
+  readonly updateInterval?: string;
+  /** Seconds from the first event to the last. Null where a trace has no times. */
+  readonly duration: number | null;
+  readonly zipf?: number;
+  readonly zipfShift?: number;
+  readonly catalog?: string;
+  /** Whether any of the catalog's classes is updated. */
+  readonly catalogUpdates?: boolean;
+  readonly rate?: number;
+  readonly seed?: number;
+}
+
+/** What a replay must know beyond the events. Plain data, so that it can be sent to another thread. */
+export interface Hints {
+  /** Where popularity is known in advance: each key's rank from 0, or `keys` if a key is its own rank. */
+  readonly ranks?: 'keys' | Int32Array;
+  /** A catalog's classes, through which the keys run in order. */
+  readonly classes?: readonly KeyClass[];
+  /** Where updates are drawn, and the events hold only the first one after each request. */
+  readonly timeline?: TimelineSpec;
+}
+
+/** A stream of requests and updates. Wrappers copy it with a spread, so it is a plain object of closures. */
+export interface Workload {
+  readonly columns: Columns;
+  /** They cover the keys read so far. */
+  hints(): Hints;
+  /** Reads it from the start. Standard input can be read only once: record it to replay it again. */
+  batches(): AsyncIterable<Batch>;
+  /** How far that reading has come, from 0 to 1, if it is known. */
+  progress(): number | undefined;
+  /** The text of a key that has been read. */
+  keyName(key: number): string;
+  /** Complete once every batch has been read. */
+  summary(): WorkloadSummary;
+  /** What was assumed or skipped, a sentence each. Complete once every batch has been read. */
+  warnings(): readonly string[];
+}
