@@ -14,6 +14,8 @@ export interface PolicySpec {
   readonly isLimit: boolean;
   /** The part of `Foresight` that it calls. */
   readonly foresees?: keyof Foresight;
+  /** Whether it already refuses a key that is requested less often than its victim, which is CLCE's test. */
+  readonly admitsByCount?: boolean;
   readonly create: PolicyFactory;
 }
 
