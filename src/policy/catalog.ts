@@ -1,13 +1,33 @@
 import { InputError } from '../base/errors.ts';
-import { quote } from '../base/text.ts';
+import { listed, quote } from '../base/text.ts';
+import { Arc } from './arc.ts';
+import { Belady } from './belady.ts';
+import { Clock } from './clock.ts';
 import { Fifo } from './fifo.ts';
+import { Lfru } from './lfru.ts';
+import { LfruPaper } from './lfru-paper.ts';
+import { Lfu } from './lfu.ts';
 import { Lru } from './lru.ts';
-import type { Foresight, PolicyContext, PolicyFactory } from './policy.ts';
+import type { Foresight, Policy, PolicyContext, PolicyFactory } from './policy.ts';
 import { RandomEviction } from './random.ts';
+import { S3Fifo } from './s3fifo.ts';
+import {
+  type PolicyOptions,
+  parseSettings,
+  type SettingName,
+  type Settings,
+  spellPolicy,
+  splitPolicy,
+} from './settings.ts';
+import { Sgc } from './sgc.ts';
+import { Sieve } from './sieve.ts';
 import { Static } from './static.ts';
+import { PAPER_WINDOW } from './window-counts.ts';
+import { Wlfu } from './wlfu.ts';
+import { WTinyLfu } from './wtinylfu.ts';
 
 export interface PolicySpec {
-  /** The name with any settings, in a spelling that `parsePolicy` reads back. */
+  /** The name with any settings, in a spelling that `parsePolicy` reads back unless a setting is a function. */
   readonly text: string;
   readonly name: string;
   /** A limit needs knowledge that no real cache has, and is never recommended or run live. */
@@ -19,28 +39,70 @@ export interface PolicySpec {
   readonly create: PolicyFactory;
 }
 
-type Listing = Omit<PolicySpec, 'text' | 'name'>;
+interface Listing extends Partial<Pick<PolicySpec, 'isLimit' | 'foresees' | 'admitsByCount'>> {
+  readonly takes?: readonly SettingName[];
+  readonly build: (context: PolicyContext, settings: Settings) => Policy;
+}
 
 function foresightOf({ foresight }: PolicyContext): Foresight {
   if (!foresight) throw new InputError('This policy needs to know the future, so it runs only in a replay.');
   return foresight;
 }
 
-const POLICIES = new Map<string, Listing>([
-  ['lru', { isLimit: false, create: () => new Lru() }],
-  ['fifo', { isLimit: false, create: () => new Fifo() }],
-  ['random', { isLimit: false, create: (context) => new RandomEviction(context) }],
-  [
-    'static',
-    { isLimit: true, foresees: 'mostPopular', create: (context) => new Static(context.entries, foresightOf(context)) },
-  ],
-]);
+const LFRU = { admitsByCount: true, takes: ['window', 'unprivileged', 'partitions', 'priority'] } as const;
+
+const POLICIES = new Map(
+  Object.entries<Listing>({
+    lru: { build: () => new Lru() },
+    fifo: { build: () => new Fifo() },
+    random: { build: (context) => new RandomEviction(context) },
+    lfu: { build: () => new Lfu() },
+    wlfu: { admitsByCount: true, takes: ['window'], build: ({ entries }, { window }) => new Wlfu(entries, window) },
+    lfru: { ...LFRU, build: ({ entries }, settings) => new Lfru(entries, settings) },
+    'lfru-paper': {
+      ...LFRU,
+      build: ({ entries }, settings) => new LfruPaper(entries, { window: PAPER_WINDOW, ...settings }),
+    },
+    sgc: { takes: ['window'], build: ({ entries }, { window }) => new Sgc(entries, window) },
+    clock: { build: () => new Clock() },
+    sieve: { build: () => new Sieve() },
+    s3fifo: { build: ({ entries }) => new S3Fifo(entries) },
+    wtinylfu: { build: ({ entries }) => new WTinyLfu(entries) },
+    arc: { build: ({ entries }) => new Arc(entries) },
+    'lfu-perfect': {
+      isLimit: true,
+      admitsByCount: true,
+      build: ({ entries }) => new Wlfu(entries, Number.POSITIVE_INFINITY),
+    },
+    static: {
+      isLimit: true,
+      foresees: 'mostPopular',
+      build: (context) => new Static(context.entries, foresightOf(context)),
+    },
+    belady: { isLimit: true, foresees: 'nextRequest', build: (context) => new Belady(foresightOf(context)) },
+  }),
+);
 
 export const POLICY_NAMES: readonly string[] = [...POLICIES.keys()];
 
-export function parsePolicy(value: string, option: string): PolicySpec {
-  const name = String(value).trim().toLowerCase();
-  const listing = POLICIES.get(name);
-  if (!listing) throw new InputError(`${option}: ${quote(value)} is not one of ${POLICY_NAMES.join(', ')}.`);
-  return { text: name, name, ...listing };
+function refuseName(name: string, option: string): never {
+  if (name === 'bound') {
+    throw new InputError(`${option}: bound is an equation, not a policy that can run; use it with unstale predict.`);
+  }
+  const settable = listed(
+    POLICY_NAMES.filter((known) => POLICIES.get(known)?.takes),
+    'and',
+  );
+  throw new InputError(
+    `${option}: ${quote(name)} is not one of ${POLICY_NAMES.join(', ')}. ${settable} take settings, as in lfru:window=50k.`,
+  );
+}
+
+/** Reads `lru`, `lfru:window=50k:partitions=8` or `{ name: 'lfru', window: '50k' }`. */
+export function parsePolicy(value: string | PolicyOptions, option: string): PolicySpec {
+  const given = splitPolicy(value);
+  const { name } = given;
+  const { takes = [], build, isLimit = false, ...traits } = POLICIES.get(name) ?? refuseName(name, option);
+  const settings = parseSettings(given, takes, option);
+  return { text: spellPolicy(given), name, isLimit, ...traits, create: (context) => build(context, settings) };
 }

@@ -17,6 +17,8 @@ export interface Entries {
   readonly used: number;
   readonly count: number;
   readonly keys: Int32Array;
+  /** Whether keys are ids counted up from 0, which can index an array. */
+  readonly denseKeys: boolean;
   /** Whether copies have timers. If so, a slot's expiry is set before the policy hears of its insertion or use. */
   readonly expiring: boolean;
   /** A copy is valid while `now` is below its expiry. */
@@ -24,6 +26,8 @@ export interface Entries {
   readonly now: number;
   /** 1, or the entry's bytes where `weighted`. */
   weightOf(slot: number): number;
+  /** The key as the user knows it, if the cache keeps that. `NO_SLOT` stands for the entry being admitted. */
+  userKeyOf(slot: number): unknown;
 }
 
 /** Knowledge that no real cache has, for the policies that are shown as limits. */

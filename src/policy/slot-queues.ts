@@ -22,14 +22,13 @@ export class SlotQueues {
 
   /** Makes a slot that is in no queue the newest of this one. */
   push(queue: number, slot: number): void {
-    const links = this.links;
-    const ring = queue * 2;
-    const node = this.firstSlotNode + slot * 2;
-    const newest = links[ring];
-    links[node] = newest;
-    links[node + 1] = ring;
-    links[newest + 1] = node;
-    links[ring] = node;
+    this.link(this.links[queue * 2], slot, queue * 2);
+  }
+
+  /** Puts a slot that is in no queue just after `older`, or first in queue 0 if that is `NO_SLOT`. */
+  insertAfter(older: number, slot: number): void {
+    const node = older === NO_SLOT ? 0 : this.firstSlotNode + older * 2;
+    this.link(node, slot, this.links[node + 1]);
   }
 
   unlink(slot: number): void {
@@ -49,6 +48,23 @@ export class SlotQueues {
 
   oldest(queue: number): number {
     return this.slotAt(this.links[queue * 2 + 1]);
+  }
+
+  older(slot: number): number {
+    return this.slotAt(this.links[this.firstSlotNode + slot * 2]);
+  }
+
+  newer(slot: number): number {
+    return this.slotAt(this.links[this.firstSlotNode + slot * 2 + 1]);
+  }
+
+  private link(older: number, slot: number, newer: number): void {
+    const links = this.links;
+    const node = this.firstSlotNode + slot * 2;
+    links[node] = older;
+    links[node + 1] = newer;
+    links[older + 1] = node;
+    links[newer] = node;
   }
 
   private slotAt(node: number): number {

@@ -8,6 +8,8 @@ export interface StoreOwner {
   grow(slots: number): void;
   /** The store is dropping this entry to stay within its capacity. Its key can still be read. */
   evicted(slot: number): void;
+  /** The key as the user knows it, for their priority functions. `NO_SLOT` stands for the entry being added. */
+  userKeyOf?(slot: number): unknown;
 }
 
 export interface StoreOptions {
@@ -15,6 +17,8 @@ export interface StoreOptions {
   /** Whether the capacity and the weights are bytes. Otherwise every weight is 1. */
   readonly weighted: boolean;
   readonly expiring: boolean;
+  /** Whether keys are ids counted up from 0. Policies then trade memory for speed, and index arrays by them. */
+  readonly denseKeys?: boolean;
   readonly policy: PolicyFactory;
   readonly random: Random;
   readonly foresight?: Foresight;
@@ -27,6 +31,7 @@ export class Store implements Entries {
   readonly capacity: number;
   readonly weighted: boolean;
   readonly expiring: boolean;
+  readonly denseKeys: boolean;
   readonly policy: Policy;
   used = 0;
   count = 0;
@@ -43,12 +48,17 @@ export class Store implements Entries {
     this.capacity = options.capacity;
     this.weighted = options.weighted;
     this.expiring = options.expiring;
+    this.denseKeys = options.denseKeys ?? false;
     this.owner = owner;
     this.policy = options.policy({ entries: this, random: options.random, foresight: options.foresight });
   }
 
   weightOf(slot: number): number {
     return this.weighted ? this.weights[slot] : 1;
+  }
+
+  userKeyOf(slot: number): unknown {
+    return this.owner.userKeyOf?.(slot);
   }
 
   /** Stores a key that is not held, and returns its slot, or `NO_SLOT` if it is too large or the policy refuses it. */

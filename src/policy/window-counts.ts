@@ -1,49 +1,65 @@
 import { grown } from '../base/arrays.ts';
-import { IntMap } from '../base/int-map.ts';
+import { createKeyMap, type KeyMap } from './key-map.ts';
 import type { Entries } from './policy.ts';
 
 /** Bilal and Kang's Eq. 18, for an error of 0.01 at 95% confidence. */
 export const PAPER_WINDOW = 9604;
-const REQUESTS_PER_ENTRY = 32;
+const MOST_COUNT = 2 ** 30;
+
+/** A number of requests, which may be Infinity, or so many for each entry held. */
+export type WindowLength = number | { readonly perEntry: number };
 
 /**
- * How often each key was requested among the latest requests, exactly. Without a `length`, the window follows the
- * most entries that the cache has held, so it suits a capacity in bytes, and a cache that stays empty costs nothing.
+ * How often each key was requested among the latest requests, exactly. A length for each entry follows the most
+ * entries that the cache has held, so it suits a capacity in bytes, and a cache that stays empty costs nothing.
  */
 export class WindowCounts {
-  private readonly counts = new IntMap();
-  private readonly entries: Entries;
-  private readonly length: number | undefined;
+  /** The key of the request that last left the window. */
+  departed = 0;
+  private readonly counts: KeyMap;
+  private readonly entries: Pick<Entries, 'count'>;
+  private readonly least: number;
+  private readonly perEntry: number;
+  private readonly endless: boolean;
   private ring = new Int32Array(0);
   private next = 0;
   private filled = 0;
 
-  constructor(entries: Entries, length?: number) {
+  constructor(entries: Pick<Entries, 'count' | 'denseKeys'>, length: WindowLength = { perEntry: 20 }) {
+    this.counts = createKeyMap(entries.denseKeys);
     this.entries = entries;
-    this.length = length;
+    this.least = typeof length === 'number' ? length : PAPER_WINDOW;
+    this.perEntry = typeof length === 'number' ? 0 : length.perEntry;
+    this.endless = length === Number.POSITIVE_INFINITY;
   }
 
-  /** Counts a request, hit or miss. */
-  add(key: number): void {
+  /** Counts a request, hit or miss, and returns whether that pushed an older one out. */
+  add(key: number): boolean {
+    this.counts.set(key, Math.min(this.count(key) + 1, MOST_COUNT));
+    if (this.endless) return false;
     if (this.next === this.ring.length) this.growOrWrap();
-    if (this.next < this.filled) this.forget(this.ring[this.next]);
+    const full = this.next < this.filled;
+    if (full) this.forget(this.ring[this.next]);
     else this.filled++;
     this.ring[this.next++] = key;
-    this.counts.set(key, this.count(key) + 1);
+    return full;
   }
 
   count(key: number): number {
-    return Math.max(0, this.counts.get(key));
+    const count = this.counts.get(key);
+    // An absent key's -1 becomes 0, with no branch to mispredict.
+    return count & ~(count >> 31);
   }
 
   private forget(key: number): void {
     const count = this.counts.get(key);
     if (count === 1) this.counts.delete(key);
     else this.counts.set(key, count - 1);
+    this.departed = key;
   }
 
   private growOrWrap(): void {
-    const wanted = this.length ?? Math.max(PAPER_WINDOW, this.entries.count * REQUESTS_PER_ENTRY);
+    const wanted = Math.max(this.least, this.entries.count * this.perEntry);
     if (wanted > this.next) this.ring = grown(this.ring, Math.min(wanted, Math.max(64, this.next * 2)));
     else this.next = 0;
   }

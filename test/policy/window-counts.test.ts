@@ -22,5 +22,5 @@ test('the default window follows the entries held, not the capacity', () => {
   expect(counts.count(7)).toBe(9604);
   entries.count = 1000;
   for (let request = 0; request < 100_000; request++) counts.add(7);
-  expect(counts.count(7)).toBe(32_000);
+  expect(counts.count(7)).toBe(20_000);
 });

@@ -1,0 +1,100 @@
+// A policy's name and settings, from text (`lfru:window=50k`) or an object to checked values.
+import { InputError } from '../base/errors.ts';
+import { parseChoice, parseCount, parseRatio, type Quantity } from '../base/quantities.ts';
+import { listed, quote } from '../base/text.ts';
+import { NAMED_PRIORITIES, type PriorityFunction } from './priority.ts';
+
+const LONGEST_WINDOW = 1e9;
+const MOST_PARTITIONS = 64;
+
+/**
+ * A policy with settings.
+ *
+ * @example
+ * const policy: PolicyOptions = { name: 'lfru', window: '50k', unprivileged: '20%', priority: ['rate', 'small'] };
+ */
+export interface PolicyOptions {
+  readonly name: string;
+  /** How many of the latest requests are counted. For `wlfu`, `sgc`, `lfru` and `lfru-paper`. */
+  readonly window?: number | string;
+  /** LFRU's unprivileged share of the cache. Default: 20%. */
+  readonly unprivileged?: number | string;
+  /** The number of LFRU's privileged partitions. Default: 4. */
+  readonly partitions?: number | string;
+  /** LFRU's priority functions, first to last: `rate`, `small`, `large` or your own. Default: `rate+small`. */
+  readonly priority?: string | PriorityFunction | readonly (string | PriorityFunction)[];
+}
+
+export interface Settings {
+  readonly window?: number;
+  readonly unprivileged?: number;
+  readonly partitions?: number;
+  readonly priority?: readonly PriorityFunction[];
+}
+
+export type SettingName = keyof Settings;
+
+/** A policy as it was given: nothing is checked yet. */
+export interface GivenPolicy {
+  readonly name: string;
+  readonly settings: readonly (readonly [name: string, value: unknown])[];
+}
+
+const PRIORITY_NAMES = Object.keys(NAMED_PRIORITIES) as (keyof typeof NAMED_PRIORITIES)[];
+
+function parsePriority(value: unknown, option: string): PriorityFunction[] {
+  const named = (name: string): PriorityFunction => NAMED_PRIORITIES[parseChoice(name, option, PRIORITY_NAMES)];
+  const steps = [value]
+    .flat()
+    .flatMap((step) => (typeof step === 'function' ? (step as PriorityFunction) : String(step).split('+').map(named)));
+  if (steps.length === 0) throw new InputError(`${option} is empty: give a function or a name, such as rate.`);
+  return steps;
+}
+
+function parseShare(value: Quantity, option: string): number {
+  const share = parseRatio(value, option);
+  if (share === 0) throw new InputError(`${option}: entries leave from this partition, so give a share above 0.`);
+  return share;
+}
+
+const PARSERS: { [Name in SettingName]-?: (value: Quantity, option: string) => Settings[Name] } = {
+  window: (value, option) => parseCount(value, option, 1, LONGEST_WINDOW),
+  unprivileged: parseShare,
+  partitions: (value, option) => parseCount(value, option, 1, MOST_PARTITIONS),
+  priority: parsePriority,
+};
+
+export function splitPolicy(value: string | PolicyOptions): GivenPolicy {
+  if (typeof value === 'object' && value !== null) {
+    const { name = '', ...settings } = value;
+    const given = Object.entries(settings).filter(([, setting]) => setting !== undefined);
+    return { name: String(name).trim().toLowerCase(), settings: given };
+  }
+  const [name, ...parts] = String(value).toLowerCase().split(':');
+  const settings = parts.map((part): [string, string] => {
+    const [setting, ...rest] = part.split('=');
+    return [setting.trim(), rest.join('=').trim()];
+  });
+  return { name: name.trim(), settings };
+}
+
+export function parseSettings(policy: GivenPolicy, known: readonly SettingName[], option: string): Settings {
+  const parsed: Record<string, unknown> = {};
+  for (const [given, value] of policy.settings) {
+    const name = known.find((candidate) => candidate === given);
+    if (name === undefined) {
+      const fix =
+        known.length === 0 ? 'It takes none' : `It takes ${listed(known, 'and')}, as in ${policy.name}:window=50k`;
+      throw new InputError(`${option}: ${policy.name} has no setting ${quote(given)}. ${fix}.`);
+    }
+    if (name in parsed) throw new InputError(`${option}: ${policy.name} is given ${name} twice; keep one.`);
+    parsed[name] = PARSERS[name](value as Quantity, `${option} ${policy.name}:${name}`);
+  }
+  return parsed;
+}
+
+/** The spelling that `splitPolicy` reads. A user's function shows as `custom`, which is refused if read back. */
+export function spellPolicy({ name, settings }: GivenPolicy): string {
+  const spell = (part: unknown): string => (typeof part === 'function' ? 'custom' : String(part).trim().toLowerCase());
+  return [name, ...settings.map(([setting, value]) => `${setting}=${[value].flat().map(spell).join('+')}`)].join(':');
+}

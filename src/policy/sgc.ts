@@ -1,0 +1,42 @@
+import { type Entries, NO_SLOT } from './policy.ts';
+import type { WindowLength } from './window-counts.ts';
+import { Wlfu } from './wlfu.ts';
+
+const STEPS = 32;
+
+/**
+ * Score-gated caching (Hasslinger et al., Section 5.3): holds the keys with the best scores, but gives the place of
+ * an expired copy to any key. A score is requests in a window, for each byte where entries have sizes.
+ */
+export class Sgc extends Wlfu {
+  private hand = 0;
+
+  constructor(entries: Entries, window: WindowLength = { perEntry: 64 }) {
+    super(entries, window, entries.weighted);
+  }
+
+  override admit(key: number, weight: number): boolean {
+    return super.admit(key, weight) || this.findExpired() !== NO_SLOT;
+  }
+
+  override victim(): number {
+    const expired = this.findExpired();
+    return expired === NO_SLOT ? super.victim() : expired;
+  }
+
+  /** Moves the clock hand a few slots on, and leaves it at the first expired copy. */
+  private findExpired(): number {
+    const { expiring, expiries, now } = this.entries;
+    if (!expiring) return NO_SLOT;
+    let slot = this.hand;
+    for (let steps = STEPS; steps > 0; steps--) {
+      if (expiries[slot] <= now && this.ranking.levels.has(slot)) {
+        this.hand = slot;
+        return slot;
+      }
+      if (++slot === expiries.length) slot = 0;
+    }
+    this.hand = slot;
+    return NO_SLOT;
+  }
+}

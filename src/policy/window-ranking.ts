@@ -1,0 +1,60 @@
+import { ABSENT } from '../base/int-map.ts';
+import { createKeyMap, type KeyMap } from './key-map.ts';
+import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
+import type { Entries } from './policy.ts';
+import { WindowCounts, type WindowLength } from './window-counts.ts';
+
+/** Counts every request in a window, and keeps chosen entries in order of those counts as they rise and fall. */
+export class WindowRanking {
+  readonly counts: WindowCounts;
+  readonly levels: LevelQueues = new LevelQueues();
+  private readonly entries: Entries;
+  private readonly perByte: boolean;
+  private readonly slots: KeyMap;
+
+  constructor(entries: Entries, window: WindowLength | undefined, perByte = false) {
+    this.counts = new WindowCounts(entries, window);
+    this.entries = entries;
+    this.perByte = perByte;
+    this.slots = createKeyMap(entries.denseKeys);
+  }
+
+  /** Counts a request. If it is for a ranked entry, `rank` must follow. */
+  request(key: number): void {
+    if (!this.counts.add(key)) return;
+    const { departed } = this.counts;
+    const slot = this.slots.get(departed);
+    if (slot !== ABSENT) this.place(slot, departed);
+  }
+
+  /** The count of a key that is being stored. Storing one that was never requested is worth a request. */
+  countOfNew(key: number): number {
+    return Math.max(1, this.counts.count(key));
+  }
+
+  level(count: number, weight: number): number {
+    return this.perByte ? densityLevel(count, weight) : countLevel(count);
+  }
+
+  /** Ranks an entry, or ranks it afresh. */
+  rank(slot: number): void {
+    const key = this.entries.keys[slot];
+    const known = this.slots.get(key);
+    if (known !== slot) {
+      // An entry with the same hash will no longer hear that its count falls, so it must not stay high.
+      if (known !== ABSENT) this.levels.set(known, 0);
+      this.slots.set(key, slot);
+    }
+    this.place(slot, key);
+  }
+
+  drop(slot: number): void {
+    const key = this.entries.keys[slot];
+    if (this.slots.get(key) === slot) this.slots.delete(key);
+    this.levels.delete(slot);
+  }
+
+  private place(slot: number, key: number): void {
+    this.levels.set(slot, this.level(this.counts.count(key), this.entries.weightOf(slot)));
+  }
+}
