@@ -1,0 +1,49 @@
+// The default models: Poisson requests in continuous time, for every scheme under LRU, FIFO and Random.
+import { hasTtl } from '../freshness/spec.ts';
+import type { CacheCase, CachedKeys, KeyFigures, Solution } from './cache-case.ts';
+import { evictionTimes, presenceOver } from './first-passage.ts';
+import { staleShare } from './hit-ages.ts';
+import { timeWithHoles } from './holes.ts';
+import { LRU } from './lru.ts';
+import { fillingTime, presence, removesCopies } from './occupancy.ts';
+import { ttlSeconds } from './request-ttl.ts';
+import type { Removal, Residency } from './residency.ts';
+
+/** A renewed key is pushed at each update that finds a copy (Zheng et al., Eqs. 29-30). */
+function noticeFigures({ onUpdate, updates }: CachedKeys, { held, removals }: Removal): KeyFigures {
+  return { hit: held, stale: 0, notices: onUpdate === 'renew' && updates ? held / updates.mean : removals };
+}
+
+function keyFigures(policy: Residency, cache: CacheCase, keys: CachedKeys, time: number): KeyFigures {
+  const { freshness } = cache;
+  const { rate, updates } = keys;
+  if (keys.onUpdate !== 'keep') return noticeFigures(keys, presence(policy, keys, time));
+  if (freshness.scheme === 'reactive') {
+    return { hit: updates ? policy.revalidated(rate, time, updates) : policy.held(rate, time), stale: 0, notices: 0 };
+  }
+  const ttl = hasTtl(freshness) ? ttlSeconds(freshness, keys, cache.rate) : Number.POSITIVE_INFINITY;
+  if (ttl === 0) return { hit: 0, stale: 0, notices: 0 };
+  const ages = policy.ages[hasTtl(freshness) && Number.isFinite(ttl) ? freshness.scheme : 'ttl-miss'](rate, time, ttl);
+  return { hit: ages.hit, stale: staleShare(ages, updates), notices: 0 };
+}
+
+/** Every key sees the same characteristic time. */
+export function solveAt(policy: Residency, cache: CacheCase, characteristicTime: number): Solution {
+  const residency = characteristicTime === Number.POSITIVE_INFINITY ? LRU : policy;
+  return { characteristicTime, figuresOf: (keys) => keyFigures(residency, cache, keys, characteristicTime) };
+}
+
+/** The cache is taken to be always full, or never. Exact in the limit of large caches. */
+export function solveFull(policy: Residency, cache: CacheCase): Solution {
+  return solveAt(policy, cache, fillingTime(policy, cache.groups, cache.capacity));
+}
+
+export function solveRefined(policy: Residency, cache: CacheCase): Solution {
+  const { groups, capacity } = cache;
+  const everythingFits = groups.reduce((sum, { keys, weight }) => sum + keys * weight, 0) <= capacity * (1 + 1e-12);
+  if (everythingFits || !groups.some(removesCopies)) return solveFull(policy, cache);
+  if (policy !== LRU) return solveAt(policy, cache, timeWithHoles(policy, groups, capacity));
+  const curve = evictionTimes(groups, capacity);
+  if (curve.length === 0) return solveAt(policy, cache, Number.POSITIVE_INFINITY);
+  return { figuresOf: (keys) => noticeFigures(keys, presenceOver(curve, keys)) };
+}

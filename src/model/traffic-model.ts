@@ -1,0 +1,149 @@
+import type { Size, Ttl } from '../base/quantities.ts';
+import { chooseRenewed } from '../freshness/auto-renewed.ts';
+import type { FreshnessSpec, TtlScheme } from '../freshness/spec.ts';
+import type { Traffic } from '../workload/traffic.ts';
+import type { CachedKeys, Solution } from './cache-case.ts';
+import { CatalogPopulation } from './catalog-population.ts';
+import { clampShare, solveRising, sumOf } from './numeric.ts';
+import { firstKeys, type KeyGroup, type Population } from './population.ts';
+import { type ModelName, STATIC_POLICIES, solverFor } from './solvers.ts';
+import { UpdateLaws } from './update-law.ts';
+import { ZipfPopulation } from './zipf-population.ts';
+
+/** The bound takes ranks in slices of about this share of the rank. */
+const SLICE = 0.02;
+
+export interface CacheQuery {
+  /** A policy's name, without settings. */
+  readonly policy: string;
+  readonly size: Size;
+  /** Default: 1. */
+  readonly instances?: number;
+  readonly model?: ModelName;
+}
+
+export interface Query extends CacheQuery {
+  readonly freshness: FreshnessSpec;
+}
+
+/** In the steady state, each for one request. */
+export interface Figures {
+  readonly hit: number;
+  readonly stale: number;
+  readonly wait: number;
+  readonly pushes: number;
+  /** "Not modified" answers and removal notices. */
+  readonly signals: number;
+  /** Of one requested byte. Undefined where keys have no sizes. */
+  readonly byteHit: number | undefined;
+  /** The count chosen for `renew-top:auto`. */
+  readonly renewed: number | undefined;
+  /** In seconds, or Infinity where nothing is evicted. Undefined where the model has no such time. */
+  readonly characteristicTime: number | undefined;
+}
+
+interface SolvedCache {
+  readonly solution: Solution;
+  readonly groups: readonly CachedKeys[];
+  /** The storable keys in a range of ranks. */
+  between(from: number, to: number): CachedKeys[];
+}
+
+function renewedCount(freshness: FreshnessSpec): number {
+  if (freshness.scheme === 'renew-top') return Number(freshness.renewed);
+  return freshness.scheme === 'renew' ? Number.POSITIVE_INFINITY : 0;
+}
+
+/** The equations for one workload. Its keys are grouped once, so that each question takes under a millisecond or so. */
+export class TrafficModel {
+  readonly traffic: Traffic;
+  readonly population: Population;
+  private readonly byteRate: number;
+
+  constructor(traffic: Traffic) {
+    const { popularity, rate, updates } = traffic;
+    const laws = new UpdateLaws();
+    this.traffic = traffic;
+    this.population =
+      popularity.kind === 'zipf'
+        ? new ZipfPopulation(popularity, rate, laws.of(updates))
+        : new CatalogPopulation(popularity, laws);
+    this.byteRate = sumOf(this.population.between(0, popularity.keys), (group) => group.keys * group.rate * group.size);
+  }
+
+  /** The combination must be one that `hasModel` accepts. */
+  predict(query: Query): Figures {
+    const { freshness, instances = 1 } = query;
+    if (freshness.scheme === 'renew-top' && freshness.renewed === 'auto') {
+      const withCount = (renewed: number): Figures => this.predict({ ...query, freshness: { ...freshness, renewed } });
+      const renewed = chooseRenewed(this.population.keys, (count) => withCount(count).hit);
+      return { ...withCount(renewed), renewed };
+    }
+    const { solution, groups } = this.solve(query);
+    const sums = { hits: 0, stale: 0, bytes: 0, pushes: 0, removals: 0 };
+    for (const group of groups) {
+      const { hit, stale, notices } = solution.figuresOf(group);
+      const requests = group.keys * group.rate;
+      sums.hits += requests * hit;
+      sums.stale += requests * stale;
+      sums.bytes += requests * hit * group.size;
+      if (group.onUpdate === 'renew') sums.pushes += group.keys * notices;
+      else sums.removals += group.keys * notices;
+    }
+    const rate = this.traffic.rate / instances;
+    const hit = clampShare(sums.hits / rate);
+    const revalidates = freshness.scheme === 'reactive';
+    return {
+      hit,
+      stale: Math.min(hit, sums.stale / rate),
+      wait: revalidates ? 1 : 1 - hit,
+      pushes: sums.pushes / rate,
+      signals: revalidates ? hit : sums.removals / rate,
+      byteHit: this.byteRate > 0 ? clampShare((sums.bytes * instances) / this.byteRate) : undefined,
+      renewed: undefined,
+      characteristicTime: solution.characteristicTime,
+    };
+  }
+
+  /** The longest TTL, to three digits, that keeps stale hits within this share of requests. Infinity if any does. */
+  longestTtl(query: CacheQuery, scheme: TtlScheme, maxStale: number): number {
+    const staleAt = (amount: number): number => {
+      const ttl: Ttl = { amount, unit: 'seconds' };
+      return this.predict({ ...query, freshness: { text: scheme, scheme, ttl } }).stale;
+    };
+    if (staleAt(Number.POSITIVE_INFINITY) <= maxStale) return Number.POSITIVE_INFINITY;
+    if (maxStale === 0) return 0;
+    const longest = solveRising((seconds) => Math.log(staleAt(seconds) / maxStale), 10, 1e-5);
+    if (longest === 0 || longest === Number.POSITIVE_INFINITY) return longest;
+    const digit = 10 ** (Math.floor(Math.log10(longest)) - 2);
+    return Number((Math.floor((longest * (1 - 1e-5)) / digit) * digit).toPrecision(3));
+  }
+
+  private solve({ policy, size, freshness, instances = 1, model = 'default' }: Query): SolvedCache {
+    const solver = solverFor(policy, freshness, model);
+    if (!solver) throw new Error(`There is no model of ${policy} under ${freshness.text}.`);
+    const { population } = this;
+    const weighted = size.unit === 'bytes';
+    const isStatic = STATIC_POLICIES.includes(policy);
+    const chosen = isStatic && (weighted ? population.densest(size.amount) : firstKeys(population, size.amount));
+    const renewed = renewedCount(freshness);
+    const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
+    const cached = (from: number, to: number, onUpdate: CachedKeys['onUpdate']): CachedKeys[] =>
+      (chosen || population).between(from, to).map(({ keys, rate, updates, ttl, size }: KeyGroup) => {
+        const weight = weighted ? Math.max(1, size) : 1;
+        return { keys, rate: rate / instances, updates, ttl, size, weight, onUpdate };
+      });
+    const between = (from: number, to: number): CachedKeys[] =>
+      [...cached(from, Math.min(to, renewed), 'renew'), ...cached(Math.max(from, renewed), to, others)].filter(
+        ({ weight }) => weight <= size.amount,
+      );
+    const groups: CachedKeys[] = [];
+    for (let from = 0; from < population.keys; ) {
+      const to = policy === 'bound' ? from + Math.ceil((from + 1) * SLICE) : population.keys;
+      for (const group of between(from, to)) groups.push(group);
+      from = to;
+    }
+    const capacity = isStatic ? Number.POSITIVE_INFINITY : size.amount;
+    return { solution: solver({ groups, capacity, freshness, rate: this.traffic.rate / instances }), groups, between };
+  }
+}
