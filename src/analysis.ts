@@ -1,3 +1,4 @@
 export { InputError } from './base/errors.ts';
+export { type GenerateOptions, generate } from './plan/generate.ts';
 export type { ReplayResult, Report, Result } from './plan/results.ts';
 export { type SimulateOptions, simulate } from './plan/simulate.ts';

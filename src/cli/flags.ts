@@ -26,6 +26,14 @@ export function addWorkloadFlags(command: Command): void {
   addTraceFlags(command);
 }
 
+/** The flags behind `SweepOptions`. */
+export function addSweepFlags(command: Command): void {
+  command
+    .optionsGroup('Where replays run:')
+    .option('--threads <count>', 'the most threads to use (default: one for each core)')
+    .option('--queue <url>', 'hand them to "unstale worker" processes through this Redis');
+}
+
 /** Lets a list flag be given twice without losing the first value. */
 export function joinLists(value: string, earlier: string | undefined): string {
   return earlier === undefined ? value : `${earlier},${value}`;

@@ -1,40 +1,105 @@
-import { replayAll } from '../replay/replay.ts';
-import { openSource } from '../workload/open.ts';
+import { searchRenewed } from '../freshness/auto-renewed.ts';
+import type { FreshnessSpec } from '../freshness/spec.ts';
+import { Replay } from '../replay/replay.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
+import { openSource, type Source } from '../workload/open.ts';
 import type { WorkloadOptions } from '../workload/options.ts';
-import { discard, play, record } from '../workload/recording.ts';
-import { syntheticWorkload } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
-import { type ConfigurationOptions, checkColumns, combinations, parseChoices } from './configurations.ts';
+import type { Workload } from '../workload/workload.ts';
+import {
+  type Choices,
+  type Configuration,
+  type ConfigurationOptions,
+  checkColumns,
+  combinations,
+  parseChoices,
+} from './configurations.ts';
 import { RESULTS_VERSION, type ReplayResult, type Report, replayResult } from './results.ts';
+import { parseThreads } from './sweep/local.ts';
+import type { SweepOptions } from './sweep/options.ts';
+import { checkWarmup, eventsOf, type Sweep, withSweep } from './sweep/sweep.ts';
 
-export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions {}
+/** About how many replays it takes to choose the count for `renew-top:auto`. */
+const REPLAYS_TO_CHOOSE = 20;
 
-/** Replays a trace or a synthetic workload through every combination of the given configurations. */
+export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions, SweepOptions {}
+
+function isAuto(freshness: FreshnessSpec): boolean {
+  return freshness.scheme === 'renew-top' && freshness.renewed === 'auto';
+}
+
+function setupOf(
+  { policy, size, freshness }: Configuration,
+  { instances, warmup }: Choices,
+  source: Source,
+): ReplaySetup {
+  const setup = { policy: policy.text, size, freshness: freshness.text, instances, seed: source.seed };
+  if (source.kind === 'trace') return { ...setup, warmup: warmup ?? 0 };
+  const { traffic, requests } = source;
+  return { ...setup, warmup: warmup ?? defaultWarmup(traffic, size, instances, requests), requests };
+}
+
+/** One replay that needs no foresight runs as the events are read, with no copy of them. */
+async function stream(setup: ReplaySetup, workload: Workload, { onProgress }: SweepOptions): Promise<ReplayResult> {
+  const replay = new Replay(setup, workload.hints);
+  for await (const batch of workload.batches()) {
+    replay.feed(batch);
+    onProgress?.({ stage: 'replaying', share: workload.progress() });
+  }
+  const { counted } = replay.finish();
+  if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
+  return replayResult(setup, counted, workload.columns);
+}
+
+async function replayOne({ recording, runner }: Sweep, setup: ReplaySetup): Promise<ReplayResult> {
+  return replayResult(setup, (await runner.replay(recording, setup)).counted, recording.columns);
+}
+
+async function replayChoosingRenewed(sweep: Sweep, setup: ReplaySetup, keys: number): Promise<ReplayResult> {
+  const tried = new Map<number, ReplayResult>();
+  const hitRatioAt = async (autoRenewed: number): Promise<number> => {
+    const result = await replayOne(sweep, { ...setup, autoRenewed });
+    tried.set(autoRenewed, result);
+    return result.hitRatio;
+  };
+  const search = searchRenewed(keys);
+  let step = search.next();
+  while (!step.done) step = search.next(await Promise.all(step.value.map(hitRatioAt)));
+  return tried.get(step.value) as ReplayResult;
+}
+
+/**
+ * Replays a trace or a synthetic workload through every combination of the given configurations.
+ *
+ * @example
+ * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
+ */
 export async function simulate(options: SimulateOptions = {}): Promise<Report<ReplayResult>> {
   const choices = parseChoices(options);
+  parseThreads(options.threads);
   const source = await openSource(options);
-  const { instances } = choices;
-  const { seed } = source;
-  const requests = source.kind === 'synthetic' ? source.requests : undefined;
-  const setups = combinations(choices).map(({ policy, size, freshness }) => {
-    const enough = source.kind === 'synthetic' ? defaultWarmup(source.traffic, size, instances, source.requests) : 0;
-    const warmup = choices.warmup ?? enough;
-    return { policy: policy.text, size, freshness: freshness.text, instances, seed, warmup, requests };
-  });
-  const longest = Math.max(...setups.map(({ warmup }) => warmup));
-  const workload =
-    source.kind === 'trace'
-      ? source.workload
-      : syntheticWorkload(source.traffic, { requests: longest + source.requests, seed, drawn: 'first' });
+  const configurations = combinations(choices);
+  const setups = configurations.map((configuration) => setupOf(configuration, choices, source));
+  const warmup = setups.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
+  const workload = eventsOf(source, warmup);
   checkColumns(choices, workload.columns);
-  const recording = await record(workload);
-  try {
-    const results = setups.map((setup) =>
-      replayResult(setup, replayAll(setup, recording.hints, () => play(recording)).counted, workload.columns),
-    );
-    const summary = source.kind === 'trace' ? workload.summary() : source.summary;
-    return { version: RESULTS_VERSION, workload: summary, results, warnings: workload.warnings() };
-  } finally {
-    discard(recording);
-  }
+
+  const choosing = configurations.map(({ freshness }) => isAuto(freshness));
+  const replays = choosing.reduce((sum, chooses) => sum + (chooses ? REPLAYS_TO_CHOOSE : 1), 0);
+  const replayAll = (sweep: Sweep): Promise<ReplayResult[]> => {
+    let done = 0;
+    const { keys } = workload.summary();
+    const replayEach = async (setup: ReplaySetup, index: number): Promise<ReplayResult> => {
+      const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
+      options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
+      return result;
+    };
+    options.onProgress?.({ stage: 'replaying', share: 0 });
+    return Promise.all(setups.map(replayEach));
+  };
+  const streams = replays === 1 && !configurations[0].policy.foresees && options.queue === undefined;
+  const results = streams
+    ? [await stream(setups[0], workload, options)]
+    : await withSweep(options, { workload, warmup, replays }, replayAll);
+  return { version: RESULTS_VERSION, workload: workload.summary(), results, warnings: workload.warnings() };
 }

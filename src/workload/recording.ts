@@ -24,6 +24,8 @@ export interface Recording {
   readonly events: number;
   /** The time of the last event, or 0. */
   readonly seconds: number;
+  /** It holds one in this many of the workload's keys. */
+  readonly keyStride: number;
   readonly chunks: readonly Chunk[];
   readonly overflow: Overflow | undefined;
 }
@@ -59,7 +61,7 @@ function openOverflow(): Overflow {
   return { descriptor, folder };
 }
 
-export function countRequests({ length, kinds }: Batch): number {
+function countRequests({ length, kinds }: Batch): number {
   let requests = 0;
   for (let index = 0; index < length; index++) if (kinds[index] === REQUEST) requests++;
   return requests;
@@ -68,7 +70,7 @@ export function countRequests({ length, kinds }: Batch): number {
 /** Reads a workload to its end. Pass the result to `discard` when it has served. */
 export async function record(
   workload: Pick<Workload, 'columns' | 'hints' | 'batches'>,
-  onBatch?: (batch: Batch) => void,
+  onBatch?: () => void | Promise<void>,
 ): Promise<Recording> {
   const { columns } = workload;
   const chunks: Chunk[] = [];
@@ -79,7 +81,7 @@ export async function record(
   try {
     for await (const batch of workload.batches()) {
       const { length } = batch;
-      onBatch?.(batch);
+      await onBatch?.();
       if (length === 0) continue;
       totals.keyLimit = batch.keyLimit;
       totals.requests += countRequests(batch);
@@ -102,7 +104,7 @@ export async function record(
     discard({ overflow });
     throw error;
   }
-  return { columns, hints: workload.hints(), ...totals, chunks, overflow };
+  return { columns, hints: workload.hints(), ...totals, keyStride: 1, chunks, overflow };
 }
 
 export function* play({ columns, keyLimit, chunks, overflow }: Recording): Generator<Batch> {

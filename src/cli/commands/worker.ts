@@ -1,8 +1,33 @@
 import type { Command } from 'commander';
-import { InputError } from '../../base/errors.ts';
+import { printable } from '../../base/text.ts';
+import { startWorker, type WorkerOptions } from '../../plan/sweep/worker.ts';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Resolves at the first signal. A second one then ends the process at once. */
+function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    const onSignal = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  });
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new InputError('worker is not available yet.');
-  });
+  command
+    .description('Runs the replays of "simulate --queue" and "plan --queue", until it is stopped.')
+    .argument('[trace...]', "this machine's copy of the trace (default: the path that the sweep used)")
+    .requiredOption('--queue <url>', 'the Redis that the sweep uses, such as redis://127.0.0.1:6379')
+    .option('--threads <count>', 'replays at a time (default: one for each core)')
+    .option('--lost-after <duration>', 'silence after which its jobs go to another worker (default: 30s)')
+    .action(async (trace: string[], flags: Omit<WorkerOptions, 'trace' | 'log'>) => {
+      const log = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
+      const stopping = stopRequested();
+      const stop = await startWorker({ ...flags, trace, log });
+      await stopping;
+      log('stopping once the running jobs end; signal again to stop now');
+      await stop();
+    });
 }

@@ -1,0 +1,67 @@
+import { Random } from '../base/random.ts';
+import { type Batch, copyEvent, createBatch, REQUEST } from './batch.ts';
+import { play, type Recording, record } from './recording.ts';
+
+const STRATA_PER_DOUBLING = 4;
+
+export interface KeyCensus {
+  /** By key. */
+  readonly requests: Uint32Array;
+  readonly requestedKeys: number;
+  /** Over the requested keys, each at its first size. 0 where there are no sizes. */
+  readonly meanSize: number;
+}
+
+export function takeCensus(recording: Recording): KeyCensus {
+  const requests = new Uint32Array(recording.keyLimit);
+  let requestedKeys = 0;
+  let bytes = 0;
+  for (const { length, keys, kinds, sizes } of play(recording)) {
+    for (let index = 0; index < length; index++) {
+      if (kinds[index] !== REQUEST || requests[keys[index]]++ > 0) continue;
+      requestedKeys++;
+      bytes += sizes?.[index] ?? 0;
+    }
+  }
+  return { requests, requestedKeys, meanSize: bytes / requestedKeys };
+}
+
+/** Marks one key, at random, in each run of `stride` keys of about the same popularity. */
+function chooseKeys(requests: Uint32Array, stride: number): Uint8Array {
+  const random = new Random(stride, 'key sample');
+  const seen = new Int32Array(33 * STRATA_PER_DOUBLING);
+  const turn = new Int32Array(seen.length);
+  const chosen = new Uint8Array(requests.length);
+  for (let key = 0; key < requests.length; key++) {
+    if (requests[key] === 0) continue;
+    const stratum = Math.floor(Math.log2(requests[key]) * STRATA_PER_DOUBLING);
+    const place = seen[stratum]++ % stride;
+    if (place === 0) turn[stratum] = random.below(stride);
+    if (place === turn[stratum]) chosen[key] = 1;
+  }
+  return chosen;
+}
+
+/**
+ * All the events of one key in `stride`. A cache `stride` times smaller misses about as often on them (Waldspurger
+ * et al., "Cache Modeling and Optimization using Miniature Simulations"). Choosing within bands of popularity, not by
+ * a hash, keeps the sample's mix of hot and cold keys close to the whole's.
+ */
+export async function sampleKeys(whole: Recording, stride: number, census = takeCensus(whole)): Promise<Recording> {
+  const chosen = chooseKeys(census.requests, stride);
+  async function* batches(): AsyncIterable<Batch> {
+    const sample = createBatch(whole.columns);
+    sample.keyLimit = whole.keyLimit;
+    for (const batch of play(whole)) {
+      for (let index = 0; index < batch.length; index++) {
+        if (chosen[batch.keys[index]] === 0) continue;
+        copyEvent(batch, index, sample);
+        if (sample.length < sample.keys.length) continue;
+        yield sample;
+        sample.length = 0;
+      }
+    }
+    yield sample;
+  }
+  return { ...(await record({ columns: whole.columns, hints: () => whole.hints, batches })), keyStride: stride };
+}
