@@ -24,7 +24,10 @@ export function curveChart(curve: Curve, chosen: PlanResult, terminal: Terminal)
   const columns = Math.min(MOST_COLUMNS, terminal.width - margin.length - 1);
   const marked = Math.max(0, Math.round((chosen.size / end) * columns) - 1);
   const [fills, upright, corner, line, mark] = terminal.graphic ? [BLOCKS, ...'│└─▲'] : [ASCII, ...'|+-^'];
-  const heights = Array.from({ length: columns }, (_, column) => (hitRatioAt(curve, end * ((column + 1) / columns)) / top) * ROWS);
+  const heights = Array.from(
+    { length: columns },
+    (_, column) => (hitRatioAt(curve, end * ((column + 1) / columns)) / top) * ROWS,
+  );
 
   const rows = Array.from({ length: ROWS }, (_, row) => {
     const cells = heights.map((height, column) => {

@@ -49,7 +49,9 @@ function baselineScheme({ baselineTtl }: PlanOptions, { maxAge }: Goal, columns:
 
 function searchOf(judge: Judge, timed: boolean, keys: number): Omit<Search, 'trials'> {
   const { evidence, goal } = judge;
-  const ttls = timed ? ttlLadder('seconds', evidence.seconds, goal.maxAge) : ttlLadder('requests', evidence.requests, null);
+  const ttls = timed
+    ? ttlLadder('seconds', evidence.seconds, goal.maxAge)
+    : ttlLadder('requests', evidence.requests, null);
   return { judge, ttls, keys };
 }
 

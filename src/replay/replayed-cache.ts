@@ -27,7 +27,7 @@ export class ReplayedCache implements StoreOwner {
   constructor(options: Omit<StoreOptions, 'expiring'>, freshness: Freshness, timeline?: UpdateTimeline) {
     this.freshness = freshness;
     this.hiddenPushes = timeline && new HiddenPushes(timeline);
-    this.store = new Store({ ...options, expiring: freshness.clock !== undefined }, this);
+    this.store = new Store({ ...options, denseKeys: true, expiring: freshness.clock !== undefined }, this);
   }
 
   /** Runs the batch's events from `start` up to `end`. */

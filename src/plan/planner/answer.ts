@@ -7,7 +7,9 @@ import type { Goal, Judge } from './goal.ts';
 import type { Method, Trial } from './trial.ts';
 
 /** It has counts only where `method` is `replay`. */
-export interface PlanResult extends Omit<Result, 'staleRatio'>, Partial<Omit<ReplayResult, keyof Result | 'staleHits'>> {
+export interface PlanResult
+  extends Omit<Result, 'staleRatio'>,
+    Partial<Omit<ReplayResult, keyof Result | 'staleHits'>> {
   /** Null where the scheme allows stale hits and the workload says nothing of updates. */
   readonly staleRatio: number | null;
   readonly staleHits?: number | null;
@@ -58,7 +60,13 @@ export interface Plan extends Report<PlanResult> {
 export function planResult({ result, rates, method, freshness }: Trial, judge: Judge): PlanResult {
   const unknown = judge.evidence.updates === 'unknown' && !neverStale(freshness);
   const withheld = 'staleHits' in result ? { staleRatio: null, staleHits: null } : { staleRatio: null };
-  return { ...result, ...(unknown ? withheld : {}), originCost: judge.originCost(rates), score: judge.score(rates), method };
+  return {
+    ...result,
+    ...(unknown ? withheld : {}),
+    originCost: judge.originCost(rates),
+    score: judge.score(rates),
+    method,
+  };
 }
 
 export function recommendation(trial: Trial, judge: Judge): Recommendation {
@@ -66,5 +74,9 @@ export function recommendation(trial: Trial, judge: Judge): Recommendation {
   const needs: Recommendation['needs'][number][] = ['load'];
   if (size.unit === 'bytes') needs.push('sizeOf');
   if (neverStale(freshness)) needs.push(freshness.scheme === 'reactive' ? 'revalidate' : 'write');
-  return { ...planResult(trial, judge), config: { size: spellSize(size), policy: policy.text, freshness: freshness.text }, needs };
+  return {
+    ...planResult(trial, judge),
+    config: { size: spellSize(size), policy: policy.text, freshness: freshness.text },
+    needs,
+  };
 }

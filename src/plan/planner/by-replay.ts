@@ -36,13 +36,18 @@ export interface ReplayedPlanning extends Extras, Pick<SweepOptions, 'onProgress
 function strideFor({ sweep, census, exact }: ReplayedPlanning, size: Size | undefined): number {
   const wanted = Math.round(sweep.recording.events / EVENTS_EXPLORED);
   const entries = size && size.amount / (size.unit === 'bytes' ? Math.max(1, census.meanSize) : 1);
-  const allowed = Math.min(census.requestedKeys / LEAST_SAMPLED_KEYS, (entries ?? Number.POSITIVE_INFINITY) / LEAST_SAMPLED_ENTRIES);
+  const allowed = Math.min(
+    census.requestedKeys / LEAST_SAMPLED_KEYS,
+    (entries ?? Number.POSITIVE_INFINITY) / LEAST_SAMPLED_ENTRIES,
+  );
   return exact ? 1 : Math.max(1, Math.min(wanted, Math.floor(allowed)));
 }
 
 function samplingError(explored: Search, confirmed: Search): number {
   const estimates = new Map(explored.trials.finished.map((trial) => [identify(trial), trial.rates.hits]));
-  const errors = confirmed.trials.finished.map((trial) => (estimates.get(identify(trial)) ?? trial.rates.hits) - trial.rates.hits);
+  const errors = confirmed.trials.finished.map(
+    (trial) => (estimates.get(identify(trial)) ?? trial.rates.hits) - trial.rates.hits,
+  );
   return Math.max(...errors.map(Math.abs));
 }
 
@@ -73,7 +78,16 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
       const choice = sampled ? await confirm(confirmed, space, estimated) : estimated;
       const coldShare = run.warmup === 0 ? census.requestedKeys / whole.requests : 0;
       const limit = parsePolicy('belady', '--policy');
-      const findings = { space, choice, explored, confirmed, exploredSize, limit, coldShare, timed: whole.columns.times };
+      const findings = {
+        space,
+        choice,
+        explored,
+        confirmed,
+        exploredSize,
+        limit,
+        coldShare,
+        timed: whole.columns.times,
+      };
       const plan = await conclude(findings, planning);
       return {
         ...plan,

@@ -36,7 +36,9 @@ function stalenessCaveats(trial: Trial, judge: Judge): string[] {
 function fillCaveats({ filledIn, size }: Trial): string[] {
   if (filledIn !== 'neither' && filledIn !== 'second half') return [];
   const fills = filledIn === 'neither' ? 'never fill' : 'fill only in its second half';
-  return [`The trace is too short for ${formatSize(size)}, which ${fills}: longer traffic may need another size or policy.`];
+  return [
+    `The trace is too short for ${formatSize(size)}, which ${fills}: longer traffic may need another size or policy.`,
+  ];
 }
 
 /** Compares the winner with the other policies under its scheme, in each half of the requests. */
@@ -65,7 +67,12 @@ function ttlCaveats(trial: Trial | undefined, judge: Judge): string[] {
 }
 
 /** `rivals` are the trials that the choice was made among. */
-export function caveatsOf({ finalists, ttlOnly }: Choice, rivals: readonly Trial[], judge: Judge, timed: boolean): string[] {
+export function caveatsOf(
+  { finalists, ttlOnly }: Choice,
+  rivals: readonly Trial[],
+  judge: Judge,
+  timed: boolean,
+): string[] {
   const [winner] = finalists;
   const caveats = [
     ...evidenceCaveats(judge, timed),
@@ -92,7 +99,12 @@ function overLimits({ freshness, rates }: Trial, { goal: { maxStale, maxAge } }:
 }
 
 /** Why the goal is out of reach, if it is. `coldShare` is the share of requests that are a key's first. */
-export function shortfallOf({ finalists: [winner], reachable }: Choice, judge: Judge, space: Space, coldShare: number): string | null {
+export function shortfallOf(
+  { finalists: [winner], reachable }: Choice,
+  judge: Judge,
+  space: Space,
+  coldShare: number,
+): string | null {
   if (judge.standing(winner) === 'over') return overLimits(winner, judge);
   const { targetHit } = judge.goal;
   if (targetHit === null || judge.reachesTarget(winner)) return null;

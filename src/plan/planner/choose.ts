@@ -32,7 +32,8 @@ function contendingFamilies({ families }: Space, { goal, evidence }: Judge): rea
 }
 
 function ttlOnlyFamilies({ families }: Space, { goal }: Judge): readonly Family[] {
-  const restartsOnUse = (family: Family): boolean => (typeof family === 'string' ? family : family.scheme) === 'ttl-request';
+  const restartsOnUse = (family: Family): boolean =>
+    (typeof family === 'string' ? family : family.scheme) === 'ttl-request';
   const timers = families.filter((family) => isTtlFamily(family) && (goal.maxStale > 0 || !restartsOnUse(family)));
   return timers.length > 0 ? timers : ['ttl-miss'];
 }
@@ -43,13 +44,16 @@ function finalistsOf(ranked: readonly Trial[], judge: Judge): Trial[] {
   const peers = ranked.filter((trial) => judge.standing(trial) === judge.standing(winner));
   const byPolicy = firstOfEach(peers, ({ policy }) => policy.text).slice(0, 1 + OTHER_POLICIES_SHOWN);
   const byScheme = firstOfEach(peers, ({ freshness }) => freshness.scheme);
-  const otherScheme = byScheme.find((trial) => byPolicy.every((shown) => shown.freshness.scheme !== trial.freshness.scheme));
+  const otherScheme = byScheme.find((trial) =>
+    byPolicy.every((shown) => shown.freshness.scheme !== trial.freshness.scheme),
+  );
   return judge.rank(otherScheme ? [...byPolicy, otherScheme] : byPolicy);
 }
 
 async function searchTtlOnly(search: Search, space: Space, size: Size, tuned: number): Promise<Trial | undefined> {
   const { evidence, goal } = search.judge;
-  if (evidence.updates === 'declared none' || (evidence.updates === 'unknown' && goal.maxAge === null)) return undefined;
+  if (evidence.updates === 'declared none' || (evidence.updates === 'unknown' && goal.maxAge === null))
+    return undefined;
   const relaxed = { ...search, judge: ttlOnlyJudge(search.judge) };
   return (await searchAtSize(relaxed, size, space.policies, ttlOnlyFamilies(space, search.judge), tuned))[0];
 }
@@ -102,7 +106,8 @@ async function settle({ trials, judge, ttls }: Search, space: Space, estimate: T
 /** Moves an estimated size, in growing steps, until whole replays bracket the target, then bisects. */
 async function settleSize(search: Search, space: Space, estimate: Trial, hits: number): Promise<Size> {
   const grid = gridOf(search, space, CONFIRMED_DIGITS);
-  const reaches = async (size: Size): Promise<boolean> => (await settle(search, space, estimate, size)).rates.hits >= hits;
+  const reaches = async (size: Size): Promise<boolean> =>
+    (await settle(search, space, estimate, size)).rates.hits >= hits;
   let [short, enough] = [0, grid.largest];
   let size = estimate.size;
   for (let step = 1.02; !space.sizes && size.amount > short && size.amount < enough.amount; step *= step) {
@@ -122,7 +127,9 @@ export async function confirm(search: Search, space: Space, estimated: Choice): 
   const reachable = await settle(search, space, estimated.reachable, estimated.reachable.size);
   const { targetHit } = judge.goal;
   const size =
-    targetHit === null ? leader.size : await settleSize(search, space, leader, Math.min(targetHit, reachable.rates.hits));
+    targetHit === null
+      ? leader.size
+      : await settleSize(search, space, leader, Math.min(targetHit, reachable.rates.hits));
   const [ttlOnly, ...settled] = await Promise.all([
     estimated.ttlOnly && settle({ ...search, judge: ttlOnlyJudge(judge) }, space, estimated.ttlOnly, size),
     ...estimated.finalists.map((finalist) => settle(search, space, finalist, size)),

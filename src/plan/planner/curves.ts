@@ -28,7 +28,12 @@ export function curveSizes({ amount, unit }: Size, keys: number): Size[] {
   return [...new Set([...inner, amount, end])].sort((a, b) => a - b).map((size) => ({ amount: size, unit }));
 }
 
-export async function measureCurve({ trials }: Search, policy: PolicySpec, freshness: FreshnessSpec, sizes: readonly Size[]): Promise<Curve> {
+export async function measureCurve(
+  { trials }: Search,
+  policy: PolicySpec,
+  freshness: FreshnessSpec,
+  sizes: readonly Size[],
+): Promise<Curve> {
   const measured = await Promise.all(sizes.map((size) => trials.run(policy, size, freshness)));
   const points = measured.map(({ size, rates }) => ({ size: size.amount, hitRatio: rates.hits }));
   return { policy: policy.text, freshness: freshness.text, isLimit: policy.isLimit, points };

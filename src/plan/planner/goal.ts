@@ -57,7 +57,9 @@ export function parseGoal({ maxStale, maxAge, targetHit, optimize, signalCost }:
 export function longestStaleness(freshness: FreshnessSpec): number {
   if (neverStale(freshness)) return 0;
   if (!hasTtl(freshness) || freshness.scheme === 'ttl-request') return Number.POSITIVE_INFINITY;
-  return freshness.ttl !== 'given' && freshness.ttl.unit === 'seconds' ? freshness.ttl.amount : Number.POSITIVE_INFINITY;
+  return freshness.ttl !== 'given' && freshness.ttl.unit === 'seconds'
+    ? freshness.ttl.amount
+    : Number.POSITIVE_INFINITY;
 }
 
 function parameterOf(freshness: FreshnessSpec): number {
@@ -116,7 +118,9 @@ export class Judge {
     keyed.sort((a, b) => {
       const differing = a.key.findIndex((value, index) => value !== b.key[index]);
       if (differing >= 0) return a.key[differing] - b.key[differing];
-      return `${a.trial.policy.text} ${a.trial.freshness.text}` < `${b.trial.policy.text} ${b.trial.freshness.text}` ? -1 : 1;
+      return `${a.trial.policy.text} ${a.trial.freshness.text}` < `${b.trial.policy.text} ${b.trial.freshness.text}`
+        ? -1
+        : 1;
     });
     return keyed.map(({ trial }) => trial);
   }

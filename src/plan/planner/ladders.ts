@@ -13,8 +13,26 @@ function roundNumbers(limit: number): number[] {
 const SECONDS = [
   ...roundNumbers(1000).map((milliseconds) => milliseconds / 1000),
   ...roundNumbers(60),
-  ...[60, 75, 90, 120, 150, ...roundNumbers(60).slice(2).map((minutes) => minutes * 60)],
-  ...[3600, 4500, 5400, 7200, 9000, ...roundNumbers(24).slice(2).map((hours) => hours * 3600)],
+  ...[
+    60,
+    75,
+    90,
+    120,
+    150,
+    ...roundNumbers(60)
+      .slice(2)
+      .map((minutes) => minutes * 60),
+  ],
+  ...[
+    3600,
+    4500,
+    5400,
+    7200,
+    9000,
+    ...roundNumbers(24)
+      .slice(2)
+      .map((hours) => hours * 3600),
+  ],
   ...[1, 1.5, 2, 3, 4, 5, 7, 10, 14, 21, 30].map((days) => days * 86_400),
 ];
 
@@ -34,6 +52,11 @@ export function rounded(value: number, digits: number): number {
 
 /** A round number strictly between two others, near their geometric mean, if there is one. */
 export function roundBetween(low: number, high: number, digits: number): number | undefined {
-  const middles = [Math.sqrt(Math.max(low, 1) * high), (low + high) / 2, low * 0.25 + high * 0.75, low * 0.75 + high * 0.25];
+  const middles = [
+    Math.sqrt(Math.max(low, 1) * high),
+    (low + high) / 2,
+    low * 0.25 + high * 0.75,
+    low * 0.75 + high * 0.25,
+  ];
   return middles.map((middle) => rounded(middle, digits)).find((middle) => middle > low && middle < high);
 }

@@ -61,7 +61,12 @@ function filledIn(first: Tally, all: Tally): Measurement['filledIn'] {
 }
 
 /** Replays the sweep's recording, or estimates its figures from a sample of it. */
-export function replayedTrials({ recording: whole, runner }: Sweep, run: Run, onTrial: () => void, sample = whole): Trials {
+export function replayedTrials(
+  { recording: whole, runner }: Sweep,
+  run: Run,
+  onTrial: () => void,
+  sample = whole,
+): Trials {
   const sampled = sample !== whole;
   const requests = whole.requests - run.warmup;
   const warmup = Math.floor((run.warmup * sample.requests) / whole.requests);

@@ -38,9 +38,17 @@ async function bisect(length: number, reached: (index: number) => Promise<boolea
 }
 
 /** Hits and stale reads both grow with the TTL, so the best is the longest within the limits, or a shorter equal. */
-async function tuneTtl({ trials, judge, ttls }: Search, policy: PolicySpec, size: Size, scheme: TtlScheme): Promise<Trial> {
+async function tuneTtl(
+  { trials, judge, ttls }: Search,
+  policy: PolicySpec,
+  size: Size,
+  scheme: TtlScheme,
+): Promise<Trial> {
   const at = (index: number): Promise<Trial> => trials.run(policy, size, ttlSpec(scheme, ttls[index]));
-  const last = Math.max(0, (await bisect(ttls.length, async (index) => judge.standing(await at(index)) === 'over')) - 1);
+  const last = Math.max(
+    0,
+    (await bisect(ttls.length, async (index) => judge.standing(await at(index)) === 'over')) - 1,
+  );
   const longest = await at(last);
   if (last === 0) return longest;
   const shorter = await at(last - 1);

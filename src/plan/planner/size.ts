@@ -65,7 +65,9 @@ export async function smallestSize(
     trial.rates.hits >= wanted.hits && (standing === 'over' || judge.standing(trial) !== 'over');
   for (let size = grid.between(short, enough.amount); size; size = grid.between(short, enough.amount)) {
     const at = size;
-    const passed = (await Promise.all(contenders.map((policy) => trials.run(policy, at, wanted.freshness)))).filter(suffices);
+    const passed = (await Promise.all(contenders.map((policy) => trials.run(policy, at, wanted.freshness)))).filter(
+      suffices,
+    );
     if (passed.length === 0) short = size.amount;
     // A policy that falls short here would fall short in less room too.
     else [enough, contenders] = [size, passed.map(({ policy }) => policy)];
@@ -80,7 +82,12 @@ export interface Sizing {
 }
 
 /** The best scheme depends on the size and the size on the scheme, so it takes turns until they agree. */
-export async function chooseSize(search: Search, space: Space, families: readonly Family[], grid: Grid): Promise<Sizing> {
+export async function chooseSize(
+  search: Search,
+  space: Space,
+  families: readonly Family[],
+  grid: Grid,
+): Promise<Sizing> {
   const { targetHit } = search.judge.goal;
   const sizing = targetHit === null ? search : { ...search, judge: search.judge.with({ optimize: 'hits' }) };
   const policies = space.policies.filter(({ isLimit }) => !isLimit);
@@ -94,7 +101,12 @@ export async function chooseSize(search: Search, space: Space, families: readonl
   for (let turn = 0; turn < MOST_SCHEME_CHANGES; turn++) {
     const { freshness, policy } = best;
     const contenders = [policy, ...policies.filter((other) => other !== policy)];
-    const smaller = await smallestSize(sizing, grid, { short: 0, enough: size }, { policies: contenders, freshness, hits });
+    const smaller = await smallestSize(
+      sizing,
+      grid,
+      { short: 0, enough: size },
+      { policies: contenders, freshness, hits },
+    );
     if (smaller === size) break;
     size = smaller;
     [best] = await searchAtSize(sizing, size, policies, families, 1);

@@ -47,7 +47,10 @@ function defaultFamilies({ updates }: Evidence, { maxStale }: Goal): Family[] {
 export function searchSpace(given: Partial<Space>, evidence: Evidence, goal: Goal): Space {
   const { policies = realPolicies(), families = defaultFamilies(evidence, goal), sizes } = given;
   if (policies.every(({ isLimit }) => isLimit)) {
-    const names = listed(policies.map(({ text }) => text), 'and');
+    const names = listed(
+      policies.map(({ text }) => text),
+      'and',
+    );
     throw new InputError(`--policy: no real cache can run ${names}; add a policy such as lru, or use simulate.`);
   }
   if (sizes?.some(({ unit }) => unit !== sizes[0].unit)) {
@@ -55,7 +58,9 @@ export function searchSpace(given: Partial<Space>, evidence: Evidence, goal: Goa
   }
   const openTtl = families.find((family) => typeof family === 'string' && isTtlFamily(family));
   if (openTtl && evidence.updates === 'unknown' && goal.maxAge === null) {
-    throw new InputError(`--freshness ${openTtl}: this workload has no updates to choose a TTL by; give --updates or --max-age.`);
+    throw new InputError(
+      `--freshness ${openTtl}: this workload has no updates to choose a TTL by; give --updates or --max-age.`,
+    );
   }
   return { policies, families, sizes: sizes?.toSorted((a, b) => a.amount - b.amount) };
 }

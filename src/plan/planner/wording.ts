@@ -40,7 +40,8 @@ export function leaderOf(plan: Plan): Recommendation {
 export function recommendationSentence(plan: Plan): string {
   const leader = leaderOf(plan);
   const { meanObjectSize } = plan;
-  const bytes = meanObjectSize && leader.sizeUnit === 'entries' ? ` (about ${formatBytes(meanObjectSize * leader.size)})` : '';
+  const bytes =
+    meanObjectSize && leader.sizeUnit === 'entries' ? ` (about ${formatBytes(meanObjectSize * leader.size)})` : '';
   const opening = plan.recommended ? 'Run' : 'The closest is';
   return `${opening} ${leader.policy} with ${sizeOf(leader)}${bytes} and ${leader.freshness}: ${meaningOf(leader.freshness)}.`;
 }
@@ -76,14 +77,18 @@ export function figureNotes({ goal, ttlOnly, baseline, workload, sampling }: Pla
   const scores = { balanced: 'waits plus origin cost', hits: 'misses', load: 'origin cost' };
   const notes = [`Score: ${scores[goal.optimize]}, a request; lower is better.`];
   if (baseline.staleRatio === null) notes.push('Stale reads are unknown with no writes to go by: give --updates.');
-  else if (workload.updatesInferred && workload.updates) notes.push('Inferred updates are a lower bound, and so are stale reads.');
-  if (ttlOnly && (ttlOnly.staleRatio ?? 0) > ttlOnly.maxStale) notes.push(`No TTL keeps within ${formatPercent(ttlOnly.maxStale, 2)} stale.`);
+  else if (workload.updatesInferred && workload.updates)
+    notes.push('Inferred updates are a lower bound, and so are stale reads.');
+  if (ttlOnly && (ttlOnly.staleRatio ?? 0) > ttlOnly.maxStale)
+    notes.push(`No TTL keeps within ${formatPercent(ttlOnly.maxStale, 2)} stale.`);
   else if (ttlOnly && ttlOnly.maxStale !== goal.maxStale && ttlOnly.staleRatio !== null) {
     notes.push(`No TTL can promise 0% stale, so "TTL only" is allowed ${formatPercent(ttlOnly.maxStale, 0)}.`);
   }
   if (sampling) {
     const error = `its hit ratios were within ${(sampling.hitRatioError * 100).toPrecision(2)} points`;
-    notes.push(`The search and the curve used 1 key in ${sampling.stride}. The table is from whole replays; ${error} of them.`);
+    notes.push(
+      `The search and the curve used 1 key in ${sampling.stride}. The table is from whole replays; ${error} of them.`,
+    );
   }
   return notes;
 }
