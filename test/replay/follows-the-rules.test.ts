@@ -19,14 +19,19 @@ test.each(['none', 'reactive', 'remove', 'renew', 'renew-top', 'ttl-miss', 'ttl-
       ttlInRequests: fc.boolean(),
       warmup: fc.nat(8),
     });
-    const property = fc.property(eventLists, room, settings, (events, space, { policy, ttl, ttlInRequests, warmup }) => {
-      const argument = scheme === 'renew-top' ? `:${ttl}` : `:${ttl}${ttlInRequests ? 'req' : 's'}`;
-      const freshness = scheme.includes('-') ? scheme + argument : scheme;
-      const renews = (key) => key < ttl;
-      expect(replayEvents(events, { ...space, policy, freshness, warmup, hints: { ranks: 'keys' } })).toMatchObject(
-        naiveReplay(events, { ...space, policy, scheme, ttl, ttlInRequests, warmup, renews }),
-      );
-    });
+    const property = fc.property(
+      eventLists,
+      room,
+      settings,
+      (events, space, { policy, ttl, ttlInRequests, warmup }) => {
+        const argument = scheme === 'renew-top' ? `:${ttl}` : `:${ttl}${ttlInRequests ? 'req' : 's'}`;
+        const freshness = scheme.includes('-') ? scheme + argument : scheme;
+        const renews = (key) => key < ttl;
+        expect(replayEvents(events, { ...space, policy, freshness, warmup, hints: { ranks: 'keys' } })).toMatchObject(
+          naiveReplay(events, { ...space, policy, scheme, ttl, ttlInRequests, warmup, renews }),
+        );
+      },
+    );
     fc.assert(property, { numRuns: 200 });
   },
 );

@@ -1,0 +1,41 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const GNU_TIME = '/usr/bin/time';
+
+export interface Timing {
+  readonly seconds: number;
+  /** The peak resident memory. NaN without GNU time. */
+  readonly mebibytes: number;
+  readonly output: string;
+}
+
+export function unstale(...args: string[]): string[] {
+  return [process.execPath, fileURLToPath(new URL('../../dist/cli.js', import.meta.url)), ...args];
+}
+
+export function timeProcess(command: readonly string[], cwd: string): Timing {
+  const measuresMemory = process.platform === 'linux' && existsSync(GNU_TIME);
+  const [program, ...args] = measuresMemory ? [GNU_TIME, '-f', 'peak %M', ...command] : command;
+  const start = performance.now();
+  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
+  return { seconds, mebibytes: Number(/peak (\d+)\s*$/.exec(stderr)?.[1]) / 1024, output: stdout };
+}
+
+/** Each command's median run. They take turns, so that a busy moment costs them alike. */
+export function timeInTurn(commands: readonly (readonly string[])[], cwd: string, rounds: number): Timing[] {
+  const runs = Array.from({ length: rounds }, () => commands.map((command) => timeProcess(command, cwd)));
+  return commands.map((_, index) => runs.map((run) => run[index]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1]);
+}
+
+export function describeTiming({ seconds, mebibytes }: Timing): string {
+  return `${seconds.toFixed(2)} s${Number.isNaN(mebibytes) ? '' : `, ${Math.round(mebibytes)} MiB`}`;
+}
+
+export function describeShare(ours: Timing, theirs: Timing): string {
+  const memory = ours.mebibytes / theirs.mebibytes;
+  return `time ${(ours.seconds / theirs.seconds).toFixed(3)}${Number.isNaN(memory) ? '' : `, memory ${memory.toFixed(3)}`}`;
+}

@@ -1,0 +1,91 @@
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { describeShare, describeTiming, type Timing, timeInTurn, timeProcess, unstale } from './processes.ts';
+
+const BINARY = 'trace.oracleGeneral';
+const CSV = 'trace.csv';
+const SWEEP_SIZES = '1000,3000,10000,30000,100000,200000,300000,500000';
+
+interface Case {
+  readonly name: string;
+  readonly file: string;
+  readonly policies: string;
+  readonly sizes: string;
+  readonly rounds: number;
+}
+
+const CASES: readonly Case[] = [
+  { name: 'LRU, 100,000 entries, oracleGeneral', file: BINARY, policies: 'lru', sizes: '100000', rounds: 5 },
+  { name: 'S3-FIFO, the same', file: BINARY, policies: 's3fifo', sizes: '100000', rounds: 3 },
+  { name: 'LRU, the same from CSV', file: CSV, policies: 'lru', sizes: '100000', rounds: 3 },
+  {
+    name: '4 policies × 8 sizes, 2 threads',
+    file: BINARY,
+    policies: 'lru,fifo,sieve,s3fifo',
+    sizes: SWEEP_SIZES,
+    rounds: 1,
+  },
+];
+
+/** The same records as a plain CSV, which both sides read. */
+function writeCsv(folder: string): void {
+  const records = readFileSync(join(folder, BINARY));
+  writeFileSync(join(folder, CSV), 'time,key,size\n');
+  for (let at = 0; at < records.length; ) {
+    let text = '';
+    for (; at < records.length && text.length < 2 ** 22; at += 24) {
+      text += `${records.readUInt32LE(at)},${records.readUInt32LE(at + 4)},${records.readUInt32LE(at + 12)}\n`;
+    }
+    appendFileSync(join(folder, CSV), text);
+  }
+}
+
+function peerCommand({ file, policies, sizes }: Case, cachesim: string | undefined): string[] | undefined {
+  if (!cachesim) {
+    const script = fileURLToPath(new URL('./plain-lru.ts', import.meta.url));
+    return policies === 'lru' ? [process.execPath, ...process.execArgv, script, file, sizes] : undefined;
+  }
+  const columns = ['-t', 'time-col=1, obj-id-col=2, obj-size-col=3, has-header=true, obj-id-is-num=true'];
+  const format = file === CSV ? ['csv', policies, sizes, ...columns] : ['oracleGeneral', policies, sizes];
+  return [cachesim, file, ...format, '--ignore-obj-size', '1', '--num-thread', '2'];
+}
+
+/** The first miss ratio that each side printed: a fast wrong answer would be no win. */
+function missRatios(ours: Timing, theirs: Timing): string {
+  const own = 1 - JSON.parse(ours.output).results[0].hitRatio;
+  return `${own.toFixed(4)} and ${/miss ratio ([\d.]+)/.exec(theirs.output)?.[1]}`;
+}
+
+export async function compareWithPeer(folder: string): Promise<void> {
+  const { CACHESIM } = process.env;
+  const cachesim = CACHESIM && (CACHESIM.includes('/') ? resolve(CACHESIM) : CACHESIM);
+  console.log(`Peer: ${cachesim ? 'libCacheSim' : 'lru-cache in a plain loop (set CACHESIM to time libCacheSim)'}\n`);
+  timeProcess(
+    unstale('generate', '--keys', '1m', '--requests', '10m', '--format', 'oracleGeneral', '-o', BINARY),
+    folder,
+  );
+  writeCsv(folder);
+
+  console.log('| Run | Peer | unstale | Share | Miss ratios |\n| --- | --- | --- | --- | --- |');
+  for (const each of CASES) {
+    const own = unstale(
+      'simulate',
+      each.file,
+      '--policy',
+      each.policies,
+      '--size',
+      each.sizes,
+      '--threads',
+      '2',
+      '--json',
+    );
+    const peer = peerCommand(each, cachesim);
+    const [ours, theirs] = timeInTurn(peer ? [own, peer] : [own], folder, each.rounds);
+    const [peerTiming, share, misses] = theirs
+      ? [describeTiming(theirs), describeShare(ours, theirs), missRatios(ours, theirs)]
+      : ['-', '-', '-'];
+    console.log(`| ${each.name} | ${peerTiming} | ${describeTiming(ours)} | ${share} | ${misses} |`);
+  }
+  console.log(`| A default plan | - | ${describeTiming(timeProcess(unstale('plan', BINARY), folder))} | - | - |`);
+}
