@@ -1,1 +1,12 @@
 export { InputError } from './base/errors.ts';
+export { clusterBus } from './bus/cluster.ts';
+export type { Bus } from './cache/bus.ts';
+export { Cache, type CacheOptions } from './cache/cache.ts';
+export { BusUnavailableError, CacheClosedError, LoadTimeoutError, UnconfirmedWriteError } from './cache/errors.ts';
+export { type HttpCopy, httpOrigin } from './cache/http-origin.ts';
+export { createCache } from './cache/instance.ts';
+export type { CacheStats, LiveCache } from './cache/live-cache.ts';
+export { memoryBus } from './cache/memory-bus.ts';
+export type { CreateCacheOptions } from './cache/settings.ts';
+export type { PriorityFunction } from './policy/priority.ts';
+export type { PolicyOptions } from './policy/settings.ts';

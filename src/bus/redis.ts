@@ -1,0 +1,146 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../base/errors.ts';
+import { quote } from '../base/text.ts';
+import { type Bus, type Link, PROTOCOL_VERSION, parseJson, type SyncRequest } from '../cache/bus.ts';
+import { reasonOf } from '../cache/errors.ts';
+import { checkOptions } from '../cache/layout.ts';
+import { KEY_SUFFIXES, NEWER_STATE, SYNC_SCRIPT, scriptArguments } from './redis-script.ts';
+
+/** What `createClient` of node-redis 5 returns. Described here so that these types compile without that package. */
+export interface RedisClient {
+  duplicate(overrides?: never): unknown;
+  readonly options?: { readonly socket?: object };
+}
+
+export interface RedisBusOptions {
+  /** Such as `redis://localhost:6379`. Give this or `client`. */
+  readonly url?: string;
+  /** A client whose settings to copy. The bus makes connections of its own, and leaves this one alone. */
+  readonly client?: RedisClient;
+  /** Starts the name of every key and channel. Default: `'unstale'`. */
+  readonly prefix?: string;
+}
+
+interface Connection {
+  on(event: 'error', listener: () => void): unknown;
+  unref(): void;
+  connect(): Promise<unknown>;
+  subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
+  sendCommand(command: string[]): Promise<unknown>;
+  destroy(): void;
+  readonly isOpen: boolean;
+}
+
+const SCRIPT_HASH = createHash('sha1').update(SYNC_SCRIPT).digest('hex');
+const REFUSED = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|ERR unknown command|ERR DB index)|user executing the script|ACL/;
+
+/**
+ * A bus through one Redis primary, 6.2 or later. Needs the `redis` package, version 5.
+ *
+ * @example
+ * const users = await createCache({ name: 'users', load, bus: redisBus({ url: 'redis://localhost:6379' }) });
+ */
+export function redisBus(options: RedisBusOptions): Bus {
+  checkOptions(options, { url: 'string', client: 'object', prefix: 'string' }, 'redisBus');
+  const { url, client, prefix = 'unstale' } = options;
+  if ((url === undefined) === (client === undefined)) throw new InputError('redisBus needs either url or client.');
+  // The URL may hold a password, so the message leaves it out.
+  if (url !== undefined && !(/^rediss?:\/\/./.test(url) && URL.canParse(url))) {
+    throw new InputError('url: give a Redis address, such as redis://localhost:6379 or rediss://user:password@host.');
+  }
+  if (client && !('duplicate' in client && 'withTypeMapping' in client && 'socketEpoch' in client)) {
+    throw new InputError('client: give what createClient of the redis package, version 5, returns, or use url.');
+  }
+  return { link: (name, onNotice) => new RedisLink({ url, client }, `${prefix}:{${name}}`, onNotice) };
+}
+
+async function importRedis(): Promise<typeof import('redis')> {
+  const redis = await import('redis').catch((cause) => {
+    throw new InputError('redisBus needs the redis package: run "npm install redis@5".', { cause });
+  });
+  if (!('RESP_TYPES' in redis)) throw new InputError('redisBus needs version 5 of redis: run "npm install redis@5".');
+  return redis;
+}
+
+async function createConnection({ url, client }: RedisBusOptions, signal: AbortSignal): Promise<Connection> {
+  // Under RESP3 one connection carries both replies and notices, so neither can go silent unnoticed. The cache does
+  // the reconnecting: the client's own would hold the process open, and resend requests that were given up.
+  const settings = {
+    RESP: 3,
+    socket: { ...client?.options?.socket, reconnectStrategy: false, signal },
+    maintNotifications: 'disabled',
+    commandOptions: undefined,
+    clientSideCache: undefined,
+    pingInterval: undefined,
+  };
+  if (client) return client.duplicate(settings as never) as Connection;
+  return (await importRedis()).createClient({ ...settings, url } as never) as unknown as Connection;
+}
+
+class RedisLink implements Link {
+  private connection: Connection | undefined;
+  private attempt = new AbortController();
+  private readonly server: RedisBusOptions;
+  private readonly channel: string;
+  private readonly keys: readonly string[];
+  private readonly onNotice: (notice: unknown) => void;
+
+  constructor(server: RedisBusOptions, stem: string, onNotice: (notice: unknown) => void) {
+    this.server = server;
+    this.channel = `${stem}:notices`;
+    this.keys = KEY_SUFFIXES.map((suffix) => `${stem}:${suffix}`);
+    this.onNotice = onNotice;
+  }
+
+  async prepare(): Promise<void> {
+    if (!this.server.client) await importRedis();
+  }
+
+  async sync(request: SyncRequest): Promise<unknown> {
+    const operands = [String(this.keys.length), ...this.keys, ...scriptArguments(this.channel, request)];
+    try {
+      const connection = this.connection ?? (await this.connect());
+      const reply = await connection.sendCommand(['EVALSHA', SCRIPT_HASH, ...operands]).catch((error) => {
+        if (!reasonOf(error).startsWith('NOSCRIPT')) throw error;
+        return connection.sendCommand(['EVAL', SYNC_SCRIPT, ...operands]);
+      });
+      return parseJson(String(reply));
+    } catch (cause) {
+      throw this.explain(cause);
+    }
+  }
+
+  abandon(): void {
+    if (this.connection?.isOpen) this.connection.destroy();
+    this.connection = undefined;
+    // Only its signal can end a socket that is still connecting.
+    this.attempt.abort();
+    this.attempt = new AbortController();
+  }
+
+  close(): void {
+    this.abandon();
+  }
+
+  private async connect(): Promise<Connection> {
+    const { signal } = this.attempt;
+    const connection = await createConnection(this.server, signal);
+    signal.throwIfAborted();
+    this.connection = connection;
+    // The next request fails, and reports it.
+    connection.on('error', () => {});
+    connection.unref();
+    await connection.connect();
+    await connection.subscribe(this.channel, (message) => this.onNotice(parseJson(message)));
+    return connection;
+  }
+
+  private explain(cause: unknown): unknown {
+    const reason = reasonOf(cause);
+    if (reason.includes(NEWER_STATE)) {
+      const found = `${quote(this.keys[0])} in Redis is of a version above ${PROTOCOL_VERSION}`;
+      return new InputError(`${found}, written by a newer unstale; upgrade this one.`, { cause });
+    }
+    return REFUSED.test(reason) ? new InputError(`Redis refused the bus: ${reason}.`, { cause }) : cause;
+  }
+}

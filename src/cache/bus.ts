@@ -1,0 +1,110 @@
+// What a bus carries. Each cache name has one hub, which keeps the log, the leases and the open intents.
+// An instance has one request to make of it, and hears notices from it. docs/promise.md specifies both.
+
+export const PROTOCOL_VERSION = 1;
+/** Entries that a hub keeps. An instance that falls further behind starts again, empty. */
+export const LOG_LENGTH = 10_000;
+
+/** An entry for the log. A hub never reads the body. */
+export interface Append {
+  readonly body: string;
+  /** The id of the intent that this entry opens, or closes. */
+  readonly opens?: string;
+  readonly closes?: string;
+  /** With either: how long the intent may stay open once its commit can start. */
+  readonly hold?: number;
+}
+
+/** Acknowledges, renews the lease, appends and catches up, all in one atomic step. Times are in milliseconds. */
+export interface SyncRequest {
+  readonly version: number;
+  readonly instance: string;
+  /** The hub's life that `position` belongs to. Empty at first. */
+  readonly epoch: string;
+  /** The instance has applied the log up to here. */
+  readonly position: number;
+  /** 0 gives the lease up. */
+  readonly lease: number;
+  /** The longest lease that the instance has heard of, which a hub that lost its state must wait out. */
+  readonly longest: number;
+  readonly appends: readonly Append[];
+}
+
+/** The end of the log. Notices only save time: they may be lost, repeated or reordered. */
+export interface Notice {
+  readonly version: number;
+  readonly epoch: string;
+  /** The position of the last entry in the log, and so of the last of `entries`. */
+  readonly position: number;
+  readonly entries: readonly string[];
+  /** No instance can serve a hit without having applied the log up to here. */
+  readonly confirmed: number;
+}
+
+/** Grants the lease, which counts once `entries` are applied. */
+export interface SyncReply extends Notice {
+  /** Present if the log cannot bring the instance up to date: the entries that opened the intents now open. */
+  readonly intents?: readonly string[];
+  /** Every lease granted so far ends within this time. */
+  readonly wait: number;
+  readonly longest: number;
+  /** Foreign entries that the hub found in its log and threw away. */
+  readonly dropped: number;
+}
+
+/** One instance's connection. What arrives on it is checked by the instance. */
+export interface Link {
+  /** Whether nothing is ever lost or late, so that a lease need never end. */
+  readonly reliable?: boolean;
+  /** What to look at when no answer comes. */
+  readonly advice?: string;
+  /** Loads what the link needs, which may take longer than a request is allowed. */
+  prepare?(): Promise<void>;
+  /** Connects if need be. Rejects with an `InputError` where trying again cannot help. */
+  sync(request: SyncRequest): Promise<unknown>;
+  /** Gives up on the request in flight, and on the connection that it went by. */
+  abandon?(): void;
+  close(): void;
+}
+
+/** Carries messages between the instances of a cache. Use `memoryBus`, `clusterBus` or `redisBus`. */
+export interface Bus {
+  /** For the cache's own use. */
+  link(name: string, onNotice: (notice: unknown) => void): Link;
+}
+
+export const isTexts = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string');
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+const isSpan = (value: unknown): boolean => typeof value === 'number' && value >= 0;
+
+export function isNotice(message: unknown): message is Notice {
+  const { version, epoch, position, entries, confirmed } = Object(message) as Notice;
+  const typed = typeof epoch === 'string' && isCount(position) && isCount(confirmed) && isTexts(entries);
+  return version === PROTOCOL_VERSION && typed && confirmed <= position && entries.length <= position;
+}
+
+export function isReply(message: unknown): message is SyncReply {
+  const { intents = [], wait, longest, dropped } = Object(message) as SyncReply;
+  return isNotice(message) && isTexts(intents) && isSpan(wait) && isSpan(longest) && isCount(dropped);
+}
+
+function isAppend(append: unknown): boolean {
+  const { body, opens = '', closes = '', hold = 0 } = Object(append) as Append;
+  return isTexts([body, opens, closes]) && isSpan(hold);
+}
+
+export function isRequest(message: unknown): message is SyncRequest {
+  const { version, instance, epoch, position, lease, longest, appends } = Object(message) as SyncRequest;
+  const typed = isTexts([instance, epoch]) && isCount(position) && isCount(lease) && isCount(longest);
+  return version === PROTOCOL_VERSION && typed && Array.isArray(appends) && appends.every(isAppend);
+}
+
+/** The value that some text spells, or undefined. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,199 @@
+import { grown } from '../base/arrays.ts';
+import type { Size } from '../base/quantities.ts';
+import { Random } from '../base/random.ts';
+import { createFreshness } from '../freshness/create.ts';
+import type { Freshness } from '../freshness/freshness.ts';
+import { type FreshnessSpec, hasTtl } from '../freshness/spec.ts';
+import { NO_SLOT, type Policy, type PolicyFactory } from '../policy/policy.ts';
+import { Store, type StoreOwner } from '../policy/store.ts';
+import type { Clock } from './clock.ts';
+import { hashKey } from './key-hash.ts';
+
+/** No value to serve. Unlike `undefined`, it cannot be a user's value. */
+export const MISSING: unique symbol = Symbol('missing');
+export type Missing = typeof MISSING;
+
+/** The simulator's default, so that a policy which draws numbers draws the same ones here. */
+export const SEED = 1;
+const NEVER = Number.POSITIVE_INFINITY;
+
+export interface Layout {
+  readonly size: Size;
+  readonly policy: PolicyFactory;
+  readonly scheme: FreshnessSpec;
+}
+
+function lengthened<Item>(items: Item[], length: number): Item[] {
+  // Pushing would leave up to half as much again unused.
+  return items.concat(new Array(length - items.length));
+}
+
+/**
+ * Keys and values over a `Store` and a freshness scheme, calling both in the order that a replay does.
+ * An expired or outdated copy loses its value and keeps its place, until it is refreshed there or evicted.
+ */
+export class Copies<Key, Value> implements StoreOwner {
+  readonly store: Store;
+  freshness: Freshness;
+  evictions = 0;
+  /** Hears of each key that loses its place. */
+  onDrop: ((key: Key) => void) | undefined;
+  private readonly slots = new Map<Key, number>();
+  private keys: (Key | undefined)[] = [];
+  private values: (Value | Missing)[] = [];
+  /** By slot, in seconds. Allocated once a copy has a TTL of its own. */
+  private ttls: Float64Array | undefined;
+  /** The key last offered to a policy that reads keys. */
+  private offered: Key | undefined;
+  private readonly defaultTtl: number;
+  private timed: boolean;
+  private readonly learns: boolean;
+  private readonly hashes: boolean;
+  private readonly policy: Policy;
+  private readonly clock: Clock;
+
+  constructor({ size, policy, scheme }: Layout, clock: Clock) {
+    const fixed = hasTtl(scheme) && scheme.ttl !== 'given' && scheme.ttl.unit === 'seconds' ? scheme.ttl : undefined;
+    this.defaultTtl = fixed?.amount ?? NEVER;
+    // A fixed TTL is given to the scheme key by key, so that any one copy can have another.
+    const perKey = fixed && hasTtl(scheme) ? { ...scheme, ttl: 'given' as const } : scheme;
+    this.freshness = createFreshness(perKey, { seed: SEED, autoRenewed: 0 });
+    this.timed = this.freshness.clock !== undefined;
+    this.learns = this.freshness.learns;
+    this.clock = clock;
+    const random = new Random(SEED, 'policy 0');
+    const weighted = size.unit === 'bytes';
+    this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, policy, random }, this);
+    this.policy = this.store.policy;
+    this.hashes = this.policy.readsKeys || this.learns || scheme.scheme === 'ttl-periodic';
+  }
+
+  /** A read, which the policy and the scheme hear of. */
+  request(key: Key): Value | Missing {
+    const slot = this.slots.get(key);
+    if (this.timed) this.tick(slot);
+    if (slot === undefined) {
+      const hash = this.hashes ? hashKey(key) : 0;
+      if (this.learns) this.freshness.observe(hash);
+      this.policy.miss(hash);
+      return MISSING;
+    }
+    if (this.learns) this.freshness.observe(this.store.keys[slot]);
+    this.policy.use(slot);
+    return this.values[slot];
+  }
+
+  /** A read that leaves no trace. */
+  peek(key: Key): Value | Missing {
+    const slot = this.slots.get(key);
+    if (slot === undefined || (this.timed && this.now() >= this.store.expiries[slot])) return MISSING;
+    return this.values[slot];
+  }
+
+  /** Whether the key has a place, with or without a value. */
+  holds(key: Key): boolean {
+    return this.slots.has(key);
+  }
+
+  /** The time on the scheme's clock. Where that counts requests, it stands still between them. */
+  now(): number {
+    if (this.freshness.clock === 'seconds') this.store.now = this.clock.now() / 1000;
+    return this.store.now;
+  }
+
+  /**
+   * Stores a value as of `fetched`, by default now, and returns whether it was kept. Replacing a value counts as a
+   * use. Filling a place that has none does not: either its request has been counted, or it is a renewal.
+   */
+  put(key: Key, value: Value, weight: number, ttl?: number, fetched?: number): boolean {
+    const store = this.store;
+    const held = this.slots.get(key);
+    const hash = this.hashes ? hashKey(key) : 0;
+    if (this.hashes) this.offered = key;
+    if (ttl !== undefined) this.allowOwnTtls();
+    const expiry = this.timed
+      ? this.freshness.expiryOnFetch(hash, fetched ?? this.now(), ttl ?? this.defaultTtl)
+      : NEVER;
+    const slot = held ?? store.add(hash, weight, expiry);
+    if (slot === NO_SLOT) return false;
+    if (this.timed) store.expiries[slot] = expiry;
+    if (this.ttls !== undefined) this.ttls[slot] = ttl ?? this.defaultTtl;
+    if (held !== undefined) return this.replace(slot, value, weight);
+    this.keys[slot] = key;
+    this.values[slot] = value;
+    this.slots.set(key, slot);
+    return true;
+  }
+
+  /** Drops the value and keeps the place. */
+  outdate(key: Key): void {
+    const slot = this.slots.get(key);
+    if (slot !== undefined) this.values[slot] = MISSING;
+  }
+
+  remove(key: Key): void {
+    const slot = this.slots.get(key);
+    if (slot === undefined) return;
+    this.forget(slot);
+    this.store.remove(slot);
+  }
+
+  clear(): void {
+    for (const key of this.slots.keys()) this.remove(key);
+  }
+
+  grow(slots: number): void {
+    this.keys = lengthened(this.keys, slots);
+    this.values = lengthened(this.values, slots);
+    if (this.ttls === undefined) return;
+    this.ttls = grown(this.ttls, slots);
+    if (!this.store.expiring) this.store.expiries = grown(this.store.expiries, slots);
+  }
+
+  evicted(slot: number): void {
+    this.evictions++;
+    this.forget(slot);
+  }
+
+  userKeyOf(slot: number): unknown {
+    return slot === NO_SLOT ? this.offered : this.keys[slot];
+  }
+
+  private replace(slot: number, value: Value, weight: number): boolean {
+    if (this.values[slot] !== MISSING) this.policy.use(slot);
+    this.values[slot] = value;
+    if (this.store.weighted) this.store.reweigh(slot, weight);
+    return this.values[slot] !== MISSING;
+  }
+
+  private forget(slot: number): void {
+    const key = this.keys[slot] as Key;
+    this.slots.delete(key);
+    this.keys[slot] = undefined;
+    this.values[slot] = MISSING;
+    this.onDrop?.(key);
+  }
+
+  /** Moves the clock on for a request, and runs the timer of the copy that it found. */
+  private tick(slot: number | undefined): void {
+    const { store, freshness } = this;
+    const now = freshness.clock === 'requests' ? ++store.now : this.now();
+    if (slot === undefined) return;
+    const ttl = this.ttls === undefined ? this.defaultTtl : this.ttls[slot];
+    const expiry = store.expiries[slot];
+    if (now < expiry) store.expiries[slot] = freshness.expiryOnHit(expiry, now, ttl);
+    else {
+      store.expiries[slot] = freshness.expiryOnFetch(this.hashes ? store.keys[slot] : 0, now, ttl);
+      this.values[slot] = MISSING;
+    }
+  }
+
+  /** A cache pays for timers only from its first TTL on. */
+  private allowOwnTtls(): void {
+    this.ttls ??= new Float64Array(this.keys.length).fill(this.defaultTtl);
+    if (this.timed) return;
+    this.timed = true;
+    this.freshness = createFreshness({ text: 'ttl-miss:given', scheme: 'ttl-miss', ttl: 'given' }, { seed: SEED });
+    this.store.expiries = new Float64Array(this.keys.length).fill(NEVER);
+  }
+}

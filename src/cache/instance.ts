@@ -1,0 +1,216 @@
+import { InputError } from '../base/errors.ts';
+import { quote } from '../base/text.ts';
+import type { RenewLearnedTop } from '../freshness/invalidation.ts';
+import { neverStale } from '../freshness/spec.ts';
+import { isTexts } from './bus.ts';
+import { CLEAR } from './changes.ts';
+import { type Clock, keepAlive, systemClock } from './clock.ts';
+import { type Copies, MISSING } from './copies.ts';
+import { CacheClosedError } from './errors.ts';
+import type { CacheStats, GetOptions, LiveCache } from './live-cache.ts';
+import { batchedLoad } from './load-batch.ts';
+import { Monitor } from './monitor.ts';
+import { type Load, Reader } from './reader.ts';
+import { Recorder } from './recorder.ts';
+import type { RenewTuner } from './renew-tuner.ts';
+import { Replica } from './replica.ts';
+import { Session } from './session.ts';
+import { type CacheKey, type CreateCacheOptions, keyText, parseSettings, type Settings } from './settings.ts';
+import { Writer } from './writer.ts';
+
+const listOf = <Item>(items: Item | readonly Item[]): Item[] => (Array.isArray(items) ? [...items] : [items as Item]);
+const keyTexts = (keys: CacheKey | readonly CacheKey[]): string[] => [...new Set(listOf(keys).map(keyText))];
+
+/** Puts the parts together, and checks what callers pass in. */
+export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Value> {
+  readonly #settings: Settings<Key, Value>;
+  readonly #clock: Clock;
+  readonly #monitor: Monitor;
+  readonly #reader: Reader<Key, Value>;
+  readonly #copies: Copies<string, Value>;
+  readonly #replica: Replica<Key, Value>;
+  readonly #session: Session;
+  readonly #writer: Writer<Key, Value>;
+  readonly #recorder: Recorder | undefined;
+  #tuner: RenewTuner | undefined;
+  /** Whether a copy found under a lease is a hit, with nothing more to do. */
+  readonly #plainHits: boolean;
+  readonly #writes = new Set<Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+  #closed = false;
+
+  private constructor(settings: Settings<Key, Value>, clock: Clock) {
+    const { record, sizeOf } = settings.options;
+    const monitor = new Monitor(settings.name);
+    const promises = neverStale(settings.layout.scheme);
+    const epochSeconds = (): number => (performance.timeOrigin + clock.now()) / 1000;
+    this.#settings = settings;
+    this.#clock = clock;
+    this.#monitor = monitor;
+    this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, monitor);
+    this.#reader = new Reader(settings, clock, monitor, () => (promises ? this.#session.leased() : !this.#closed));
+    this.#copies = this.#reader.shelf.copies;
+    this.#plainHits = !this.#copies.freshness.revalidates && !record;
+    this.#replica = new Replica(settings, clock, monitor, this.#reader);
+    this.#session = new Session(settings, clock, this.#replica, monitor);
+    this.#writer = new Writer(settings, this.#session, this.#replica, this.#recorder);
+    this.#replica.onUpdate = ({ keys, from }) => {
+      this.#tuner?.updates(keys);
+      if (this.#recorder?.allUpdates && from !== this.#session.instance) this.#recorder.updates(keys);
+    };
+  }
+
+  static async open<Key extends CacheKey, Value>(
+    options: CreateCacheOptions<Key, Value>,
+    clock: Clock,
+  ): Promise<LiveCache<Key, Value>> {
+    const settings = parseSettings(options);
+    const { scheme, policy } = settings.layout;
+    const tuning = scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./renew-tuner.ts'));
+    const instance = new Instance(settings, clock);
+    const { freshness, store } = instance.#copies;
+    if (tuning) instance.#tuner = new tuning.RenewTuner((freshness as RenewLearnedTop).top, store, policy, clock);
+    await instance.#session.start();
+    return instance;
+  }
+
+  get(key: Key, options?: GetOptions): Promise<Value> {
+    try {
+      return this.#get(key, this.#settings.options.load, options?.signal);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  async getMany(keys: readonly Key[], options?: GetOptions): Promise<Value[]> {
+    if (!Array.isArray(keys)) throw new InputError('getMany takes an array of keys.');
+    // A bad key must be found before any load starts, since nobody would wait for that load.
+    keys.forEach(keyText);
+    const { load, loadMany } = this.#settings.options;
+    const loader = loadMany ? batchedLoad(loadMany) : load;
+    // Each key listens to the signal, and Node warns of a leak at the eleventh listener on one.
+    const signal = (): AbortSignal | undefined => options?.signal && AbortSignal.any([options.signal]);
+    return Promise.all(keys.map(async (key) => this.#get(key, loader, signal())));
+  }
+
+  write<Result>(keys: Key | readonly Key[], commit: () => Result | PromiseLike<Result>): Promise<Result> {
+    return this.#track(() => {
+      if (typeof commit === 'function') return this.#writer.write(keyTexts(keys), commit);
+      throw new InputError('write takes a function that changes the origin, as in write(key, () => db.save(value)).');
+    });
+  }
+
+  invalidate(keys: Key | readonly Key[]): Promise<void> {
+    return this.#track(() => this.#writer.invalidate(keyTexts(keys)));
+  }
+
+  invalidateTag(given: string | readonly string[]): Promise<void> {
+    return this.#track(() => {
+      const tags = listOf(given);
+      if (!isTexts(tags)) throw new InputError('invalidateTag takes a string, or an array of strings.');
+      return this.#writer.announce({ op: 'tags', tags });
+    });
+  }
+
+  clear(): Promise<void> {
+    return this.#track(() => this.#writer.announce(CLEAR));
+  }
+
+  stats(): CacheStats {
+    const { counts } = this.#monitor;
+    const { store, evictions } = this.#copies;
+    const requests = counts.hits + counts.misses;
+    return {
+      requests,
+      hitRatio: counts.hits / Math.max(1, requests),
+      ...counts,
+      entries: store.count,
+      ...(store.weighted && { bytes: store.used }),
+      evictions,
+      leased: this.#session.leased(),
+      ...(this.#tuner && { renewed: this.#tuner.renewed }),
+    };
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= keepAlive(this.#clock, this.#shutDown()));
+  }
+
+  #get(key: Key, load: Load<Key, Value>, signal: AbortSignal | undefined): Promise<Value> {
+    if (this.#closed) throw this.#closedError();
+    signal?.throwIfAborted();
+    const text = keyText(key);
+    this.#tuner?.request(text);
+    const copy = this.#copies.request(text);
+    const punctual = this.#session.punctual();
+    if (copy !== MISSING && punctual && this.#plainHits) {
+      this.#monitor.answered(key, true);
+      return Promise.resolve(copy);
+    }
+    const value = this.#record(text, key, this.#reader.read(text, key, copy, load, signal));
+    // A loop of awaited gets never returns to the event loop, and would starve the lease's renewal.
+    return punctual ? value : value.finally(this.#clock.nextTurn);
+  }
+
+  #record(text: string, key: Key, answer: Promise<Value>): Promise<Value> {
+    const recorder = this.#recorder;
+    if (!recorder?.sized) {
+      recorder?.request(text);
+      return answer;
+    }
+    let bytes: number | undefined;
+    return answer
+      .then((value) => {
+        bytes = this.#reader.shelf.bytesOf(key, value);
+        return value;
+      })
+      .finally(() => recorder.request(text, bytes));
+  }
+
+  async #track<Result>(start: () => Promise<Result>): Promise<Result> {
+    if (this.#closing) throw this.#closedError();
+    const write = start();
+    this.#writes.add(write);
+    try {
+      return await write;
+    } finally {
+      this.#writes.delete(write);
+    }
+  }
+
+  async #shutDown(): Promise<void> {
+    if (this.#writes.size > 0) {
+      // A commit that hangs, or that itself waits for `close`, must not hang it too.
+      const { lease, busTimeout } = this.#settings;
+      await new Promise<void>((resolve) => {
+        Promise.allSettled(this.#writes)
+          .then(this.#clock.after(lease + busTimeout, resolve))
+          .then(resolve);
+      });
+    }
+    this.#closed = true;
+    this.#tuner?.stop();
+    this.#replica.empty();
+    await this.#session.stop();
+    this.#recorder?.flush();
+  }
+
+  #closedError(): Error {
+    return new CacheClosedError(`The cache ${quote(this.#settings.name)} is closed.`);
+  }
+}
+
+/**
+ * A cache in front of an origin, kept in step with its other instances. It resolves after one attempt to reach the
+ * bus. If that fails, gets go to `load` until the bus comes up.
+ *
+ * @example
+ * const users = await createCache({ name: 'users', size: 10_000, load: (id: string) => db.user(id) });
+ * await users.get('7');
+ * await users.write('7', () => db.save(user)); // Now no instance can return the older value.
+ */
+export function createCache<Key extends CacheKey = string, Value = unknown>(
+  options: CreateCacheOptions<Key, Value>,
+): Promise<LiveCache<Key, Value>> {
+  return Instance.open(options, systemClock);
+}

@@ -1,0 +1,51 @@
+import { InputError } from '../base/errors.ts';
+import type { CacheKey, CreateCacheOptions, LoadContext } from './settings.ts';
+
+type LoadMany<Key extends CacheKey, Value> = NonNullable<CreateCacheOptions<Key, Value>['loadMany']>;
+
+/** Collects the loads of one `getMany`, and makes them in one call when the current tick ends. */
+export function batchedLoad<Key extends CacheKey, Value>(
+  loadMany: LoadMany<Key, Value>,
+): (key: Key, context: LoadContext) => Promise<Value> {
+  const keys: Key[] = [];
+  const contexts: LoadContext[] = [];
+  let values: Promise<readonly Value[]> | undefined;
+  let signal: AbortSignal | undefined;
+
+  async function loadAll(): Promise<readonly Value[]> {
+    const loaded = await loadMany([...keys], {
+      get signal(): AbortSignal {
+        return (signal ??= whenAllAbort(contexts));
+      },
+    });
+    if (Array.isArray(loaded) && loaded.length === keys.length) return loaded;
+    if (!(loaded instanceof Map)) {
+      throw new InputError(
+        `loadMany must return a Map, or an array of ${keys.length} values in the order of its keys.`,
+      );
+    }
+    // A database may answer '7' with 7, which must not be cached as "not found".
+    const byText = new Map([...loaded].map(([key, value]) => [String(key), value]));
+    return keys.map((key) => byText.get(String(key)));
+  }
+
+  return async (key, context) => {
+    const index = keys.push(key) - 1;
+    contexts.push(context);
+    values ??= Promise.resolve().then(loadAll);
+    return (await values)[index];
+  };
+}
+
+function whenAllAbort(contexts: readonly LoadContext[]): AbortSignal {
+  const controller = new AbortController();
+  let left = contexts.length;
+  for (const { signal } of contexts) {
+    const count = (): void => {
+      if (--left === 0) controller.abort(signal.reason);
+    };
+    if (signal.aborted) count();
+    else signal.addEventListener('abort', count, { once: true });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,54 @@
+import type { Bus, Link, Notice } from './bus.ts';
+import { systemClock } from './clock.ts';
+import { Hub } from './hub.ts';
+
+export interface Channel {
+  readonly hub: Hub;
+  readonly listeners: Set<(notice: Notice) => void>;
+}
+
+/** A hub for each cache name, and whoever listens to it. */
+export class Channels {
+  private readonly byName = new Map<string, Channel>();
+
+  get(name: string): Channel {
+    const existing = this.byName.get(name);
+    if (existing) return existing;
+    const listeners: Channel['listeners'] = new Set();
+    // Listeners answer with requests, which must not start while the hub is in the middle of one.
+    const notify = (notice: Notice): void =>
+      queueMicrotask(() => {
+        for (const listener of listeners) listener(notice);
+      });
+    const channel = { listeners, hub: new Hub({ epoch: crypto.randomUUID(), clock: systemClock, notify }) };
+    this.byName.set(name, channel);
+    return channel;
+  }
+
+  /** A link for an instance in this process. */
+  link(name: string, onNotice: (notice: Notice) => void, reliable: boolean): Link {
+    const { hub, listeners } = this.get(name);
+    listeners.add(onNotice);
+    return {
+      reliable,
+      sync: async (request) => hub.sync(request),
+      close: () => {
+        listeners.delete(onNotice);
+        if (reliable && listeners.size === 0) this.byName.delete(name);
+      },
+    };
+  }
+}
+
+/**
+ * A bus within one thread. Caches with the same name on it are instances of one cache.
+ *
+ * @example
+ * const bus = memoryBus();
+ * const first = await createCache({ name: 'users', load, bus });
+ * const second = await createCache({ name: 'users', load, bus });
+ */
+export function memoryBus(): Bus {
+  const channels = new Channels();
+  return { link: (name, onNotice) => channels.link(name, onNotice, true) };
+}

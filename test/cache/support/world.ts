@@ -1,0 +1,82 @@
+import { Hub } from '../../../src/cache/hub.ts';
+import { Instance } from '../../../src/cache/instance.ts';
+import { nextTurn } from './origin.ts';
+
+/** Instances and a hub on virtual time, with every message passing through `carry`. */
+export class World {
+  time = 0;
+  timers = new Set();
+  ends = [];
+  hubs = 0;
+
+  constructor(carry = async () => {}) {
+    this.carry = carry;
+    this.restart(false);
+  }
+
+  clock(rate = 1) {
+    return {
+      now: () => this.time * rate,
+      after: (delay, callback) => {
+        const timer = { due: this.time + Math.max(delay, 1) / rate, callback };
+        this.timers.add(timer);
+        return () => this.timers.delete(timer);
+      },
+      nextTurn: async () => {},
+    };
+  }
+
+  async advance(span) {
+    const end = this.time + span;
+    for (;;) {
+      await nextTurn();
+      const first = [...this.timers].reduce((a, b) => (b.due < a.due ? b : a), { due: end });
+      this.time = Math.max(this.time, first.due);
+      if (!this.timers.delete(first)) return;
+      first.callback();
+    }
+  }
+
+  restart(succeedsAnother = true) {
+    const notify = (notice) => {
+      for (const end of this.ends) this.pass(end, 'in', () => end.onNotice(notice));
+    };
+    this.hub = new Hub({ epoch: `life ${++this.hubs}`, clock: this.clock(), notify, succeedsAnother });
+  }
+
+  /** Set `end.in` or `end.out` to false to lose what goes that way, or `end.lose` to lose that many messages. */
+  async pass(end, way, deliver) {
+    await this.carry();
+    if (end.lose > 0) end.lose--;
+    else if (end[way]) deliver();
+  }
+
+  async open(options, rate = 1) {
+    const end = { in: true, out: true, lose: 0, requests: 0 };
+    const sync = (request) =>
+      new Promise((resolve) => {
+        end.requests++;
+        this.pass(end, 'out', () => {
+          const reply = this.hub.sync(request);
+          this.pass(end, 'in', () => resolve(reply));
+        });
+      });
+    const link = (_name, onNotice) => {
+      this.ends.push(Object.assign(end, { onNotice }));
+      return { sync, close() {} };
+    };
+    end.cut = (cut = true) => Object.assign(end, { in: !cut, out: !cut });
+    end.cache = await Instance.open({ lease: '1s', busTimeout: '500ms', bus: { link }, ...options }, this.clock(rate));
+    return end;
+  }
+}
+
+/** Lets a test see how a promise has ended so far. */
+export function watch(promise) {
+  const seen = { state: 'pending' };
+  promise.then(
+    (value) => Object.assign(seen, { state: 'resolved', value }),
+    (error) => Object.assign(seen, { state: 'rejected', error }),
+  );
+  return seen;
+}
