@@ -1,0 +1,25 @@
+// What the tables that number keys share. Their cells are pairs of a hash and a value, which is 0 in an empty pair.
+import { InputError } from '../../../base/errors.ts';
+import { formatCount } from '../../../base/format.ts';
+
+const MOST_KEYS = 100e6;
+/** Keys are looked up this many at a time. */
+export const GROUP = 256;
+
+export function checkKeyCount(keys: number): void {
+  if (keys <= MOST_KEYS) return;
+  throw new InputError(`The trace has over ${formatCount(MOST_KEYS)} keys, the limit; narrow it with --key-prefix.`);
+}
+
+export function doubled(old: Int32Array): Int32Array<ArrayBuffer> {
+  const cells = new Int32Array(old.length * 2);
+  const mask = cells.length - 2;
+  for (let from = 0; from < old.length; from += 2) {
+    if (old[from + 1] === 0) continue;
+    let at = old[from] & mask;
+    while (cells[at + 1] !== 0) at = (at + 2) & mask;
+    cells[at] = old[from];
+    cells[at + 1] = old[from + 1];
+  }
+  return cells;
+}

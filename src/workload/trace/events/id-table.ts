@@ -1,0 +1,80 @@
+import { withRoom } from '../../../base/arrays.ts';
+import { mix } from '../../../base/random.ts';
+import { checkKeyCount, doubled, GROUP } from './cells.ts';
+
+function hashOf(low: number, high: number): number {
+  return mix(low ^ Math.imul(high, 0x9e3779b1));
+}
+
+/**
+ * Numbers 64-bit ids from 0. For one high half, the hash of the low half is one to one, so a cell needs only the
+ * hash, and while every id has a high half of 0 a lookup reads nothing else.
+ */
+export class IdTable {
+  size = 0;
+  /** Pairs of a hash and a number plus 1, by linear probing. */
+  private cells = new Int32Array(2 ** 12);
+  /** By number: the low half, and the high half. */
+  private lows = new Int32Array(GROUP);
+  private highs = new Int32Array(GROUP);
+  private wide = false;
+  private readonly hashes = new Int32Array(GROUP);
+
+  /** Numbers `count` ids, each two words, that lie `stride` words apart from `start` on, into `keys` from `to` on. */
+  number(words: Int32Array, start: number, stride: number, count: number, keys: Int32Array, to: number): void {
+    for (let done = 0; done < count; done += GROUP) {
+      this.makeRoom();
+      this.numberGroup(words, start + done * stride, stride, Math.min(GROUP, count - done), keys, to + done);
+    }
+    checkKeyCount(this.size);
+  }
+
+  nameOf(key: number): string {
+    return String((BigInt(this.highs[key] >>> 0) << 32n) | BigInt(this.lows[key] >>> 0));
+  }
+
+  private numberGroup(
+    words: Int32Array,
+    start: number,
+    stride: number,
+    count: number,
+    keys: Int32Array,
+    to: number,
+  ): void {
+    const { cells, hashes, lows, highs } = this;
+    const mask = cells.length - 2;
+    let anyHigh = 0;
+    for (let index = 0, from = start; index < count; index++, from += stride) {
+      hashes[index] = hashOf(words[from], words[from + 1]);
+      anyHigh |= words[from + 1];
+    }
+    const wide = (this.wide ||= anyHigh !== 0);
+    // These reads do not depend on one another, so their waits for memory overlap.
+    for (let index = 0; index < count; index++) keys[to + index] = cells[(hashes[index] & mask) + 1];
+    if (wide) for (let index = to; index < to + count; index++) keys[index] = highs[keys[index]];
+
+    for (let index = 0, from = start; index < count; index++, from += stride) {
+      const hash = hashes[index];
+      let at = hash & mask;
+      let found = cells[at + 1];
+      while (found !== 0 && (cells[at] !== hash || (wide && highs[found - 1] !== words[from + 1]))) {
+        at = (at + 2) & mask;
+        found = cells[at + 1];
+      }
+      if (found === 0) {
+        lows[this.size] = words[from];
+        if (wide) highs[this.size] = words[from + 1];
+        cells[at] = hash;
+        cells[at + 1] = found = ++this.size;
+      }
+      keys[to + index] = found - 1;
+    }
+  }
+
+  private makeRoom(): void {
+    const size = this.size + GROUP;
+    this.lows = withRoom(this.lows, size);
+    this.highs = withRoom(this.highs, size);
+    if (size * 4 > this.cells.length) this.cells = doubled(this.cells);
+  }
+}

@@ -1,0 +1,169 @@
+// An external merge sort. A log's disorder can lie anywhere in it, so no event is sure of its place until the end.
+import { firstIndex } from '../../../base/arrays.ts';
+import { Scratch } from '../bytes/scratch.ts';
+import { ABSENT, type RowShape, Rows } from './rows.ts';
+
+export const BLOCK_ROWS = 2 ** 16;
+/** A merge holds this many rows of each block whose times it has reached and not yet passed. */
+export const WINDOW_ROWS = 2 ** 10;
+
+interface Block {
+  readonly position: number;
+  readonly rows: number;
+  readonly earliest: number;
+  readonly ascending: boolean;
+}
+
+interface Cursor {
+  /** Which block goes first among equal times. */
+  readonly rank: number;
+  /** The time of its next row. */
+  time: number;
+  position: number;
+  unread: number;
+  window: Rows | undefined;
+}
+
+export interface FileOrder {
+  readonly newestFirst: boolean;
+  /** Rows whose time goes against that direction from the row before. */
+  readonly disordered: number;
+}
+
+export class RowSorter {
+  private readonly shape: RowShape;
+  private readonly scratch = new Scratch();
+  private readonly files: { earliest: number; blocks: Block[] }[] = [];
+  private blocks: Block[] = [];
+  private steps = { first: 0, last: 0, forward: 0, back: 0 };
+
+  constructor(shape: RowShape) {
+    this.shape = shape;
+  }
+
+  /** The time of the earliest row in the files that have ended. */
+  get earliest(): number {
+    return this.files[0]?.earliest ?? 0;
+  }
+
+  add(rows: Rows): void {
+    if (rows.end === 0) return;
+    const { stride, time } = this.shape;
+    const { values } = rows;
+    const { steps } = this;
+    let earliest = 0;
+    let back = 0;
+    if (time !== ABSENT) {
+      earliest = values[time];
+      if (this.blocks.length === 0) steps.first = steps.last = earliest;
+      let last = steps.last;
+      let forward = 0;
+      for (let at = time; at < rows.end * stride; at += stride) {
+        if (values[at] > last) forward++;
+        else if (values[at] < last) back++;
+        last = values[at];
+        if (last < earliest) earliest = last;
+      }
+      steps.last = last;
+      steps.forward += forward;
+      steps.back += back;
+    }
+    this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest, ascending: back === 0 });
+    this.scratch.write(rows.bytes(rows.end));
+  }
+
+  /** Equal times keep the file's order, which in a file that runs newest first is from its end. */
+  endFile(): FileOrder {
+    const { blocks } = this;
+    const { first, last, forward, back } = this.steps;
+    const newestFirst = last < first && back > forward;
+    const unsorted = blocks.filter(({ ascending }) => newestFirst || !ascending);
+    if (unsorted.length > 0) this.sortEach(unsorted, newestFirst);
+    if (blocks.length > 0) {
+      const earliest = blocks.reduce((least, block) => Math.min(least, block.earliest), first);
+      this.files.push({ earliest, blocks: newestFirst ? blocks.reverse() : blocks });
+      this.files.sort((a, b) => a.earliest - b.earliest);
+    }
+    this.blocks = [];
+    this.steps = { first: 0, last: 0, forward: 0, back: 0 };
+    return { newestFirst, disordered: newestFirst ? forward : back };
+  }
+
+  /** All rows in time order, in runs of at most `WINDOW_ROWS` that each hold until the next. */
+  *sorted(): Generator<Rows> {
+    const { stride, time } = this.shape;
+    const order = (a: Cursor, b: Cursor): number => b.time - a.time || b.rank - a.rank;
+    // The cursor that is due next is kept last.
+    const cursors = this.files
+      .flatMap(({ blocks }) => blocks)
+      .map(
+        ({ earliest, position, rows }, rank): Cursor => ({
+          rank,
+          time: earliest,
+          position,
+          unread: rows,
+          window: undefined,
+        }),
+      )
+      .sort(order);
+    const spare: Rows[] = [];
+    for (let cursor = cursors.pop(); cursor; cursor = cursors.pop()) {
+      const window = (cursor.window ??= this.refill(cursor, spare.pop() ?? new Rows(this.shape, WINDOW_ROWS)));
+      const filled = window.end;
+      const runEnd = time === ABSENT ? filled : this.runEnd(window, cursor, cursors.at(-1));
+      window.end = runEnd;
+      yield window;
+      window.start = runEnd;
+      window.end = filled;
+      if (runEnd === filled && cursor.unread === 0) {
+        spare.push(window);
+        continue;
+      }
+      if (runEnd === filled) this.refill(cursor, window);
+      if (time !== ABSENT) cursor.time = window.values[window.start * stride + time];
+      const moved = cursor;
+      const place = firstIndex(cursors.length, (index) => order(cursors[index], moved) > 0);
+      cursors.splice(place, 0, cursor);
+    }
+  }
+
+  close(): void {
+    this.scratch.close();
+  }
+
+  /** Where the window's rows stop being due before the rival's next. */
+  private runEnd({ values, start, end }: Rows, { rank }: Cursor, rival: Cursor | undefined): number {
+    const { stride, time } = this.shape;
+    if (!rival) return end;
+    const late = (index: number): boolean =>
+      (values[(start + index) * stride + time] - rival.time || rank - rival.rank) > 0;
+    return start + firstIndex(end - start, late);
+  }
+
+  private refill(cursor: Cursor, window: Rows): Rows {
+    window.start = 0;
+    window.end = Math.min(WINDOW_ROWS, cursor.unread);
+    cursor.position += this.scratch.read(window.bytes(window.end), cursor.position);
+    cursor.unread -= window.end;
+    return window;
+  }
+
+  private sortEach(blocks: readonly Block[], fromEnd: boolean): void {
+    const { stride, time } = this.shape;
+    const source = new Rows(this.shape, BLOCK_ROWS);
+    const target = new Rows(this.shape, BLOCK_ROWS);
+    const { values, words } = source;
+    for (const { position, rows } of blocks) {
+      this.scratch.read(source.bytes(rows), position);
+      // A plain array's sort is stable, and nearly linear on rows that are nearly in order.
+      const starts: number[] = [];
+      for (let row = 0; row < rows; row++) starts.push((fromEnd ? rows - 1 - row : row) * stride);
+      starts.sort((a, b) => Math.sign(values[a + time] - values[b + time]) | 0);
+      let to = 0;
+      for (const start of starts) {
+        for (let word = start * 2; word < (start + stride) * 2; word++) target.words[to++] = words[word];
+      }
+      this.scratch.write(target.bytes(rows), position);
+    }
+  }
+}

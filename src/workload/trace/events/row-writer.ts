@@ -1,0 +1,134 @@
+import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
+import { decode, spellings } from '../bytes/encoding.ts';
+import { LONGEST_LINE } from '../bytes/lines.ts';
+import type { Settings } from '../options.ts';
+import { FILL, HIT, MISS, SET } from './actions.ts';
+import { GROUP } from './cells.ts';
+import { KeyTable } from './key-table.ts';
+import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
+import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
+
+/** Where the path begins in a whole URL, or `start` in any other key. */
+function pathStart(bytes: Buffer, start: number, end: number): number {
+  const slash = find(bytes, SLASH, start, end);
+  const isUrl = slash > start && bytes[slash - 1] === COLON && bytes[slash + 1] === SLASH;
+  return isUrl ? find(bytes, SLASH, slash + 2, end) : start;
+}
+
+/** Where every format puts what it parses. Set the time, size and TTL, then add the key. */
+export class RowWriter {
+  size = 0;
+  ttl = NO_TTL;
+  /** Rows that `--key-prefix` left out. */
+  filtered = 0;
+  /** Whether a row lacks a size or a TTL that a later one may give. */
+  hasGaps = false;
+  manyHosts = false;
+  /** The whole seconds from which times are counted. */
+  origin = Number.NaN;
+  readonly keys = new KeyTable();
+  private time = 0;
+  private sawMiss = false;
+  private firstHost: Buffer | undefined;
+  private readonly shape: RowShape;
+  private readonly sorter: RowSorter;
+  private readonly block: Rows;
+  private readonly dropQuery: boolean;
+  private readonly prefixes: readonly Buffer[];
+  private readonly joined = Buffer.allocUnsafeSlow(LONGEST_LINE * 3);
+  private hostLength = 0;
+
+  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefixes }: Settings) {
+    this.shape = shape;
+    this.sorter = sorter;
+    this.block = new Rows(shape, BLOCK_ROWS);
+    this.dropQuery = dropQuery;
+    this.prefixes = keyPrefixes.flatMap(spellings);
+  }
+
+  setTime({ seconds, nanoseconds }: { seconds: number; nanoseconds: number }): void {
+    if (Number.isNaN(this.origin)) this.origin = seconds;
+    this.time = (seconds - this.origin) * 1e9 + nanoseconds;
+  }
+
+  add(tag: number, bytes: Buffer, start: number, keyEnd: number): void {
+    const end = this.dropQuery ? find(bytes, QUESTION_MARK, start, keyEnd) : keyEnd;
+    if (this.prefixes.length > 0 && !this.wanted(bytes, start, end)) {
+      this.filtered++;
+      return;
+    }
+    const { block, shape, keys } = this;
+    const at = block.end++ * shape.stride;
+    block.words[at * 2 + 1] = tag;
+    if (shape.time !== ABSENT) block.values[at + shape.time] = this.time;
+    if (shape.size !== ABSENT && (block.values[at + shape.size] = this.size) === 0) this.hasGaps = true;
+    if (shape.ttl !== ABSENT && (block.values[at + shape.ttl] = this.ttl) === NO_TTL) this.hasGaps = true;
+    if (tag === MISS) this.sawMiss = true;
+    keys.enqueue(bytes, start, end);
+    if (keys.queued === GROUP) this.resolveKeys();
+    if (block.end === BLOCK_ROWS) this.flush();
+  }
+
+  /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. */
+  addUrl(tag: number, bytes: Buffer, spans: Int32Array): void {
+    const { joined } = this;
+    this.firstHost ??= Buffer.from(bytes.subarray(spans[0], spans[1]));
+    this.manyHosts ||= !spanIs(bytes, spans[0], spans[1], this.firstHost);
+    let length = 0;
+    for (let span = 0; span < 6; span += 2) {
+      const start = spans[span];
+      const end = spans[span + 1];
+      if (span === 4 && start < end && bytes[start] !== QUESTION_MARK) joined[length++] = QUESTION_MARK;
+      for (let at = start; at < end; at++) joined[length++] = bytes[at];
+    }
+    this.hostLength = spans[1] - spans[0];
+    this.add(tag, joined, 0, length);
+    this.hostLength = 0;
+  }
+
+  /** Hands the rows so far to the sorter. */
+  flush(): void {
+    this.resolveKeys();
+    if (this.sawMiss) this.markEarlyFills();
+    this.sorter.add(this.block);
+    this.block.end = 0;
+  }
+
+  /** A host that every key shares is left out. */
+  keyName(key: number): string {
+    const bytes = this.keys.bytesOf(key);
+    const { firstHost } = this;
+    const shared = firstHost && !this.manyHosts && hasAt(bytes, 0, firstHost);
+    return decode(shared ? bytes.subarray(firstHost.length) : bytes);
+  }
+
+  private wanted(bytes: Buffer, start: number, end: number): boolean {
+    const path = pathStart(bytes, start + this.hostLength, end);
+    for (const prefix of this.prefixes) {
+      if (start + prefix.length <= end && hasAt(bytes, start, prefix)) return true;
+      if (path + prefix.length <= end && hasAt(bytes, path, prefix)) return true;
+    }
+    return false;
+  }
+
+  private resolveKeys(): void {
+    const { keys, block } = this;
+    const { queued, resolved } = keys;
+    const step = this.shape.stride * 2;
+    keys.resolve();
+    for (let index = 0; index < queued; index++) block.words[(block.end - queued + index) * step] = resolved[index];
+  }
+
+  /** Meta's traces list a fill just before the miss that caused it, at the same time. */
+  private markEarlyFills(): void {
+    const { stride, time } = this.shape;
+    const { words, values, end } = this.block;
+    if (time === ABSENT) return;
+    for (let next = (end - 1) * stride, at = next - stride; at >= 0; next = at, at -= stride) {
+      const answersMiss = words[at * 2 + 1] === SET && words[next * 2 + 1] === MISS;
+      if (!answersMiss || words[at * 2] !== words[next * 2] || values[at + time] !== values[next + time]) continue;
+      words[at * 2 + 1] = FILL;
+      words[next * 2 + 1] = HIT;
+    }
+  }
+}
