@@ -85,9 +85,19 @@ export function parseRatio(value: Quantity, name: string): number {
   return ratio !== undefined && ratio <= 1 ? ratio : refuse(name, value, 'a ratio from 0 to 1, such as 0.01 or 1%');
 }
 
+/** As `parseDuration`, but undefined in place of an error. */
+export function secondsOf(value: Quantity): number | undefined {
+  return measure(value, SECONDS);
+}
+
+/** As `parseBytes`, but undefined in place of an error. */
+export function bytesOf(value: Quantity): number | undefined {
+  return measure(value, BYTES) ?? measure(value, MULTIPLES);
+}
+
 /** Seconds. A bare number is seconds too. */
 export function parseDuration(value: Quantity, name: string): number {
-  return measure(value, SECONDS) ?? refuse(name, value, 'a duration, such as 500ms, 60s, 5m, 2h or 1d');
+  return secondsOf(value) ?? refuse(name, value, 'a duration, such as 500ms, 60s, 5m, 2h or 1d');
 }
 
 export function parseTtl(value: Quantity, name: string): Ttl {
@@ -100,7 +110,7 @@ export function parseTtl(value: Quantity, name: string): Ttl {
 
 /** Bytes. A bare number is bytes too. */
 export function parseBytes(value: Quantity, name: string): number {
-  return measure(value, BYTES) ?? measure(value, MULTIPLES) ?? refuse(name, value, 'a size, such as 512 or 4KiB');
+  return bytesOf(value) ?? refuse(name, value, 'a size, such as 512 or 4KiB');
 }
 
 export function parseSize(value: Quantity, name: string): Size {

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
 import { isBinary, refuseContainer } from './bytes/encoding.ts';
 import { type Input, openInput } from './bytes/input.ts';
 import { looksLikeOracle, oracleTrace } from './formats/oracle-general.ts';
@@ -6,7 +7,6 @@ import { parseSettings, type Settings, type TraceOptions } from './options.ts';
 import type { Trace } from './trace.ts';
 
 function isOracle(input: Input, { format }: Settings): boolean {
-  if (input.head.length === 0) throw new InputError(`${input.name}: it is empty; give a trace with requests.`);
   refuseContainer(input);
   if (format !== undefined) return format === 'oracleGeneral';
   if (!isBinary(input.head)) return false;
@@ -17,7 +17,17 @@ function isOracle(input: Input, { format }: Settings): boolean {
 /** Recognises the files' format and columns. Their events are read when the batches are. */
 export async function openTrace(paths: readonly string[], options: TraceOptions): Promise<Trace> {
   const settings = parseSettings(options);
-  const input = await openInput(paths[0]);
-  if (isOracle(input, settings)) return oracleTrace(paths[0], input);
-  throw new InputError('Text traces are not supported yet.');
+  const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (repeated !== undefined) throw new InputError(`${quote(repeated)} is given twice; give each file once.`);
+  const opened = [];
+  for (const path of paths) opened.push({ path, input: await openInput(path) });
+  // A log that has just been rotated is empty.
+  const inputs = opened
+    .filter(({ input }) => input.head.length > 0)
+    .map((file) => ({ ...file, isOracle: isOracle(file.input, settings) }));
+  if (inputs.length === 0) throw new InputError(`${opened[0].input.name}: it is empty; give a trace with requests.`);
+  const [{ path, input, isOracle: isBinaryTrace }] = inputs;
+  if (inputs.length === 1 && isBinaryTrace && settings.keyPrefixes.length === 0) return oracleTrace(path, input);
+  const { sortedTrace } = await import('./sorted-trace.ts');
+  return sortedTrace(inputs, settings);
 }

@@ -17,22 +17,23 @@ export interface LineReader {
   read(bytes: Buffer, limit: number, last: boolean): number;
 }
 
+export function refuseLongLine(name: string, line: number): never {
+  const limit = formatBytes(LONGEST_LINE);
+  throw new InputError(`${name}: line ${formatCount(line)} is longer than the limit of ${limit}; remove it.`);
+}
+
 /** Hands whole lines to the reader, and pauses after each chunk. */
 export async function* feedLines(name: string, chunks: Chunks, reader: LineReader): AsyncGenerator<void> {
   const bytes = Buffer.allocUnsafeSlow(LONGEST_LINE + CHUNK_BYTES + 1);
-  const refuse = (): never => {
-    const limit = formatBytes(LONGEST_LINE);
-    throw new InputError(`${name}: line ${formatCount(reader.line)} is longer than the limit of ${limit}; remove it.`);
-  };
   let held = 0;
   for await (const chunk of chunks) {
     for (let from = 0; from < chunk.length; from += CHUNK_BYTES) {
       held += chunk.copy(bytes, held, from, from + CHUNK_BYTES);
-      if (held > LONGEST_LINE && !bytes.subarray(0, LONGEST_LINE + 1).includes(LF)) refuse();
+      if (held > LONGEST_LINE && !bytes.subarray(0, LONGEST_LINE + 1).includes(LF)) refuseLongLine(name, reader.line);
       const done = reader.read(bytes, bytes.lastIndexOf(LF, held - 1) + 1, false);
       bytes.copyWithin(0, done, held);
       held -= done;
-      if (held > LONGEST_LINE) refuse();
+      if (held > LONGEST_LINE) refuseLongLine(name, reader.line);
     }
     yield;
   }

@@ -59,14 +59,20 @@ export class EventMaker {
     return this.batch.length > BATCH_EVENTS - 2 * WINDOW_ROWS;
   }
 
+  /** Whether it tells sets that fill from sets that update. */
+  get sortsSets(): boolean {
+    return this.fillDetector !== undefined;
+  }
+
   /** A miss or a 304 has no size, and a read no TTL: a first pass finds those that later rows give. */
   preview({ words, values, start, end }: Rows): void {
     const { sizes, ttls, shape } = this;
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
       const key = words[at * 2];
-      const tellsSize = (words[at * 2 + 1] & ACTION_MASK) !== OTHER_RESPONSE;
-      if (sizes?.[key] === 0 && tellsSize) sizes[key] = values[at + shape.size];
-      if (ttls?.[key] === NO_TTL) ttls[key] = values[at + shape.ttl];
+      const action = words[at * 2 + 1] & ACTION_MASK;
+      if (sizes?.[key] === 0 && action !== OTHER_RESPONSE) sizes[key] = values[at + shape.size];
+      const lacksTtl = ttls?.[key] === NO_TTL || (ttls?.[key] === FOR_EVER && action === EXPIRE);
+      if (lacksTtl && values[at + shape.ttl] !== NO_TTL) ttls[key] = values[at + shape.ttl];
     }
   }
 

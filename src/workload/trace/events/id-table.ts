@@ -2,6 +2,10 @@ import { withRoom } from '../../../base/arrays.ts';
 import { mix } from '../../../base/random.ts';
 import { checkKeyCount, doubled, GROUP } from './cells.ts';
 
+export function idText(low: number, high: number): string {
+  return String(high === 0 ? low >>> 0 : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0));
+}
+
 function hashOf(low: number, high: number): number {
   return mix(low ^ Math.imul(high, 0x9e3779b1));
 }
@@ -30,7 +34,7 @@ export class IdTable {
   }
 
   nameOf(key: number): string {
-    return String((BigInt(this.highs[key] >>> 0) << 32n) | BigInt(this.lows[key] >>> 0));
+    return idText(this.lows[key], this.highs[key]);
   }
 
   private numberGroup(

@@ -41,11 +41,6 @@ export class RowSorter {
     this.shape = shape;
   }
 
-  /** The time of the earliest row in the files that have ended. */
-  get earliest(): number {
-    return this.files[0]?.earliest ?? 0;
-  }
-
   add(rows: Rows): void {
     if (rows.end === 0) return;
     const { stride, time } = this.shape;

@@ -1,6 +1,7 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
 import { LONGEST_LINE } from '../bytes/lines.ts';
+import { EPOCH_FROM } from '../fields/time-reader.ts';
 import type { Settings } from '../options.ts';
 import { FILL, HIT, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
@@ -23,11 +24,19 @@ export class RowWriter {
   filtered = 0;
   /** Whether a row lacks a size or a TTL that a later one may give. */
   hasGaps = false;
+  hasSets = false;
   manyHosts = false;
+  /** Whether a row gave a TTL that there is no column for. */
+  lostTtls = false;
+  rows = 0;
   /** The whole seconds from which times are counted. */
   origin = Number.NaN;
   readonly keys = new KeyTable();
   private time = 0;
+  /** Added to times, so that a recording that starts again from 0 follows the one before. */
+  private shift = 0;
+  private restarted = false;
+  private fileStart = 0;
   private sawMiss = false;
   private firstHost: Buffer | undefined;
   private readonly shape: RowShape;
@@ -48,7 +57,16 @@ export class RowWriter {
 
   setTime({ seconds, nanoseconds }: { seconds: number; nanoseconds: number }): void {
     if (Number.isNaN(this.origin)) this.origin = seconds;
-    this.time = (seconds - this.origin) * 1e9 + nanoseconds;
+    const time = (seconds - this.origin) * 1e9 + nanoseconds;
+    if (this.restarted)
+      this.shift = seconds < EPOCH_FROM && time + this.shift < this.time ? this.time + this.origin * 1e9 : this.shift;
+    this.restarted = false;
+    this.time = time + this.shift;
+  }
+
+  /** Marks the start of a recording, whose clock may begin again. */
+  restart(): void {
+    this.restarted = this.rows > this.fileStart;
   }
 
   add(tag: number, bytes: Buffer, start: number, keyEnd: number): void {
@@ -63,7 +81,10 @@ export class RowWriter {
     if (shape.time !== ABSENT) block.values[at + shape.time] = this.time;
     if (shape.size !== ABSENT && (block.values[at + shape.size] = this.size) === 0) this.hasGaps = true;
     if (shape.ttl !== ABSENT && (block.values[at + shape.ttl] = this.ttl) === NO_TTL) this.hasGaps = true;
+    if (shape.ttl === ABSENT && this.ttl > 0 && this.ttl < Number.POSITIVE_INFINITY) this.lostTtls = true;
     if (tag === MISS) this.sawMiss = true;
+    if (tag === SET || tag === FILL) this.hasSets = true;
+    this.rows++;
     keys.enqueue(bytes, start, end);
     if (keys.queued === GROUP) this.resolveKeys();
     if (block.end === BLOCK_ROWS) this.flush();
@@ -86,8 +107,24 @@ export class RowWriter {
     this.hostLength = 0;
   }
 
-  /** Hands the rows so far to the sorter. */
-  flush(): void {
+  /** Adds a row whose key belongs to a numbered database. Keys of all but the first begin with its name: `db1:`. */
+  addInSpace(tag: number, database: number, bytes: Buffer, start: number, end: number): void {
+    if (database === 0) this.add(tag, bytes, start, end);
+    else {
+      this.hostLength = this.joined.write(`db${database}:`, 'latin1');
+      this.add(tag, this.joined, 0, this.hostLength + bytes.copy(this.joined, this.hostLength, start, end));
+      this.hostLength = 0;
+    }
+  }
+
+  endFile(): void {
+    this.flush();
+    this.shift = 0;
+    this.restarted = false;
+    this.fileStart = this.rows;
+  }
+
+  private flush(): void {
     this.resolveKeys();
     if (this.sawMiss) this.markEarlyFills();
     this.sorter.add(this.block);

@@ -4,12 +4,15 @@ import { formatCount } from '../../../base/format.ts';
 import { BATCH_EVENTS, type Batch, createBatch } from '../../batch.ts';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import type { Input } from '../bytes/input.ts';
-import { IdTable } from '../events/id-table.ts';
+import { READ } from '../events/actions.ts';
+import { IdTable, idText } from '../events/id-table.ts';
+import { NO_TTL } from '../events/rows.ts';
 import type { FileReading, Trace } from '../trace.ts';
+import type { FileFormat } from './format.ts';
 
 const RECORD_BYTES = 24;
-export const RECORD_WORDS = 6;
-export const ORACLE_COLUMNS = { times: true, sizes: true, ttls: false };
+const RECORD_WORDS = 6;
+const ORACLE_COLUMNS = { times: true, sizes: true, ttls: false };
 
 /** The format has no header, but in nearly every record the next request is "none" or a modest number. */
 export function looksLikeOracle(head: Buffer): boolean {
@@ -26,7 +29,7 @@ export function looksLikeOracle(head: Buffer): boolean {
 }
 
 /** Whole records as words, at most a quarter of a batch at a time. */
-export async function* oracleRecords({ name, chunks }: Input): AsyncGenerator<Int32Array> {
+async function* oracleRecords({ name, chunks }: Input): AsyncGenerator<Int32Array> {
   const bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES + RECORD_BYTES);
   let held = 0;
   for await (const chunk of chunks()) {
@@ -72,6 +75,28 @@ class OracleDecoder {
     batch.length += count;
     batch.keyLimit = this.ids.size;
   }
+}
+
+/** The slower way, by the ids' digits, for files that are merged or filtered. */
+export function oracleFormat(input: Input): FileFormat {
+  return {
+    format: 'oracleGeneral',
+    columns: {},
+    timeFormat: 'seconds',
+    has: ORACLE_COLUMNS,
+    async *parse(writer, counts) {
+      const digits = Buffer.alloc(20);
+      writer.ttl = NO_TTL;
+      for await (const words of oracleRecords(input)) {
+        for (let at = 0; at < words.length; at += RECORD_WORDS, counts.records++) {
+          writer.setTime({ seconds: words[at] >>> 0, nanoseconds: 0 });
+          writer.size = words[at + 3] >>> 0;
+          writer.add(READ, digits, 0, digits.write(idText(words[at + 1], words[at + 2]), 'latin1'));
+        }
+        yield;
+      }
+    },
+  };
 }
 
 /** One file, streamed in its own order: its records number one another, so that order is the true one. */

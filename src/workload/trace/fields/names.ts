@@ -1,0 +1,78 @@
+// The usual names of columns, the likeliest first.
+import type { Role } from '../options.ts';
+
+const words = (text: string): string[] => text.split(/\s+/);
+
+export const KEY_NAMES = words('key cachekey keyid keyname keyhash objid objectid objectkey itemid itemkey lbn lba');
+export const URL_NAMES = words(`url requesturl requrl httprequestrequesturl urloriginal fullurl uri requesturi requri
+  clientrequesturi csuri request requestline path requestpath urlpath uripath clientrequestpath csuristem`);
+/** These often name something else, so they count only where no column has a better name. */
+export const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumber page pageid resource file filename
+  name objectname contentid productid sku offset hash`);
+/** Of the names for a URL, those that include its query string. */
+export const WHOLE_URL = /^(request|req|clientrequest|cs)ur[il]$/;
+
+export const NAMES: Readonly<Record<Role, readonly string[]>> = {
+  key: [...KEY_NAMES, ...URL_NAMES, ...WEAK_KEY_NAMES],
+  time: words(`timestamp ts time datetime optime edgestarttimestamp msec timeiso8601 timelocal eventtime starttime
+    startutc unixtime unixtimestamp epoch epochtime clocktime accesstime logtime arrivaltime createdat t when
+    requesttimestamp edgeendtimestamp date seconds`),
+  date: words('date day'),
+  op: words(`op operation method requestmethod httpmethod clientrequestmethod csmethod verb command cmd opcode optype
+    opname operationtype requesttype rw readwrite action event type`),
+  status: words(`status statuscode httpstatus responsestatus edgeresponsestatus scstatus downstreamstatus responsecode
+    httpcode code response`),
+  size: words(`size objsize objectsize valuesize valsize itemsize bodybytessent edgeresponsebodybytes sccontentlen
+    contentlength responsesize responsebytes downstreamcontentsize bodybytes bytes length len filesize
+    bytessent scbytes edgeresponsebytes`),
+  keySize: words('keysize'),
+  ttl: words('ttl timetolive maxage expiresin'),
+  etag: words('etag senthttpetag upstreamhttpetag scetag responseetag'),
+  host: words('requesthost clientrequesthost httphost xhostheader cshost vhost host'),
+  query: words('csuriquery querystring args query urlquery'),
+  count: words('opcount'),
+  hit: words('cachehits cachehit hit ishit cachestatus result status'),
+};
+
+/** Sizes under these names count the response's headers too. */
+export const SIZES_WITH_HEADERS = words('bytessent scbytes edgeresponsebytes');
+
+const UNIT_WORDS = {
+  s: 's|secs?|seconds',
+  ms: 'ms|msecs?|millis|milliseconds',
+  us: 'us|µs|usecs?|micros|microseconds',
+  ns: 'ns|nanos|nanoseconds',
+};
+const UNIT_SUFFIX = new RegExp(` (in )?(${Object.values(UNIT_WORDS).join('|')}|bytes|utc)$`);
+
+/** In lower case, with single spaces between its words. */
+function spaced(name: string): string {
+  return name
+    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim();
+}
+
+/** Letters and digits alone, in lower case. */
+export function plainName(name: string): string {
+  return spaced(name).replaceAll(' ', '');
+}
+
+/** The unit of time that a name such as `time_ms` or `TTL (ms)` ends in. */
+export function unitOf(name: string): keyof typeof UNIT_WORDS | undefined {
+  const suffix = UNIT_SUFFIX.exec(spaced(name))?.[2] ?? '';
+  const units = Object.keys(UNIT_WORDS) as (keyof typeof UNIT_WORDS)[];
+  return units.find((unit) => new RegExp(`^(${UNIT_WORDS[unit]})$`).test(suffix));
+}
+
+/** The place of a name among `usual`, with or without a unit, or -1. */
+export function rankOf(name: string, usual: readonly string[]): number {
+  const rank = usual.indexOf(plainName(name));
+  return rank >= 0 ? rank : usual.indexOf(spaced(name).replace(UNIT_SUFFIX, '').replaceAll(' ', ''));
+}
+
+/** Whether there are values, and at least this share of them pass. */
+export function mostly<Value>(values: readonly Value[], passes: (value: Value) => unknown, share = 0.8): boolean {
+  return values.length > 0 && values.filter((value) => passes(value)).length >= values.length * share;
+}

@@ -1,0 +1,101 @@
+import { spanIs } from '../bytes/ascii.ts';
+import { decode } from '../bytes/encoding.ts';
+import {
+  actionTable,
+  CHANGE,
+  DELETE,
+  EXPIRE,
+  FILL,
+  HIT,
+  IGNORED,
+  isWrite,
+  MISS,
+  OTHER_RESPONSE,
+  READ,
+  SET,
+  UNKNOWN,
+  WHOLE_RESPONSE,
+} from '../events/actions.ts';
+import type { Settings } from '../options.ts';
+
+const OPERATIONS = actionTable([
+  [READ, 'get gets gat gats getlease leaseget mget hget hgetall read r rd request req lookup fetch select head access'],
+  [HIT, 'hit'],
+  [MISS, 'miss'],
+  [SET, 'set setex psetex mset hset store'],
+  [FILL, 'add setnx setlease leaseset fill'],
+  [CHANGE, 'update write w wr put post patch insert upsert modify replace cas append prepend incr decr incrby decrby'],
+  [DELETE, 'delete del remove unlink purge invalidate'],
+  [EXPIRE, 'touch expire'],
+  [IGNORED, 'options connect trace ping stats noop version'],
+]);
+/** READ and WRITE of 6, 10, 12 and 16 bytes in hexadecimal, as block traces give them, and SYNCHRONIZE CACHE. */
+const SCSI = actionTable([
+  [READ, '08 28 a8 88'],
+  [CHANGE, '0a 2a aa 8a'],
+  [IGNORED, '35'],
+]);
+const MEANINGS = { read: READ, write: CHANGE, set: SET, ignore: IGNORED };
+const METHODS = actionTable([
+  [WHOLE_RESPONSE, 'get'],
+  [OTHER_RESPONSE, 'head'],
+  [CHANGE, 'put post patch'],
+  [DELETE, 'delete purge'],
+]);
+const OUTCOMES = actionTable([
+  [HIT, 'hit true yes y'],
+  [MISS, 'miss false no n expired'],
+]);
+/** RFC 9110, section 15.1, and 304. */
+const CACHEABLE = new Uint8Array(1000);
+for (const status of [200, 203, 204, 206, 300, 301, 304, 308, 404, 405, 410, 414, 501]) CACHEABLE[status] = 1;
+
+const MOST_REMEMBERED = 32;
+
+export function operationOf(word: string, given: Settings['ops']): number {
+  const lower = word.toLowerCase();
+  const meaning = given.get(lower);
+  if (meaning) return MEANINGS[meaning];
+  return OPERATIONS.get(lower.replace(/[ _-]/g, '')) ?? SCSI.get(lower.replace(/^0x/, '')) ?? UNKNOWN;
+}
+
+/** A server logs whatever a client sends as a method, so one that is unknown is no fault in the log. */
+export function methodOf(word: string, given: Settings['ops']): number {
+  const lower = word.toLowerCase();
+  if (!given.has(lower)) return METHODS.get(lower) ?? IGNORED;
+  const action = operationOf(word, given);
+  return action === READ ? WHOLE_RESPONSE : action;
+}
+
+export function outcomeOf(word: string): number {
+  return OUTCOMES.get(word.toLowerCase()) ?? READ;
+}
+
+/** What a method did, given the status of its response. A form's handler reports success with a 302 or a 303. */
+export function webAction(method: number, status: number): number {
+  if (isWrite(method)) return (status >= 200 && status < 300) || status === 302 || status === 303 ? method : IGNORED;
+  if (method === IGNORED || CACHEABLE[status] !== 1) return IGNORED;
+  return status === 200 || status === 203 ? method : OTHER_RESPONSE;
+}
+
+/** The meanings of the few words that a column holds, found by their bytes with no string made. */
+export class Vocabulary<Meaning> {
+  private readonly words: Buffer[] = [];
+  private readonly meanings: Meaning[] = [];
+  private readonly meaningOf: (word: string) => Meaning;
+  private learned = 0;
+
+  constructor(meaningOf: (word: string) => Meaning) {
+    this.meaningOf = meaningOf;
+  }
+
+  read(bytes: Buffer, start: number, end: number): Meaning {
+    const { words } = this;
+    for (let index = 0; index < words.length; index++) {
+      if (spanIs(bytes, start, end, words[index])) return this.meanings[index];
+    }
+    const place = this.learned++ % MOST_REMEMBERED;
+    words[place] = Buffer.from(bytes.subarray(start, end));
+    return (this.meanings[place] = this.meaningOf(decode(words[place])));
+  }
+}

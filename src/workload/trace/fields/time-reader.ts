@@ -1,0 +1,154 @@
+import { COMMA, DOT, hasAt, isDigit, spanIs, wholeNumber, ZERO } from '../bytes/ascii.ts';
+import { decode } from '../bytes/encoding.ts';
+import type { DateOrder } from '../options.ts';
+import { DAY, parseCalendarTime } from './calendar.ts';
+import { type DecimalMark, numberOf } from './numbers.ts';
+
+/** Numbers between these are taken as seconds since 1970: from 1989 to 2103. */
+export const EPOCH_FROM = 6e8;
+export const EPOCH_TO = 4.2e9;
+const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
+/** Days from the start of a spreadsheet's calendar to 1970. */
+const SPREADSHEET_EPOCH = 25_569;
+
+export type TimeSpelling =
+  | { readonly kind: 'calendar'; readonly order: DateOrder }
+  | { readonly kind: 'days' | 'epoch'; readonly mark: DecimalMark }
+  /** A count of which the last `digits` are parts of a second. */
+  | { readonly kind: 'count'; readonly mark: DecimalMark; readonly digits: number };
+
+/** Reads times in place. The two parts are kept apart, as one double cannot hold an epoch's nanoseconds. */
+export interface TimeReader {
+  seconds: number;
+  nanoseconds: number;
+  /** Whether the span is a time. */
+  read(bytes: Buffer, start: number, end: number): boolean;
+}
+
+/** How many digits of an epoch time with this many in all are parts of a second. */
+export function epochDigits(length: number): number {
+  return length < 12 ? 0 : length < 15 ? 3 : length < 18 ? 6 : 9;
+}
+
+class NumberTimes implements TimeReader {
+  seconds = 0;
+  nanoseconds = 0;
+  private readonly spelling: Exclude<TimeSpelling, { kind: 'calendar' }>;
+  private readonly mark: number;
+  private readonly isEpoch: boolean;
+  private readonly isDays: boolean;
+  private readonly digits: number;
+
+  constructor(spelling: NumberTimes['spelling']) {
+    this.spelling = spelling;
+    this.mark = spelling.mark.charCodeAt(0);
+    this.isEpoch = spelling.kind === 'epoch';
+    this.isDays = spelling.kind === 'days';
+    this.digits = spelling.kind === 'count' ? spelling.digits : 0;
+  }
+
+  read(bytes: Buffer, start: number, end: number): boolean {
+    const read =
+      (!this.isDays && this.readPlain(bytes, start, end)) || this.readSpelled(decode(bytes.subarray(start, end)));
+    // A stray 0 among epoch times would stretch the trace over decades.
+    return read && (!this.isEpoch || (this.seconds > EPOCH_FROM / 2 && this.seconds < EPOCH_TO * 2));
+  }
+
+  private readPlain(bytes: Buffer, start: number, end: number): boolean {
+    let point = start;
+    let seconds = 0;
+    for (; point < end && isDigit(bytes[point]); point++) seconds = seconds * 10 + (bytes[point] - ZERO);
+    if (point === start || point - start > 20 || (point < end && bytes[point] !== this.mark)) return false;
+    let places = this.isEpoch ? epochDigits(point - start) : this.digits;
+    let fraction = 0;
+    if (places > 0) {
+      const split = Math.max(start, point - places);
+      seconds = Math.max(0, wholeNumber(bytes, start, split));
+      fraction = wholeNumber(bytes, split, point);
+    }
+    for (let at = point + 1; at < end; at++) {
+      if (!isDigit(bytes[at])) return false;
+      if (places === 9) continue;
+      fraction = fraction * 10 + (bytes[at] - ZERO);
+      places++;
+    }
+    this.seconds = seconds;
+    this.nanoseconds = fraction * POWERS_OF_TEN[9 - places];
+    return true;
+  }
+
+  private readSpelled(text: string): boolean {
+    const value = numberOf(text, this.spelling.mark);
+    const digits = this.isEpoch ? epochDigits(Math.floor(Math.log10(value)) + 1) : this.digits;
+    const seconds = this.isDays ? (value - SPREADSHEET_EPOCH) * DAY : value / 10 ** digits;
+    // The digits beyond these are the double's own error.
+    const step = this.isDays ? 1e6 : Math.abs(seconds) > 1e6 ? 1e3 : 1;
+    this.seconds = Math.floor(seconds);
+    this.nanoseconds = Math.round(((seconds - this.seconds) * 1e9) / step) * step;
+    return Math.abs(seconds) < 1e20;
+  }
+}
+
+/** Most times differ from the one before only in their seconds, so only those are read, whatever the spelling. */
+class CalendarTimes implements TimeReader {
+  seconds = 0;
+  nanoseconds = 0;
+  private readonly order: DateOrder;
+  /** The text before and after the seconds in the last time that was parsed in full, and the start of its minute. */
+  private before: Buffer | undefined;
+  private after = Buffer.alloc(0);
+  private minute = Number.NaN;
+
+  constructor(order: DateOrder) {
+    this.order = order;
+  }
+
+  read(bytes: Buffer, start: number, end: number): boolean {
+    return this.readSeconds(bytes, start, end) || this.readWhole(bytes.subarray(start, end));
+  }
+
+  private readSeconds(bytes: Buffer, start: number, end: number): boolean {
+    const { before } = this;
+    if (before === undefined || start + before.length + 2 > end || !hasAt(bytes, start, before)) return false;
+    const secondsAt = start + before.length;
+    const seconds = wholeNumber(bytes, secondsAt, secondsAt + 2);
+    this.seconds = this.minute + seconds;
+    return (
+      seconds >= 0 && seconds <= 60 && spanIs(bytes, this.readFraction(bytes, secondsAt + 2, end), end, this.after)
+    );
+  }
+
+  /** Returns where the fraction ends. */
+  private readFraction(bytes: Buffer, start: number, end: number): number {
+    this.nanoseconds = 0;
+    if (start + 1 >= end || (bytes[start] !== DOT && bytes[start] !== COMMA) || !isDigit(bytes[start + 1]))
+      return start;
+    let at = start + 1;
+    for (let power = 8; at < end && isDigit(bytes[at]); at++, power--) {
+      if (power >= 0) this.nanoseconds += (bytes[at] - ZERO) * POWERS_OF_TEN[power];
+    }
+    return at;
+  }
+
+  private readWhole(bytes: Buffer): boolean {
+    const text = decode(bytes);
+    const time = parseCalendarTime(text, this.order);
+    if (!time) return false;
+    const { secondsAt, hasDate } = time;
+    // A clock with no date is on the day that puts it nearest to the time before.
+    const days = hasDate || Number.isNaN(this.minute) ? 0 : Math.round((this.minute - time.seconds) / DAY);
+    this.minute = this.seconds = time.seconds + days * DAY;
+    this.before = undefined;
+    if (secondsAt >= 0 && text.length === bytes.length) {
+      this.minute -= wholeNumber(bytes, secondsAt, secondsAt + 2);
+      this.before = Buffer.from(bytes.subarray(0, secondsAt));
+      this.after = Buffer.from(bytes.subarray(this.readFraction(bytes, secondsAt + 2, bytes.length)));
+    }
+    this.nanoseconds = time.nanoseconds;
+    return true;
+  }
+}
+
+export function createTimeReader(spelling: TimeSpelling): TimeReader {
+  return spelling.kind === 'calendar' ? new CalendarTimes(spelling.order) : new NumberTimes(spelling);
+}

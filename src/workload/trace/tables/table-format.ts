@@ -1,0 +1,108 @@
+// From a table and a sample of its rows to a way of reading it.
+import { InputError } from '../../../base/errors.ts';
+import { listed, quote } from '../../../base/text.ts';
+import { textChunks } from '../bytes/encoding.ts';
+import type { Input } from '../bytes/input.ts';
+import { feedLines } from '../bytes/lines.ts';
+import { UNKNOWN } from '../events/actions.ts';
+import { mostly, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
+import { decimalMarkOf } from '../fields/numbers.ts';
+import { operationOf } from '../fields/operations.ts';
+import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
+import type { FileFormat } from '../formats/format.ts';
+import { ROLES, type Role, type Settings } from '../options.ts';
+import { type Column, columnsOf, findRoles, isRequestLine, type Roles } from './roles.ts';
+import { type Layout, RowReader } from './row-reader.ts';
+import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
+
+const SAMPLE_ROWS = 2000;
+
+type Sample = readonly (readonly string[])[];
+
+function timeColumn(
+  input: Input,
+  table: Table,
+  { time, date }: Roles,
+  rows: Sample,
+  settings: Settings,
+): Promise<TimeColumn> | undefined {
+  if (!time) return undefined;
+  const joined = (cell: (index: number) => string): string =>
+    date ? `${cell(date.index)} ${cell(time.index)}` : cell(time.index);
+  const scan = async (visit: (value: string) => boolean): Promise<void> => {
+    const visitor = new CellVisitor(table, (cells, bytes) => visit(joined((index) => cells.text(bytes, index))));
+    for await (const _ of feedLines(input.name, textChunks(input), visitor)) if (visitor.done) break;
+  };
+  const values = date ? rows.slice(0, time.values.length).map((row) => joined((index) => row[index])) : time.values;
+  const timeUnit = settings.timeUnit ?? (table.format === 'unstale' ? 's' : undefined);
+  return readTimeColumn(
+    { file: input.name, name: time.label, delimiter: table.delimiter, values, scan },
+    { ...settings, timeUnit },
+  );
+}
+
+function checkOperations(file: string, op: Column, settings: Settings): void {
+  const unknown = op.values.filter((value) => operationOf(value, settings.ops) === UNKNOWN);
+  if (unknown.length * 2 <= op.values.length) return;
+  const codes = [...new Set(unknown)].slice(0, 4).map(quote);
+  const fix = 'say what each means, as in --ops 0=read,1=write, or give --columns op=none';
+  throw new InputError(`${file}: column ${quote(op.label)} holds unknown operations (${codes.join(', ')}); ${fix}.`);
+}
+
+function columnWarnings(roles: Roles, guessed: readonly Role[]): string[] {
+  const warnings: string[] = [];
+  if (guessed.length > 0) {
+    const guesses = guessed.map((role) => `column ${quote(roles[role]?.label)} as the ${role}`);
+    warnings.push(`going by their values, took ${listed(guesses, 'and')}; --columns overrides that.`);
+  }
+  const rounded = roles.key?.values.find((value) => /^\d[.,]\d+E\+\d\d$/.test(value));
+  if (rounded) {
+    warnings.push(`a spreadsheet seems to have rounded keys such as ${quote(rounded)}; export them as text.`);
+  }
+  return warnings;
+}
+
+/** `head` is the start of the file's text, up to a line feed. */
+export async function tableFormat(input: Input, head: Buffer, table: Table, settings: Settings): Promise<FileFormat> {
+  const file = input.name;
+  const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
+  if (rows.length === 0 && !table.roles)
+    throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
+  const { roles, guessed } = findRoles(file, table, columnsOf(table.names, rows), settings);
+  const { key, op, status, size, keySize, ttl, hit } = roles;
+  const requestLine =
+    table.format === 'access'
+      ? key?.name === 'request'
+      : table.format !== 'unstale' && table.format !== 'keys' && mostly(key?.values ?? [], isRequestLine);
+  const web =
+    status !== undefined &&
+    (requestLine || !op || op.values.some((value) => /^(get|head|post)$/i.test(value)) || table.roles !== undefined) &&
+    !op?.values.some((value) => /^set$/i.test(value));
+  if (op && !web) checkOperations(file, op, settings);
+  const time = await timeColumn(input, table, roles, rows, settings);
+  const hasValues = (column: Column | undefined): boolean =>
+    column !== undefined && rows.some((row) => /^[^-]*[1-9]/.test(row[column.index] ?? ''));
+
+  const layout: Layout = {
+    places: Object.fromEntries(ROLES.map((role) => [role, roles[role]?.index ?? NO_COLUMN])) as Layout['places'],
+    web,
+    requestLine,
+    times: time?.spelling,
+    ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
+    ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
+  };
+  const present = ROLES.filter((role) => roles[role]);
+  return {
+    format: table.format,
+    columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
+    timeFormat: time?.words ?? null,
+    has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) },
+    web,
+    sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
+    showsMisses: hit !== undefined || keySize !== undefined,
+    timeUnitAssumed: time?.unitAssumed,
+    warnings: [...columnWarnings(roles, guessed), ...(time?.warning ? [time.warning] : [])],
+    parse: (writer, counts) =>
+      feedLines(file, textChunks(input), new RowReader(table, layout, settings, writer, counts)),
+  };
+}
