@@ -3,6 +3,7 @@ import { normalDensity, normalTail } from '../base/normal.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { LRU } from './lru.ts';
 import { clampShare } from './numeric.ts';
+import { groupOf } from './population.ts';
 import { solveAt } from './refined.ts';
 
 /** Up to this capacity the number of valid keys is followed exactly. Beyond, it is as good as normal. */
@@ -51,15 +52,13 @@ export function solveBound(cache: CacheCase): Solution {
   let filled = 0;
   for (const group of groups) {
     const valid = unbounded.figuresOf(group).hit;
-    if (valid === 0 || filled >= capacity) continue;
-    const now = fill(group.keys, valid);
-    heldShares.set(group, clampShare((now - filled) / (group.keys * valid)));
+    const now = valid > 0 && filled < capacity ? fill(group.keys, valid) : filled;
+    heldShares.set(group, clampShare((now - filled) / (group.keys * valid) || 0));
     filled = now;
   }
   return {
     figuresOf(keys) {
-      const group = heldShares.has(keys) ? keys : groups.find(({ rate }) => rate <= keys.rate);
-      const share = heldShares.get(group ?? groups[groups.length - 1]) ?? 0;
+      const share = heldShares.get(heldShares.has(keys) ? keys : groupOf(groups, keys)) ?? 0;
       const { hit, stale } = unbounded.figuresOf(keys);
       return { hit: hit * share, stale: stale * share, notices: 0 };
     },

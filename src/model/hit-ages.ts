@@ -24,9 +24,9 @@ export function tailMarks(start: number, length: number): number[] {
 
 /**
  * The share of the key's requests that hit an outdated copy. A cache with timers ignores updates, so a copy of any age
- * is outdated with the chance of an update within that time.
+ * is outdated with the chance of an update within that time. `lag` is added to every age.
  */
-export function staleShare({ hit, density, marks, end }: HitAges, updates: UpdateLaw | undefined): number {
+export function staleShare({ hit, density, marks, end }: HitAges, updates: UpdateLaw | undefined, lag = 0): number {
   if (!updates || hit === 0) return 0;
   const last = Math.min(end, updates.horizon);
   const edges = [...marks, ...UPDATE_MARKS.map((mark) => mark * updates.mean)].filter((age) => age > 0 && age < last);
@@ -39,7 +39,7 @@ export function staleShare({ hit, density, marks, end }: HitAges, updates: Updat
       const age = from + (to - from) * point[0];
       const hits = (to - from) * point[1] * density(age);
       all += hits;
-      stale += hits * updates.changed(age);
+      stale += hits * updates.changed(age + lag);
     }
     from = to;
   }

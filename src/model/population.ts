@@ -1,3 +1,4 @@
+import { firstIndex } from '../base/arrays.ts';
 import type { UpdateLaw } from './update-law.ts';
 
 /** Keys so alike that one equation serves them all. */
@@ -29,4 +30,9 @@ export interface Population extends Ranked {
 /** The keys among the first `count`. */
 export function firstKeys(population: Ranked, count: number): Ranked {
   return { between: (from, to) => population.between(from, Math.min(to, count)) };
+}
+
+/** Of groups in order of popularity, the one that holds a key with this rate. */
+export function groupOf<Group extends KeyGroup>(groups: readonly Group[], { rate }: KeyGroup): Group {
+  return groups[firstIndex(groups.length - 1, (index) => groups[index].rate <= rate)];
 }

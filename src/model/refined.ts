@@ -24,7 +24,10 @@ function keyFigures(policy: Residency, cache: CacheCase, keys: CachedKeys, time:
   const ttl = hasTtl(freshness) ? ttlSeconds(freshness, keys, cache.rate) : Number.POSITIVE_INFINITY;
   if (ttl === 0) return { hit: 0, stale: 0, notices: 0 };
   const ages = policy.ages[hasTtl(freshness) && Number.isFinite(ttl) ? freshness.scheme : 'ttl-miss'](rate, time, ttl);
-  return { hit: ages.hit, stale: staleShare(ages, updates), notices: 0 };
+  // Counted in requests, ages run from 1 to R, which is half a request later than from 0 to R.
+  const countsRequests = hasTtl(freshness) && freshness.ttl !== 'given' && freshness.ttl.unit === 'requests';
+  const lag = countsRequests && ttl < time ? 0.5 / cache.rate : 0;
+  return { hit: ages.hit, stale: staleShare(ages, updates, lag), notices: 0 };
 }
 
 /** Every key sees the same characteristic time. */

@@ -4,6 +4,7 @@ import { solveBound } from './bound.ts';
 import type { Solver } from './cache-case.ts';
 import { FIFO } from './fifo.ts';
 import { solveHasslinger } from './hasslinger.ts';
+import { solveLfru } from './lfru.ts';
 import { LRU } from './lru.ts';
 import { RANDOM } from './random.ts';
 import { solveFull, solveRefined } from './refined.ts';
@@ -13,6 +14,10 @@ export type ModelName = (typeof MODEL_NAMES)[number];
 
 /** They hold the most popular keys and no others: `static` by design, and `lfu-perfect` in the long run. */
 export const STATIC_POLICIES: readonly string[] = ['static', 'lfu-perfect'];
+
+const LFRU_POLICIES: readonly string[] = ['lfru', 'lfru-paper'];
+/** Their models take keys one by one in order of popularity. */
+export const RANKING_POLICIES: readonly string[] = ['bound', ...LFRU_POLICIES];
 
 const RESIDENCIES = new Map([
   ['lru', LRU],
@@ -31,6 +36,7 @@ const solveDettiReactive: Solver = (cache) => {
 
 function publishedSolver(policy: string, freshness: FreshnessSpec): Solver | undefined {
   if (policy === 'lru' && !hasTtl(freshness)) return solveChe;
+  if (LFRU_POLICIES.includes(policy)) return ['none', 'renew'].includes(freshness.scheme) ? solveLfru : undefined;
   if (neverStale(freshness)) return undefined;
   if (policy === 'fifo') return (cache) => solveHasslinger('fifo', cache);
   return policy === 'lru' || STATIC_POLICIES.includes(policy) ? (cache) => solveHasslinger('lru', cache) : undefined;

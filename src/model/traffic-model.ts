@@ -2,15 +2,16 @@ import type { Size, Ttl } from '../base/quantities.ts';
 import { chooseRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec, TtlScheme } from '../freshness/spec.ts';
 import type { Traffic } from '../workload/traffic.ts';
-import type { CachedKeys, Solution } from './cache-case.ts';
+import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { CatalogPopulation } from './catalog-population.ts';
 import { clampShare, solveRising, sumOf } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population } from './population.ts';
-import { type ModelName, STATIC_POLICIES, solverFor } from './solvers.ts';
+import { anyRequest } from './request-ttl.ts';
+import { type ModelName, RANKING_POLICIES, STATIC_POLICIES, solverFor } from './solvers.ts';
 import { UpdateLaws } from './update-law.ts';
 import { ZipfPopulation } from './zipf-population.ts';
 
-/** The bound takes ranks in slices of about this share of the rank. */
+/** Models that rank keys take them in slices of about this share of the rank. */
 const SLICE = 0.02;
 
 export interface CacheQuery {
@@ -42,9 +43,8 @@ export interface Figures {
   readonly characteristicTime: number | undefined;
 }
 
-interface SolvedCache {
+export interface SolvedCache extends CacheCase {
   readonly solution: Solution;
-  readonly groups: readonly CachedKeys[];
   /** The storable keys in a range of ranks. */
   between(from: number, to: number): CachedKeys[];
 }
@@ -54,16 +54,19 @@ function renewedCount(freshness: FreshnessSpec): number {
   return freshness.scheme === 'renew' ? Number.POSITIVE_INFINITY : 0;
 }
 
-/** The equations for one workload. Its keys are grouped once, so that each question takes under a millisecond or so. */
+/** The equations for one workload. Its keys are grouped once, so that each question takes about a millisecond. */
 export class TrafficModel {
   readonly traffic: Traffic;
   readonly population: Population;
   private readonly byteRate: number;
+  private readonly observedSeconds: number | undefined;
 
-  constructor(traffic: Traffic) {
+  /** For rates counted on a trace, give its length: each key's first request in that time must miss. */
+  constructor(traffic: Traffic, observedSeconds?: number) {
     const { popularity, rate, updates } = traffic;
     const laws = new UpdateLaws();
     this.traffic = traffic;
+    this.observedSeconds = observedSeconds;
     this.population =
       popularity.kind === 'zipf'
         ? new ZipfPopulation(popularity, rate, laws.of(updates))
@@ -83,7 +86,7 @@ export class TrafficModel {
     const sums = { hits: 0, stale: 0, bytes: 0, pushes: 0, removals: 0 };
     for (const group of groups) {
       const { hit, stale, notices } = solution.figuresOf(group);
-      const requests = group.keys * group.rate;
+      const requests = group.keys * group.rate * this.repeatShare(group.rate, instances);
       sums.hits += requests * hit;
       sums.stale += requests * stale;
       sums.bytes += requests * hit * group.size;
@@ -119,14 +122,15 @@ export class TrafficModel {
     return Number((Math.floor((longest * (1 - 1e-5)) / digit) * digit).toPrecision(3));
   }
 
-  private solve({ policy, size, freshness, instances = 1, model = 'default' }: Query): SolvedCache {
+  /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */
+  solve({ policy, size, freshness, instances = 1, model = 'default' }: Query, autoRenewed?: number): SolvedCache {
     const solver = solverFor(policy, freshness, model);
     if (!solver) throw new Error(`There is no model of ${policy} under ${freshness.text}.`);
     const { population } = this;
     const weighted = size.unit === 'bytes';
     const isStatic = STATIC_POLICIES.includes(policy);
     const chosen = isStatic && (weighted ? population.densest(size.amount) : firstKeys(population, size.amount));
-    const renewed = renewedCount(freshness);
+    const renewed = autoRenewed ?? renewedCount(freshness);
     const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
     const cached = (from: number, to: number, onUpdate: CachedKeys['onUpdate']): CachedKeys[] =>
       (chosen || population).between(from, to).map(({ keys, rate, updates, ttl, size }: KeyGroup) => {
@@ -139,11 +143,19 @@ export class TrafficModel {
       );
     const groups: CachedKeys[] = [];
     for (let from = 0; from < population.keys; ) {
-      const to = policy === 'bound' ? from + Math.ceil((from + 1) * SLICE) : population.keys;
+      const to = RANKING_POLICIES.includes(policy) ? from + Math.ceil((from + 1) * SLICE) : population.keys;
       for (const group of between(from, to)) groups.push(group);
       from = to;
     }
     const capacity = isStatic ? Number.POSITIVE_INFINITY : size.amount;
-    return { solution: solver({ groups, capacity, freshness, rate: this.traffic.rate / instances }), groups, between };
+    const cache = { groups, capacity, freshness, rate: this.traffic.rate / instances };
+    return { ...cache, solution: solver(cache), between };
+  }
+
+  /** The share of a key's requests in the observed time that are not its first at their instance. */
+  private repeatShare(rate: number, instances: number): number {
+    if (this.observedSeconds === undefined) return 1;
+    const requests = rate * instances * this.observedSeconds;
+    return clampShare(1 - (instances * anyRequest(1 / instances, requests)) / requests);
   }
 }

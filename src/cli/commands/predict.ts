@@ -1,8 +1,122 @@
 import type { Command } from 'commander';
-import { InputError } from '../../base/errors.ts';
+import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
+import { predict } from '../../plan/predict.ts';
+import type { PredictOptions } from '../../plan/predict-options.ts';
+import type { Check, KeyPrediction, PredictedResult, PredictReport } from '../../plan/predict-results.ts';
+import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
+import { addConfigurationFlags, addWorkloadFlags } from '../flags.ts';
+import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
+import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
+import { type Column, table } from '../table.ts';
+
+type KeyRow = PredictedResult & KeyPrediction;
+
+const METHODS: Record<PredictedResult['method'], string | undefined> = {
+  equations: undefined,
+  'stack-distances': 'stack distances',
+  'sampled-stack-distances': 'sampled distances',
+  'periodic-count': 'Eq. 4',
+  fit: 'fit',
+};
+
+const percent = (ratio: number): string => formatPercent(ratio, 2);
+
+function formatError(error: number | null): string | undefined {
+  return error === null ? undefined : `${error < -5e-5 ? '-' : '+'}${Math.abs(error * 100).toFixed(2)}%`;
+}
+
+function checkColumns(stale: boolean): Column<PredictedResult>[] {
+  const column = (title: string, cell: (check: Check) => string | undefined): Column<PredictedResult> => ({
+    title,
+    cell: ({ check }) => check && cell(check),
+  });
+  const staleColumns = [
+    column('replayed stale', ({ staleRatio }) => percent(staleRatio)),
+    column('error', ({ staleError }) => formatError(staleError)),
+  ];
+  return [
+    column('replayed hits', ({ hitRatio }) => percent(hitRatio)),
+    column('error', ({ hitError }) => formatError(hitError)),
+    ...(stale ? staleColumns : []),
+    column('replayed bodies/s', ({ originLoad }) => (originLoad === null ? undefined : formatNumber(originLoad))),
+    column('error', ({ loadError }) => formatError(loadError)),
+  ];
+}
+
+function keyRows(results: readonly PredictedResult[]): KeyRow[] {
+  return results.flatMap((result) => (result.keys ?? []).map((key) => ({ ...result, ...key })));
+}
+
+function forPeople({ workload, results, model }: PredictReport): string[] {
+  const stale = updatesKnown(workload);
+  const configuration: Column<PredictedResult>[] = [
+    ...CONFIGURATION_COLUMNS,
+    { title: 'TTL', cell: ({ ttl }) => (ttl === null ? 'any' : ttl === undefined ? ttl : formatDuration(ttl)) },
+  ];
+  const figures: Column<PredictedResult>[] = [
+    ...figureColumns(stale),
+    {
+      title: 'M_p0',
+      cell: ({ saturatingRenewed: count }) =>
+        model === 'paper' && typeof count === 'number' ? formatCount(count) : undefined,
+    },
+    { title: 'from', align: 'left', cell: ({ method }) => METHODS[method] },
+  ];
+  const keyColumns: Column<KeyRow>[] = [
+    { title: 'rank', cell: ({ rank }) => formatCount(rank) },
+    { title: 'requests', cell: ({ requestShare }) => formatPercent(requestShare, 3) },
+    { title: 'hits', cell: ({ hitRatio }) => percent(hitRatio) },
+    { title: 'stale', cell: ({ staleRatio }) => (stale ? percent(staleRatio) : undefined) },
+    { title: 'validity', cell: ({ validity }) => (stale ? percent(validity) : undefined) },
+  ];
+  const checked = results.filter(({ check }) => check);
+  const parts = [
+    [describeWorkload(workload)],
+    table([...configuration, ...figures], results),
+    table([...configuration, ...checkColumns(stale)], checked),
+    table([...configuration, ...keyColumns], keyRows(results)),
+  ];
+  return parts.filter((lines) => lines.length > 0).flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));
+}
+
+/** CSV has no nesting: a check's fields join its row, and with `--per-key` each key is a row. */
+function flatRows(results: readonly PredictedResult[]): object[] {
+  if (results.some(({ keys }) => keys)) {
+    return results.flatMap(({ policy, size, sizeUnit, freshness, keys = [] }) =>
+      keys.map((key) => ({ policy, size, sizeUnit, freshness, ...key })),
+    );
+  }
+  return results.map(({ check, ...row }) => {
+    if (!check) return row;
+    const { hitRatio, staleRatio, originLoad, ...errors } = check;
+    return {
+      ...row,
+      replayedHitRatio: hitRatio,
+      replayedStaleRatio: staleRatio,
+      replayedOriginLoad: originLoad,
+      ...errors,
+    };
+  });
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new InputError('predict is not available yet.');
+  command.description(
+    'Answers from equations what simulate answers from a replay. There are models of lru, fifo, random and static ' +
+      'under every scheme, and --policy bound is the most that any policy can hit under a TTL.',
+  );
+  addConfigurationFlags(command);
+  command
+    .optionsGroup('Models:')
+    .option('--model <name>', 'paper for the equations as published, or che, fagin or detti (default: our own)')
+    .option('--max-stale <ratio>', 'gives ttl-miss:auto and its like the longest TTL within this share of stale reads')
+    .option('--curve <points>', 'in place of --size: this many sizes, from one entry to all keys')
+    .option('--per-key <count>', 'also the figures of this many of the most popular keys')
+    .option('--sample-keys <count>', "the most keys of a trace that LRU's curve follows (default: 1m)")
+    .option('--check', 'also replay each configuration, and print the error');
+  addWorkloadFlags(command);
+  addOutputFlags(command);
+  command.action(async (trace: string[], flags: PredictOptions & OutputFlags) => {
+    const report = await predict({ ...flags, trace });
+    await emit(flags.csv ? { ...report, results: flatRows(report.results) } : report, flags, () => forPeople(report));
   });
 }

@@ -1,0 +1,81 @@
+// Where a model should not be trusted, a sentence each.
+import { formatCount, formatPercent } from '../base/format.ts';
+import { FIFO } from './fifo.ts';
+import { anyArrival, sumOf } from './numeric.ts';
+import { occupancyAt, removesCopies } from './occupancy.ts';
+import { hasModel, STATIC_POLICIES } from './solvers.ts';
+import type { Figures, Query, SolvedCache, TrafficModel } from './traffic-model.ts';
+
+/** Characteristic times assume that no one entry is much of the cache. */
+const FEWEST_ENTRIES = 30;
+/** A gap of this share of a figure is worth a warning. */
+const NOTABLE = 0.02;
+const SATURATED_DEVIATIONS = 3;
+
+function fewEntries({ policy }: Query, { groups, capacity }: SolvedCache): string | false {
+  const evicts = policy !== 'bound' && sumOf(groups, ({ keys, weight }) => keys * weight) > capacity * (1 + 1e-9);
+  return (
+    evicts &&
+    groups.some(({ weight }) => weight * FEWEST_ENTRIES > capacity) &&
+    `With room for under ${FEWEST_ENTRIES} of its largest entries, a cache's hits can be 5% or more from the equations'; use --check.`
+  );
+}
+
+function saturatedFifo({ policy, model = 'default' }: Query, { groups, capacity }: SolvedCache): string | false {
+  if (policy !== 'fifo' || model !== 'default' || !groups.some(removesCopies)) return false;
+  const { mean, variance } = occupancyAt(FIFO, groups, Number.POSITIVE_INFINITY);
+  return (
+    groups.some((group) => !removesCopies(group)) &&
+    Math.abs(capacity - mean) < SATURATED_DEVIATIONS * Math.sqrt(variance) &&
+    'Where removals leave a FIFO cache only just full, its hits can be up to 4% above the equations; use --check.'
+  );
+}
+
+/** The equations give the long run, which a run of this many requests may be far from. */
+function slowToSettle({ solution, groups, rate }: SolvedCache, figures: Figures, seconds: number): string | false {
+  let unfetched = 0;
+  let unchanged = 0;
+  for (const group of groups) {
+    const { hit, stale } = solution.figuresOf(group);
+    const share = (group.keys * group.rate) / rate;
+    unfetched += share * Math.max(0, hit - anyArrival(group.rate * seconds));
+    unchanged += share * Math.max(0, stale - hit * (group.updates?.changed(seconds) ?? 0));
+  }
+  const short = unfetched > NOTABLE * figures.hit ? 'hits' : unchanged > NOTABLE * figures.stale && 'stale hits';
+  return short && `These are long-run figures: a cache that starts empty still has fewer ${short}`;
+}
+
+function policyCaveat({ policy, freshness }: Query, { stale }: Figures): string | false {
+  if (policy.startsWith('lfru')) {
+    const staleness = freshness.scheme === 'none' && stale > 0 ? ' Its stale ratio is an upper limit.' : '';
+    return `The published model of LFRU is rough: it ignores the window and promotion, and can be 20% from a replay.${staleness}`;
+  }
+  return (
+    policy !== 'static' &&
+    STATIC_POLICIES.includes(policy) &&
+    `${policy} is given the figures of static, which it nears only once its counts have settled.`
+  );
+}
+
+function publishedGap(model: TrafficModel, query: Query, { hit, renewed }: Figures): string | false {
+  const { policy, freshness, model: name = 'default' } = query;
+  if (name === 'default' || renewed !== undefined || !hasModel(policy, freshness)) return false;
+  const better = model.predict({ ...query, model: 'default' }).hit;
+  return (
+    Math.abs(hit - better) > NOTABLE * better &&
+    `--model ${name} gives ${policy} under ${freshness.text} a hit ratio of ${formatPercent(hit)}, and the default model, which is nearer to replays, ${formatPercent(better)}.`
+  );
+}
+
+/** `requests` is the length of run that the figures will be compared with, if there is one. */
+export function caveats(model: TrafficModel, query: Query, figures: Figures, requests?: number): string[] {
+  const cache = model.solve(query, figures.renewed);
+  const unsettled = requests !== undefined && slowToSettle(cache, figures, requests / model.traffic.rate);
+  return [
+    fewEntries(query, cache),
+    saturatedFifo(query, cache),
+    unsettled && `${unsettled} after ${formatCount(requests)} requests.`,
+    policyCaveat(query, figures),
+    publishedGap(model, query, figures),
+  ].filter((sentence) => sentence !== false);
+}

@@ -1,0 +1,121 @@
+import { InputError } from '../base/errors.ts';
+import { formatCount } from '../base/format.ts';
+import { listed } from '../base/text.ts';
+import { hasModel } from '../model/solvers.ts';
+import { type Query, TrafficModel } from '../model/traffic-model.ts';
+import { openSource, type SyntheticSource, type TraceSource } from '../workload/open.ts';
+import { discard, record } from '../workload/recording.ts';
+import { columnsOf } from '../workload/synthetic.ts';
+import { defaultWarmup } from '../workload/warmup.ts';
+import { checkColumns } from './configurations.ts';
+import { type Replayer, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
+import { answerFromEquations } from './predict-equations.ts';
+import { type PredictOptions, parseQuestions, type Questions, queriesOf } from './predict-options.ts';
+import type { Answer, PredictReport } from './predict-results.ts';
+import { describeIndependence, TracePredictor } from './predict-trace.ts';
+import { RESULTS_VERSION } from './results.ts';
+
+type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'independence'>;
+
+const isModelled = ({ policy, freshness, model }: Query): boolean => hasModel(policy, freshness, model);
+
+/** For each policy that lacks a model under some scheme, a sentence that says where to turn. */
+function explainUnmodelled({ policyTexts, schemes, model }: Questions): string[] {
+  return policyTexts.flatMap((policy) => {
+    const lacking = schemes.filter((scheme) => !hasModel(policy, scheme, model));
+    if (lacking.length === 0) return [];
+    const other = (['default', 'paper'] as const).find((name) => lacking.some((spec) => hasModel(policy, spec, name)));
+    const texts = lacking.map(({ text }) => text);
+    const subject = `${model === 'default' ? 'There is' : `--model ${model} has`} no model of ${policy} under ${listed(texts, 'or')}`;
+    const ways = [...(policy === 'bound' ? [] : ['unstale simulate']), ...(other ? [`--model ${other}`] : [])];
+    return [`${subject}; use ${listed(ways, 'or') || 'it with none or a TTL'}.`];
+  });
+}
+
+async function collect(answers: readonly Answer[], replay?: Replayer): Promise<Omit<Findings, 'workload'>> {
+  const rows = answers.map(({ result }) => result);
+  return {
+    results: replay ? await withChecks(rows, replay) : rows,
+    warnings: answers.flatMap(({ caveats }) => caveats),
+  };
+}
+
+async function fromEquations(
+  source: SyntheticSource,
+  questions: Questions,
+  options: PredictOptions,
+): Promise<Findings> {
+  const { traffic, requests } = source;
+  const { instances, warmup } = questions;
+  checkColumns({ ...questions, policies: undefined }, columnsOf(traffic));
+  const model = new TrafficModel(traffic);
+  const queries = queriesOf(questions, traffic.popularity.keys).filter(isModelled);
+  const answers = queries.map((query) => {
+    const replayed = (warmup ?? defaultWarmup(traffic, query.size, instances, requests)) + requests / 2;
+    return answerFromEquations(model, query, questions, replayed);
+  });
+  return {
+    workload: source.summary,
+    ...(await collect(answers, options.check ? syntheticReplayer(options) : undefined)),
+  };
+}
+
+async function fromTrace(
+  { workload, seed }: TraceSource,
+  questions: Questions,
+  options: PredictOptions,
+): Promise<Findings> {
+  if (questions.perKey > 0) {
+    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
+  }
+  checkColumns({ ...questions, policies: undefined }, workload.columns);
+  const recording = await record(workload);
+  try {
+    if (recording.requests <= (questions.warmup ?? 0)) {
+      const count = formatCount(recording.requests);
+      throw new InputError(
+        `This trace has ${count} requests, which leaves none to count; lower --warmup or give more.`,
+      );
+    }
+    const summary = workload.summary();
+    const queries = queriesOf(questions, summary.keys).filter(isModelled);
+    const predictor = new TracePredictor(recording, questions, queries, seed);
+    const answers = queries.map((query) => predictor.answer(query));
+    const { results, warnings } = await collect(
+      answers,
+      options.check ? traceReplayer(recording, questions, seed) : undefined,
+    );
+    const independence = results.some(({ method }) => method === 'fit') ? predictor.independence() : undefined;
+    const distance = independence ? [describeIndependence(independence)] : [];
+    return {
+      workload: summary,
+      ...(independence && { independence }),
+      results,
+      warnings: [...workload.warnings(), ...distance, ...warnings],
+    };
+  } finally {
+    discard(recording);
+  }
+}
+
+/**
+ * What `simulate` would find, from equations. A combination with no model is left out and named in `unmodelled`.
+ *
+ * @example
+ * const { results } = await predict({ keys: '1bn', size: '1m', updates: 'exp:1h', freshness: 'ttl-miss:auto', maxStale: '1%' });
+ */
+export async function predict(options: PredictOptions = {}): Promise<PredictReport> {
+  const questions = parseQuestions(options);
+  const { policyTexts, schemes, model } = questions;
+  const unmodelled = policyTexts.flatMap((policy) =>
+    schemes.filter((scheme) => !hasModel(policy, scheme, model)).map(({ text }) => ({ policy, freshness: text })),
+  );
+  const explanations = explainUnmodelled(questions);
+  if (unmodelled.length === policyTexts.length * schemes.length) throw new InputError(explanations.join(' '));
+  const source = await openSource(options);
+  const found = await (source.kind === 'trace'
+    ? fromTrace(source, questions, options)
+    : fromEquations(source, questions, options));
+  const warnings = [...new Set([...explanations, ...found.warnings])];
+  return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
+}
