@@ -20,6 +20,11 @@ export function listed(words: readonly string[], conjunction: 'and' | 'or'): str
   return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
 }
 
+/** A count and its noun: `1 key`, `1,200 keys`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 /** One CSV field. A leading apostrophe keeps a spreadsheet from running text as a formula. */
 export function csvField(value: string | number | boolean | null | undefined): string {
   if (typeof value !== 'string') return String(value ?? '');

@@ -1,8 +1,122 @@
-import type { Command } from 'commander';
-import { InputError } from '../../base/errors.ts';
+import { type Command, Option } from 'commander';
+import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
+import { counted, printable, quote } from '../../base/text.ts';
+import { type HotKey, type Inspection, type InspectOptions, inspect } from '../../plan/inspect.ts';
+import type { FileReading } from '../../workload/trace/trace.ts';
+import { csvLines, type OutputFlags, printJson, printLines, warn } from '../output.ts';
+import { type Column, table } from '../table.ts';
+import { addTraceFlags } from '../trace-flags.ts';
+
+const LABEL_WIDTH = 12;
+const LONGEST_KEY = 100;
+
+const HOT_COLUMNS: readonly Column<HotKey>[] = [
+  { title: 'requests', cell: ({ requests }) => formatCount(requests) },
+  { title: 'share', cell: ({ share }) => formatPercent(share, 2) },
+  { title: 'updates', cell: ({ updates }) => formatCount(updates) },
+  {
+    title: 'hottest keys',
+    align: 'left',
+    cell: ({ key }) => (key.length > LONGEST_KEY ? `${key.slice(0, LONGEST_KEY)}…` : key),
+  },
+];
+
+/** A labelled line of the parts that apply, or no line if none does. */
+function fact(label: string, ...parts: (string | false | null)[]): string[] {
+  const text = parts.filter(Boolean).join(', ');
+  return text ? [`${label.padEnd(LABEL_WIDTH)}${printable(text)}`] : [];
+}
+
+function fileLines(reading: FileReading): string[] {
+  const { records, ignored, skipped, disordered } = reading;
+  const unit = reading.format === 'oracleGeneral' ? 'record' : 'line';
+  return [
+    ...fact('file', reading.file),
+    ...fact('format', reading.format, reading.compression),
+    ...fact('columns', ...Object.entries(reading.columns).map(([role, name]) => `${role}=${name}`)),
+    ...fact(
+      'times',
+      reading.timeFormat ?? 'none',
+      reading.newestFirst && 'newest first',
+      disordered > 0 && `${formatCount(disordered)} out of order`,
+    ),
+    ...fact(
+      'read',
+      counted(records, unit),
+      ignored > 0 && `${formatCount(ignored)} neither a request nor an update`,
+      `${formatCount(skipped)} skipped`,
+    ),
+    ...reading.firstSkipped.flatMap(({ line, reason, text }) =>
+      fact('skipped', `line ${line} ${reason}: ${quote(text)}`),
+    ),
+    '',
+  ];
+}
+
+function trafficLines(report: Inspection): string[] {
+  const { requests, keys, updates = 0, updatesInferred, duration } = report.workload;
+  const { start, zipf, meanSize, updateIntervals: intervals, changes, fills, filtered } = report;
+  return [
+    ...fact(
+      'requests',
+      formatCount(requests),
+      !!duration && `${formatNumber(requests / duration)} a second`,
+      meanSize !== null && `${formatBytes(meanSize)} on average`,
+    ),
+    ...fact(
+      'updates',
+      `${updatesInferred && updates > 0 ? 'at least ' : ''}${formatCount(updates)}`,
+      updates > 0 && `to ${counted(report.updatedKeys, 'key')}`,
+      changes > 0 && `${formatCount(changes)} seen as a change in size or ETag`,
+    ),
+    ...fact(
+      'left out',
+      fills > 0 && `${counted(fills, 'write')} that only filled the cache`,
+      filtered > 0 && `${formatCount(filtered)} by --key-prefix`,
+    ),
+    ...fact(
+      'keys',
+      formatCount(keys),
+      report.requestedKeys < keys && `${formatCount(report.requestedKeys)} requested`,
+      `${formatPercent(report.seenOnceRatio)} of those only once`,
+    ),
+    ...fact(
+      'time span',
+      duration === null ? 'unknown: TTLs in seconds need --rate' : formatDuration(duration),
+      start !== null && `from ${start}`,
+    ),
+    ...fact('popularity', zipf !== null && `Zipf exponent ${zipf.toFixed(2)}`),
+    ...fact(
+      'intervals',
+      intervals && `median ${formatDuration(intervals.median)} between a key's updates`,
+      intervals &&
+        `mean ${formatDuration(intervals.mean)}, 80% from ${formatDuration(intervals.p10)} to ${formatDuration(intervals.p90)}`,
+    ),
+    ...fact('TTLs', report.hasTtls && 'in the trace: --freshness ttl-miss:given replays them'),
+  ];
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new InputError('inspect is not available yet.');
+  command
+    .description('Says what is in a trace, and how it was read.')
+    .argument('<trace...>', 'log or trace files, or - for standard input');
+  addTraceFlags(command);
+  command
+    .optionsGroup('Output (default: a summary for people):')
+    .option('--top <count>', 'how many of the hottest keys to list (default: 10)')
+    .addOption(new Option('--json', 'one JSON object').conflicts('csv'))
+    .option('--csv', 'one row for each of the hottest keys');
+  command.action(async (trace: string[], flags: InspectOptions & OutputFlags) => {
+    const report = await inspect({ ...flags, trace });
+    if (flags.json) printJson(report);
+    else if (flags.csv) printLines(csvLines(report.hottest));
+    else
+      printLines([
+        ...report.files.flatMap(fileLines),
+        ...trafficLines(report),
+        '',
+        ...table(HOT_COLUMNS, report.hottest),
+      ]);
+    warn(report.warnings);
   });
 }

@@ -12,7 +12,7 @@ export interface TraceOptions {
   readonly ops?: string | Readonly<Record<string, string>>;
   /** `updates`, `reads` or `ignore`. By default a write is an update unless it fills the cache after a miss. */
   readonly writes?: string;
-  /** The unit of times that are numbers: `s`, `ms`, `us`, `ns` or `days`. */
+  /** The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `days`. */
   readonly timeUnit?: string;
   /** `dmy` or `mdy`, for dates such as 01/02/2024. */
   readonly dateOrder?: string;
@@ -58,7 +58,7 @@ export const ROLES = [
 export type Role = (typeof ROLES)[number];
 
 export const WRITES = ['updates', 'reads', 'ignore'] as const;
-export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'days'] as const;
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'min', 'h', 'days'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 export type DateOrder = (typeof DATE_ORDERS)[number];

@@ -10,7 +10,7 @@ import { type FileFormat, RecordCounts } from './formats/format.ts';
 import { oracleFormat } from './formats/oracle-general.ts';
 import { recogniseText } from './formats/recognise.ts';
 import type { Settings } from './options.ts';
-import type { FileReading, Reading, Trace } from './trace.ts';
+import { type FileReading, type Reading, startDate, type Trace } from './trace.ts';
 import { eventWarnings, fileWarnings, refuseNoRequests } from './warnings.ts';
 
 /** Parsing takes about this share of the time. */
@@ -75,7 +75,7 @@ class Pass {
       fills: events?.fills ?? 0,
       changes: events?.changeDetector?.changes ?? 0,
       filtered: writer.filtered,
-      start: events && this.columns.times ? writer.origin + events.origin / 1e9 : undefined,
+      start: events && this.columns.times ? startDate(writer.origin + events.origin / 1e9) : null,
     };
   }
 

@@ -39,8 +39,16 @@ export interface Reading {
   readonly changes: number;
   /** Reads and writes that `--key-prefix` left out. */
   readonly filtered: number;
-  /** The time of the first event, in seconds on the trace's own clock. */
-  readonly start: number | undefined;
+  /** The time of the first event in ISO 8601, or null unless the trace's times are dates. */
+  readonly start: string | null;
+}
+
+/** Numbers between these are taken as seconds since 1970: from 1989 to 2103. */
+export const EPOCH_FROM = 6e8;
+export const EPOCH_TO = 4.2e9;
+
+export function startDate(seconds: number): string | null {
+  return seconds >= EPOCH_FROM && seconds <= EPOCH_TO ? new Date(Math.round(seconds * 1000)).toISOString() : null;
 }
 
 export interface Trace extends Workload {

@@ -1,6 +1,7 @@
 // What a reading assumed or left out, in words.
 import { InputError } from '../../base/errors.ts';
 import { formatCount, formatDuration } from '../../base/format.ts';
+import { counted } from '../../base/text.ts';
 import type { EventMaker } from './events/event-maker.ts';
 import { FILL_SECONDS } from './events/fills.ts';
 import type { RowWriter } from './events/row-writer.ts';
@@ -10,10 +11,6 @@ import type { FileReading, Reading } from './trace.ts';
 const SKIPS_NAMED = 3;
 /** With fewer requests, slow or unrepeated traffic is no sign of a misreading. */
 const TELLING_REQUESTS = 50;
-
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 export function fileWarnings(name: string, reading: FileReading, notes: readonly string[]): string[] {
   const { records, skipped, firstSkipped, newestFirst, disordered } = reading;

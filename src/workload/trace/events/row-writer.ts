@@ -1,8 +1,8 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
 import { LONGEST_LINE } from '../bytes/lines.ts';
-import { EPOCH_FROM } from '../fields/time-reader.ts';
 import type { Settings } from '../options.ts';
+import { EPOCH_FROM } from '../trace.ts';
 import { FILL, HIT, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
 import { KeyTable } from './key-table.ts';

@@ -42,6 +42,9 @@ const UNIT_WORDS = {
   ms: 'ms|msecs?|millis|milliseconds',
   us: 'us|µs|usecs?|micros|microseconds',
   ns: 'ns|nanos|nanoseconds',
+  min: 'mins?|minutes',
+  h: 'h|hrs?|hours',
+  days: 'days',
 };
 const UNIT_SUFFIX = new RegExp(` (in )?(${Object.values(UNIT_WORDS).join('|')}|bytes|utc)$`);
 
@@ -61,7 +64,7 @@ export function plainName(name: string): string {
 
 /** The unit of time that a name such as `time_ms` or `TTL (ms)` ends in. */
 export function unitOf(name: string): keyof typeof UNIT_WORDS | undefined {
-  const suffix = UNIT_SUFFIX.exec(spaced(name))?.[2] ?? '';
+  const suffix = UNIT_SUFFIX.exec(` ${spaced(name)}`)?.[2] ?? '';
   const units = Object.keys(UNIT_WORDS) as (keyof typeof UNIT_WORDS)[];
   return units.find((unit) => new RegExp(`^(${UNIT_WORDS[unit]})$`).test(suffix));
 }

@@ -2,16 +2,23 @@
 import { InputError } from '../../../base/errors.ts';
 import { quote } from '../../../base/text.ts';
 import type { DateOrder, Settings, TimeUnit } from '../options.ts';
-import { parseCalendarTime, possibleOrders, unorderedDate } from './calendar.ts';
+import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
+import { DAY, parseCalendarTime, possibleOrders, unorderedDate } from './calendar.ts';
 import { mostly, unitOf } from './names.ts';
 import { type DecimalMark, decimalMarkOf, isNumber, numberOf } from './numbers.ts';
-import { EPOCH_FROM, EPOCH_TO, epochDigits, type TimeSpelling } from './time-reader.ts';
+import { epochDigits, type TimeSpelling } from './time-reader.ts';
 
 const UNITS = {
   s: { digits: 0, words: 'seconds' },
   ms: { digits: 3, words: 'milliseconds' },
   us: { digits: 6, words: 'microseconds' },
   ns: { digits: 9, words: 'nanoseconds' },
+};
+/** Days count from the start of a spreadsheet's calendar, which is 25,569 of them before 1970. */
+const LONG_UNITS = {
+  min: { seconds: 60, origin: 0, words: 'minutes' },
+  h: { seconds: 3600, origin: 0, words: 'hours' },
+  days: { seconds: DAY, origin: 25_569, words: 'days' },
 };
 /** From 1949 to 2108, in the steps of 100 ns since 1601 that Windows and the MSR Cambridge traces count. */
 const WINDOWS_TICKS = [1.1e17, 1.6e17];
@@ -46,7 +53,8 @@ export function isEpochTime(value: number): boolean {
 }
 
 function inUnit(unit: TimeUnit, mark: DecimalMark): TimeColumn {
-  if (unit === 'days') return { spelling: { kind: 'days', mark }, words: 'spreadsheet days' };
+  if (unit === 'min' || unit === 'h' || unit === 'days')
+    return { spelling: { kind: 'long', mark, ...LONG_UNITS[unit] }, words: LONG_UNITS[unit].words };
   return { spelling: { kind: 'count', mark, digits: UNITS[unit].digits }, words: UNITS[unit].words };
 }
 

@@ -1,19 +1,17 @@
 import { COMMA, DOT, hasAt, isDigit, spanIs, wholeNumber, ZERO } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import type { DateOrder } from '../options.ts';
+import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
 import { DAY, parseCalendarTime } from './calendar.ts';
 import { type DecimalMark, numberOf } from './numbers.ts';
 
-/** Numbers between these are taken as seconds since 1970: from 1989 to 2103. */
-export const EPOCH_FROM = 6e8;
-export const EPOCH_TO = 4.2e9;
 const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
-/** Days from the start of a spreadsheet's calendar to 1970. */
-const SPREADSHEET_EPOCH = 25_569;
 
 export type TimeSpelling =
   | { readonly kind: 'calendar'; readonly order: DateOrder }
-  | { readonly kind: 'days' | 'epoch'; readonly mark: DecimalMark }
+  | { readonly kind: 'epoch'; readonly mark: DecimalMark }
+  /** A count from `origin` of a unit that is this many seconds. */
+  | { readonly kind: 'long'; readonly mark: DecimalMark; readonly seconds: number; readonly origin: number }
   /** A count of which the last `digits` are parts of a second. */
   | { readonly kind: 'count'; readonly mark: DecimalMark; readonly digits: number };
 
@@ -36,20 +34,20 @@ class NumberTimes implements TimeReader {
   private readonly spelling: Exclude<TimeSpelling, { kind: 'calendar' }>;
   private readonly mark: number;
   private readonly isEpoch: boolean;
-  private readonly isDays: boolean;
+  private readonly isLong: boolean;
   private readonly digits: number;
 
   constructor(spelling: NumberTimes['spelling']) {
     this.spelling = spelling;
     this.mark = spelling.mark.charCodeAt(0);
     this.isEpoch = spelling.kind === 'epoch';
-    this.isDays = spelling.kind === 'days';
+    this.isLong = spelling.kind === 'long';
     this.digits = spelling.kind === 'count' ? spelling.digits : 0;
   }
 
   read(bytes: Buffer, start: number, end: number): boolean {
     const read =
-      (!this.isDays && this.readPlain(bytes, start, end)) || this.readSpelled(decode(bytes.subarray(start, end)));
+      (!this.isLong && this.readPlain(bytes, start, end)) || this.readSpelled(decode(bytes.subarray(start, end)));
     // A stray 0 among epoch times would stretch the trace over decades.
     return read && (!this.isEpoch || (this.seconds > EPOCH_FROM / 2 && this.seconds < EPOCH_TO * 2));
   }
@@ -78,11 +76,12 @@ class NumberTimes implements TimeReader {
   }
 
   private readSpelled(text: string): boolean {
-    const value = numberOf(text, this.spelling.mark);
+    const { spelling } = this;
+    const value = numberOf(text, spelling.mark);
     const digits = this.isEpoch ? epochDigits(Math.floor(Math.log10(value)) + 1) : this.digits;
-    const seconds = this.isDays ? (value - SPREADSHEET_EPOCH) * DAY : value / 10 ** digits;
+    const seconds = spelling.kind === 'long' ? (value - spelling.origin) * spelling.seconds : value / 10 ** digits;
     // The digits beyond these are the double's own error.
-    const step = this.isDays ? 1e6 : Math.abs(seconds) > 1e6 ? 1e3 : 1;
+    const step = this.isLong ? 1e6 : Math.abs(seconds) > 1e6 ? 1e3 : 1;
     this.seconds = Math.floor(seconds);
     this.nanoseconds = Math.round(((seconds - this.seconds) * 1e9) / step) * step;
     return Math.abs(seconds) < 1e20;
