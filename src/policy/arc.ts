@@ -1,4 +1,3 @@
-import { ABSENT } from '../base/int-map.ts';
 import { Ghosts } from './ghosts.ts';
 import { type Entries, Policy } from './policy.ts';
 import { Segments } from './segments.ts';
@@ -7,6 +6,7 @@ import { Segments } from './segments.ts';
 const ONCE = 0;
 /** T2 and B2. */
 const AGAIN = 1;
+const NEITHER = -1;
 
 /**
  * Megiddo and Modha, "ARC: A Self-Tuning, Low Overhead Replacement Cache", Fig. 4, with weights in place of counts.
@@ -16,17 +16,19 @@ const AGAIN = 1;
 export class Arc extends Policy {
   private readonly entries: Entries;
   private readonly lists: Segments;
-  private readonly ghosts: Ghosts;
+  private readonly ghostsOnce: Ghosts;
+  private readonly ghostsAgain: Ghosts;
   /** The weight that keys seen once should hold: the paper's p. */
   private target = 0;
-  /** The list that remembered the key being admitted, or `ABSENT`. */
-  private returningTo = ABSENT;
+  /** The list that remembered the key being admitted. */
+  private returningTo = NEITHER;
 
   constructor(entries: Entries) {
     super();
     this.entries = entries;
     this.lists = new Segments(entries, 2);
-    this.ghosts = new Ghosts(entries, 2);
+    this.ghostsOnce = new Ghosts(entries.denseKeys);
+    this.ghostsAgain = new Ghosts(entries.denseKeys);
   }
 
   grow(slots: number): void {
@@ -38,12 +40,13 @@ export class Arc extends Policy {
   }
 
   override admit(key: number, weight: number): boolean {
-    const once = this.ghosts.queues.weight(ONCE);
-    const again = this.ghosts.queues.weight(AGAIN);
-    this.returningTo = this.ghosts.take(key);
-    if (this.returningTo === ONCE) {
+    const once = this.ghostsOnce.weight;
+    const again = this.ghostsAgain.weight;
+    if (this.ghostsOnce.take(key)) {
+      this.returningTo = ONCE;
       this.target = Math.min(this.entries.capacity, this.target + weight * Math.max(1, again / once));
-    } else if (this.returningTo === AGAIN) {
+    } else if (this.ghostsAgain.take(key)) {
+      this.returningTo = AGAIN;
       this.target = Math.max(0, this.target - weight * Math.max(1, once / again));
     }
     return true;
@@ -57,17 +60,18 @@ export class Arc extends Policy {
   }
 
   override evict(slot: number): void {
-    this.ghosts.add(this.lists.of(slot), slot);
+    const ghosts = this.lists.of(slot) === ONCE ? this.ghostsOnce : this.ghostsAgain;
+    ghosts.add(this.entries.keys[slot], this.entries.weightOf(slot));
     this.lists.unlink(slot);
   }
 
   insert(slot: number): void {
-    const { lists, ghosts } = this;
+    const { lists, ghostsOnce, ghostsAgain } = this;
     const { capacity, used } = this.entries;
-    lists.push(this.returningTo === ABSENT ? ONCE : AGAIN, slot);
-    this.returningTo = ABSENT;
-    ghosts.trim(ONCE, capacity - lists.weight(ONCE));
-    ghosts.trim(AGAIN, 2 * capacity - used - ghosts.queues.weight(ONCE));
+    lists.push(this.returningTo === NEITHER ? ONCE : AGAIN, slot);
+    this.returningTo = NEITHER;
+    ghostsOnce.trim(capacity - lists.weight(ONCE));
+    ghostsAgain.trim(2 * capacity - used - ghostsOnce.weight);
   }
 
   remove(slot: number): void {

@@ -1,71 +1,70 @@
-import { grown } from '../base/arrays.ts';
 import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
-import { type Entries, NO_SLOT } from './policy.ts';
-import { Segments } from './segments.ts';
 
-/** Queues of the keys and weights of evicted entries. A key is in at most one. The policy keeps them short. */
+const LEAST_CELLS = 64;
+
+/**
+ * The keys and weights of evicted entries, oldest first, in a ring. A key that is taken out leaves a gap of weight 0,
+ * which is cheaper than keeping links.
+ */
 export class Ghosts {
-  readonly queues: Segments;
-  private readonly entries: Entries;
-  private readonly byKey: KeyMap;
-  /** A free ghost's key is the next free ghost. */
-  private keys = new Int32Array(0);
-  private weights = new Float64Array(0);
-  private firstFree = NO_SLOT;
+  /** The total weight remembered. */
+  weight = 0;
+  private readonly positions: KeyMap;
+  private keys = new Int32Array(LEAST_CELLS);
+  private weights = new Float64Array(LEAST_CELLS);
+  private mask = LEAST_CELLS - 1;
+  private oldest = 0;
+  private next = 0;
 
-  constructor(entries: Entries, queues: number) {
-    this.entries = entries;
-    this.queues = new Segments(this, queues);
-    this.byKey = createKeyMap(entries.denseKeys);
+  constructor(denseKeys: boolean) {
+    this.positions = createKeyMap(denseKeys);
   }
 
-  weightOf(ghost: number): number {
-    return this.entries.weighted ? this.weights[ghost] : 1;
+  /** Where hashes collide a key may be added twice, and is then forgotten early. */
+  add(key: number, weight: number): void {
+    const at = this.next;
+    this.keys[at] = key;
+    this.weights[at] = weight;
+    this.positions.set(key, at);
+    this.weight += weight;
+    this.next = (at + 1) & this.mask;
+    if (this.next === this.oldest) this.repack();
   }
 
-  /** Remembers the entry in this slot. */
-  add(queue: number, slot: number): void {
-    const key = this.entries.keys[slot];
-    // Only where hashes collide can a held key have a ghost.
-    if (!this.entries.denseKeys) this.take(key);
-    if (this.firstFree === NO_SLOT) this.grow();
-    const ghost = this.firstFree;
-    this.firstFree = this.keys[ghost];
-    this.keys[ghost] = key;
-    if (this.entries.weighted) this.weights[ghost] = this.entries.weightOf(slot);
-    this.byKey.set(key, ghost);
-    this.queues.push(queue, ghost);
+  /** Forgets a key, and returns whether it was here. */
+  take(key: number): boolean {
+    const at = this.positions.get(key);
+    if (at === ABSENT) return false;
+    this.positions.delete(key);
+    this.weight -= this.weights[at];
+    this.weights[at] = 0;
+    return true;
   }
 
-  /** Forgets a key, and returns the queue that it was in, or `ABSENT`. */
-  take(key: number): number {
-    const ghost = this.byKey.get(key);
-    if (ghost === ABSENT) return ABSENT;
-    this.forget(ghost);
-    return this.queues.of(ghost);
+  /** Forgets the oldest keys until none is left or they weigh no more than this. */
+  trim(most: number): void {
+    while (this.weight > most && this.oldest !== this.next) {
+      const at = this.oldest;
+      const weight = this.weights[at];
+      if (weight > 0) this.positions.delete(this.keys[at]);
+      this.weight -= weight;
+      this.oldest = (at + 1) & this.mask;
+    }
   }
 
-  /** Forgets a queue's oldest keys until it is empty or weighs no more than this. */
-  trim(queue: number, weight: number): void {
-    const { queues } = this;
-    while (queues.weight(queue) > weight && queues.weight(queue) > 0) this.forget(queues.oldest(queue));
-  }
-
-  private forget(ghost: number): void {
-    this.queues.unlink(ghost);
-    this.byKey.delete(this.keys[ghost]);
-    this.keys[ghost] = this.firstFree;
-    this.firstFree = ghost;
-  }
-
-  private grow(): void {
-    const before = this.keys.length;
-    const length = Math.max(64, before * 2);
-    this.keys = grown(this.keys, length);
-    if (this.entries.weighted) this.weights = grown(this.weights, length);
-    this.queues.grow(length);
-    for (let ghost = before; ghost < length; ghost++) this.keys[ghost] = ghost + 1 < length ? ghost + 1 : NO_SLOT;
-    this.firstFree = before;
+  /** Closes the gaps of a full ring, in a new one that is at least a third empty. */
+  private repack(): void {
+    const { keys, weights, oldest, mask } = this;
+    const kept = weights.reduce((count, weight) => (weight > 0 ? count + 1 : count), 0);
+    const cells = 2 ** Math.ceil(Math.log2(Math.max(LEAST_CELLS, kept * 1.5)));
+    this.keys = new Int32Array(cells);
+    this.weights = new Float64Array(cells);
+    this.mask = cells - 1;
+    this.oldest = this.next = this.weight = 0;
+    for (let step = 0; step <= mask; step++) {
+      const at = (oldest + step) & mask;
+      if (weights[at] > 0) this.add(keys[at], weights[at]);
+    }
   }
 }

@@ -1,5 +1,4 @@
 import { grown } from '../base/arrays.ts';
-import { ABSENT } from '../base/int-map.ts';
 import { Ghosts } from './ghosts.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
 import { Segments } from './segments.ts';
@@ -16,6 +15,7 @@ const MOST_HITS = 3;
  * that are hit there, or come back while their ghost lasts, enter a main queue that gives a round for each hit.
  */
 export class S3Fifo extends Policy {
+  private readonly entries: Entries;
   private readonly queues: Segments;
   private readonly ghosts: Ghosts;
   private readonly smallSize: number;
@@ -29,8 +29,9 @@ export class S3Fifo extends Policy {
 
   constructor(entries: Entries) {
     super();
+    this.entries = entries;
     this.queues = new Segments(entries, 2);
-    this.ghosts = new Ghosts(entries, 1);
+    this.ghosts = new Ghosts(entries.denseKeys);
     this.smallSize = Math.floor(entries.capacity * SMALL_SHARE);
     this.mainSize = entries.capacity - this.smallSize;
     this.ghostSize = Math.floor(entries.capacity * GHOST_SHARE);
@@ -46,7 +47,7 @@ export class S3Fifo extends Policy {
   }
 
   override admit(key: number): boolean {
-    this.admittedGhost = this.ghosts.take(key) !== ABSENT;
+    this.admittedGhost = this.ghosts.take(key);
     return true;
   }
 
@@ -60,8 +61,8 @@ export class S3Fifo extends Policy {
     this.hasEvicted = true;
     this.searchingSmall = false;
     if (this.queues.of(slot) === SMALL) {
-      this.ghosts.add(0, slot);
-      this.ghosts.trim(0, this.ghostSize);
+      this.ghosts.add(this.entries.keys[slot], this.entries.weightOf(slot));
+      this.ghosts.trim(this.ghostSize);
     }
     this.queues.unlink(slot);
   }

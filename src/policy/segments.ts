@@ -2,18 +2,16 @@ import { grown } from '../base/arrays.ts';
 import type { Entries } from './policy.ts';
 import { SlotQueues } from './slot-queues.ts';
 
-type Weights = Pick<Entries, 'weightOf'>;
-
 /** Up to 256 queues that know their members and their total weights. */
 export class Segments {
   private readonly queues: SlotQueues;
-  private readonly weights: Weights;
+  private readonly entries: Entries;
   private readonly totals: Float64Array;
   private membership = new Uint8Array(0);
 
-  constructor(weights: Weights, segments: number) {
+  constructor(entries: Entries, segments: number) {
     this.queues = new SlotQueues(segments);
-    this.weights = weights;
+    this.entries = entries;
     this.totals = new Float64Array(segments);
   }
 
@@ -37,12 +35,12 @@ export class Segments {
   push(segment: number, slot: number): void {
     this.queues.push(segment, slot);
     this.membership[slot] = segment;
-    this.totals[segment] += this.weights.weightOf(slot);
+    this.totals[segment] += this.entries.weightOf(slot);
   }
 
   unlink(slot: number): void {
     this.queues.unlink(slot);
-    this.totals[this.membership[slot]] -= this.weights.weightOf(slot);
+    this.totals[this.membership[slot]] -= this.entries.weightOf(slot);
   }
 
   /** Makes a slot the newest of this segment, which may be its own. */
@@ -50,7 +48,7 @@ export class Segments {
     const from = this.membership[slot];
     this.queues.move(segment, slot);
     if (from === segment) return;
-    const weight = this.weights.weightOf(slot);
+    const weight = this.entries.weightOf(slot);
     this.totals[from] -= weight;
     this.totals[segment] += weight;
     this.membership[slot] = segment;
