@@ -1,7 +1,6 @@
 import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
-
-const LEAST_CELLS = 64;
+import { ringLength } from './slot-ring.ts';
 
 /**
  * The keys and weights of evicted entries, oldest first, in a ring. A key that is taken out leaves a gap of weight 0,
@@ -11,9 +10,9 @@ export class Ghosts {
   /** The total weight remembered. */
   weight = 0;
   private readonly positions: KeyMap;
-  private keys = new Int32Array(LEAST_CELLS);
-  private weights = new Float64Array(LEAST_CELLS);
-  private mask = LEAST_CELLS - 1;
+  private keys = new Int32Array(1);
+  private weights = new Float64Array(1);
+  private mask = 0;
   private oldest = 0;
   private next = 0;
 
@@ -53,15 +52,18 @@ export class Ghosts {
     }
   }
 
-  /** Closes the gaps of a full ring, in a new one that is at least a third empty. */
+  /** Closes the gaps of a full ring. */
   private repack(): void {
     const { keys, weights, oldest, mask } = this;
     const kept = weights.reduce((count, weight) => (weight > 0 ? count + 1 : count), 0);
-    const cells = 2 ** Math.ceil(Math.log2(Math.max(LEAST_CELLS, kept * 1.5)));
-    this.keys = new Int32Array(cells);
-    this.weights = new Float64Array(cells);
-    this.mask = cells - 1;
-    this.oldest = this.next = this.weight = 0;
+    const length = ringLength(kept);
+    if (length !== keys.length) {
+      this.keys = new Int32Array(length);
+      this.weights = new Float64Array(length);
+    }
+    this.mask = length - 1;
+    this.oldest = this.next = oldest & this.mask;
+    this.weight = 0;
     for (let step = 0; step <= mask; step++) {
       const at = (oldest + step) & mask;
       if (weights[at] > 0) this.add(keys[at], weights[at]);

@@ -1,16 +1,10 @@
+import { withRoom } from '../base/arrays.ts';
 import { countLevel } from './level-queues.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
-import { Priority, type PriorityFunction } from './priority.ts';
+import { Priority } from './priority.ts';
 import { Segments } from './segments.ts';
-import { WindowCounts, type WindowLength } from './window-counts.ts';
+import type { Settings } from './settings.ts';
 import { WindowRanking } from './window-ranking.ts';
-
-export interface LfruSettings {
-  readonly window?: WindowLength;
-  readonly unprivileged?: number;
-  readonly partitions?: number;
-  readonly priority?: readonly PriorityFunction[];
-}
 
 const UNPRIVILEGED = -1;
 
@@ -27,12 +21,14 @@ export class LfruPaper extends Policy {
   protected readonly partitionSizes: Float64Array;
   private readonly unprivilegedSize: number;
   private readonly priority: Priority;
-  /** Requests in the window by the partition that they hit. All others count under the number of partitions. */
-  private readonly partitionHits: WindowCounts;
+  /** Each partition's hits in the window, at its number plus 1. */
+  private readonly partitionHits: Int32Array;
+  /** By place in the window: where in `partitionHits` that request counts. */
+  private countedAt = new Uint8Array(0);
   /** Where the key being admitted goes. */
   private destination = UNPRIVILEGED;
 
-  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, priority }: LfruSettings) {
+  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, priority }: Settings) {
     super();
     this.entries = entries;
     this.ranking = new WindowRanking(entries, window);
@@ -43,15 +39,7 @@ export class LfruPaper extends Policy {
     );
     this.privileged = new Segments(entries, partitions);
     this.priority = new Priority(entries, priority);
-    this.partitionHits = new WindowCounts(
-      {
-        denseKeys: true,
-        get count(): number {
-          return entries.count;
-        },
-      },
-      window,
-    );
+    this.partitionHits = new Int32Array(partitions + 1);
   }
 
   grow(slots: number): void {
@@ -62,19 +50,17 @@ export class LfruPaper extends Policy {
   use(slot: number): void {
     const key = this.entries.keys[slot];
     if (this.ranking.levels.has(slot)) {
-      this.miss(key);
+      this.count(key, UNPRIVILEGED);
       this.useUnprivileged(slot);
     } else {
       const partition = this.privileged.of(slot);
-      this.ranking.request(key);
-      this.partitionHits.add(partition);
+      this.count(key, partition);
       this.privileged.move(partition, slot);
     }
   }
 
   override miss(key: number): void {
-    this.ranking.request(key);
-    this.partitionHits.add(this.partitionSizes.length);
+    this.count(key, UNPRIVILEGED);
   }
 
   override admit(key: number, weight: number): boolean {
@@ -146,6 +132,16 @@ export class LfruPaper extends Policy {
     this.demoteOverflow(partition);
   }
 
+  private count(key: number, partition: number): void {
+    this.ranking.request(key);
+    const place = this.ranking.counts.next - 1;
+    if (place === this.countedAt.length) this.countedAt = withRoom(this.countedAt, place + 1);
+    const departed = this.countedAt[place];
+    if (departed !== 0) this.partitionHits[departed]--;
+    if (partition !== UNPRIVILEGED) this.partitionHits[partition + 1]++;
+    this.countedAt[place] = partition + 1;
+  }
+
   private demoteOverflow(partition: number): void {
     const { privileged } = this;
     while (privileged.weight(partition) > this.partitionSizes[partition]) {
@@ -174,7 +170,7 @@ export class LfruPaper extends Policy {
     let least = Number.POSITIVE_INFINITY;
     for (let partition = 0; partition < this.partitionSizes.length; partition++) {
       const distance = Math.abs(
-        (this.partitionHits.count(partition) * meanWeight) / this.partitionSizes[partition] - count,
+        (this.partitionHits[partition + 1] * meanWeight) / this.partitionSizes[partition] - count,
       );
       if (distance >= least) continue;
       closest = partition;

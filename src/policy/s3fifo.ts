@@ -1,14 +1,14 @@
 import { grown } from '../base/arrays.ts';
 import { Ghosts } from './ghosts.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
-import { Segments } from './segments.ts';
+import { SlotRing } from './slot-ring.ts';
 
-const SMALL = 0;
-const MAIN = 1;
 const SMALL_SHARE = 0.1;
 const GHOST_SHARE = 0.9;
 const HITS_TO_PROMOTE = 2;
+/** A slot's state is its hits, up to this many, plus `IN_MAIN`. */
 const MOST_HITS = 3;
+const IN_MAIN = 4;
 
 /**
  * Yang et al., "FIFO Queues are All You Need for Cache Eviction". A small queue drops most new keys quickly. Those
@@ -16,12 +16,14 @@ const MOST_HITS = 3;
  */
 export class S3Fifo extends Policy {
   private readonly entries: Entries;
-  private readonly queues: Segments;
+  private readonly small = new SlotRing();
+  private readonly main = new SlotRing();
   private readonly ghosts: Ghosts;
   private readonly smallSize: number;
   private readonly mainSize: number;
   private readonly ghostSize: number;
-  private hits = new Uint8Array(0);
+  private states = new Uint8Array(0);
+  private mainWeight = 0;
   private hasEvicted = false;
   private admittedGhost = false;
   /** A search of the small queue runs until it evicts, even if its promotions overfill the main one. */
@@ -30,7 +32,6 @@ export class S3Fifo extends Policy {
   constructor(entries: Entries) {
     super();
     this.entries = entries;
-    this.queues = new Segments(entries, 2);
     this.ghosts = new Ghosts(entries.denseKeys);
     this.smallSize = Math.floor(entries.capacity * SMALL_SHARE);
     this.mainSize = entries.capacity - this.smallSize;
@@ -38,12 +39,15 @@ export class S3Fifo extends Policy {
   }
 
   grow(slots: number): void {
-    this.queues.grow(slots);
-    this.hits = grown(this.hits, slots);
+    this.small.grow(slots);
+    this.main.grow(slots);
+    this.states = grown(this.states, slots);
   }
 
   use(slot: number): void {
-    if (this.hits[slot] < MOST_HITS) this.hits[slot]++;
+    const state = this.states[slot];
+    // Adds 1 unless both low bits are set, with no branch to mispredict.
+    this.states[slot] = state + (((state & MOST_HITS) - MOST_HITS) >>> 31);
   }
 
   override admit(key: number): boolean {
@@ -52,52 +56,70 @@ export class S3Fifo extends Policy {
   }
 
   victim(): number {
-    if (this.queues.weight(MAIN) <= this.mainSize) this.searchingSmall = true;
-    const slot = this.searchingSmall ? this.smallVictim() : NO_SLOT;
-    return slot === NO_SLOT ? this.mainVictim() : slot;
+    if (this.mainWeight > this.mainSize && !this.searchingSmall) return this.mainVictim();
+    const slot = this.small.oldest();
+    return slot !== NO_SLOT && this.states[slot] < HITS_TO_PROMOTE ? slot : this.searchSmall();
   }
 
   override evict(slot: number): void {
+    const weight = this.entries.weightOf(slot);
     this.hasEvicted = true;
     this.searchingSmall = false;
-    if (this.queues.of(slot) === SMALL) {
-      this.ghosts.add(this.entries.keys[slot], this.entries.weightOf(slot));
+    if (this.states[slot] < IN_MAIN) {
+      this.small.shift();
+      this.ghosts.add(this.entries.keys[slot], weight);
       this.ghosts.trim(this.ghostSize);
+    } else {
+      this.main.shift();
+      this.mainWeight -= weight;
     }
-    this.queues.unlink(slot);
   }
 
   insert(slot: number): void {
-    const fillingMain = !this.hasEvicted && this.queues.weight(SMALL) >= this.smallSize;
-    this.hits[slot] = 0;
-    this.queues.push(this.admittedGhost || fillingMain ? MAIN : SMALL, slot);
-  }
-
-  remove(slot: number): void {
-    this.queues.unlink(slot);
-  }
-
-  override reweigh(slot: number, change: number): void {
-    this.queues.reweigh(slot, change);
-  }
-
-  private smallVictim(): number {
-    const { queues, hits } = this;
-    for (;;) {
-      const slot = queues.oldest(SMALL);
-      if (slot === NO_SLOT || hits[slot] < HITS_TO_PROMOTE) return slot;
-      hits[slot] = 0;
-      queues.move(MAIN, slot);
+    if (this.admittedGhost || (!this.hasEvicted && this.smallIsFull(slot))) this.enterMain(slot);
+    else {
+      this.states[slot] = 0;
+      this.small.push(slot);
     }
   }
 
+  remove(slot: number): void {
+    this.reweigh(slot, -this.entries.weightOf(slot));
+    (this.states[slot] < IN_MAIN ? this.small : this.main).delete(slot);
+  }
+
+  override reweigh(slot: number, change: number): void {
+    if (this.states[slot] >= IN_MAIN) this.mainWeight += change;
+  }
+
+  private smallIsFull(arriving: number): boolean {
+    return this.entries.used - this.entries.weightOf(arriving) - this.mainWeight >= this.smallSize;
+  }
+
+  private enterMain(slot: number): void {
+    this.states[slot] = IN_MAIN;
+    this.mainWeight += this.entries.weightOf(slot);
+    this.main.push(slot);
+  }
+
+  private searchSmall(): number {
+    this.searchingSmall = true;
+    for (let slot = this.small.oldest(); slot !== NO_SLOT; slot = this.small.oldest()) {
+      if (this.states[slot] < HITS_TO_PROMOTE) return slot;
+      this.small.shift();
+      this.enterMain(slot);
+    }
+    return this.mainVictim();
+  }
+
   private mainVictim(): number {
-    const { queues, hits } = this;
+    const { main, states } = this;
     for (;;) {
-      const slot = queues.oldest(MAIN);
-      if (hits[slot] === 0) return slot;
-      hits[slot]--;
-      queues.move(MAIN, slot);
+      const slot = main.oldest();
+      if (states[slot] === IN_MAIN) return slot;
+      states[slot]--;
+      main.shift();
+      main.push(slot);
     }
   }
 }

@@ -16,13 +16,14 @@ export type WindowLength = number | { readonly perEntry: number };
 export class WindowCounts {
   /** The key of the request that last left the window. */
   departed = 0;
+  /** Just past the latest request's place, which it took from the one that left. */
+  next = 0;
   private readonly counts: KeyMap;
   private readonly entries: Pick<Entries, 'count'>;
   private readonly least: number;
   private readonly perEntry: number;
   private readonly endless: boolean;
   private ring = new Int32Array(0);
-  private next = 0;
   private filled = 0;
 
   constructor(entries: Pick<Entries, 'count' | 'denseKeys'>, length: WindowLength = { perEntry: 20 }) {

@@ -1,7 +1,7 @@
 import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
 import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
-import type { Entries } from './policy.ts';
+import { type Entries, NO_SLOT } from './policy.ts';
 import { WindowCounts, type WindowLength } from './window-counts.ts';
 
 /** Counts every request in a window, and keeps chosen entries in order of those counts as they rise and fall. */
@@ -19,12 +19,26 @@ export class WindowRanking {
     this.slots = createKeyMap(entries.denseKeys);
   }
 
-  /** Counts a request. If it is for a ranked entry, `rank` must follow. */
+  /** Counts a request. An entry's level falls with its count at once, but rises only in `rank` or `lowest`. */
   request(key: number): void {
     if (!this.counts.add(key)) return;
     const { departed } = this.counts;
     const slot = this.slots.get(departed);
-    if (slot !== ABSENT) this.place(slot, departed);
+    if (slot === ABSENT) return;
+    const level = this.levelNow(slot, departed);
+    if (level < this.levels.levelOf(slot)) this.levels.set(slot, level);
+  }
+
+  /** An entry with the lowest count, or `NO_SLOT`. Raising entries only when they surface spares hits the work. */
+  lowest(): number {
+    for (;;) {
+      const slot = this.levels.lowest();
+      if (slot === NO_SLOT) return slot;
+      const key = this.entries.keys[slot];
+      const level = this.levelNow(slot, key);
+      if (level === this.levels.levelOf(slot) || this.slots.get(key) !== slot) return slot;
+      this.levels.set(slot, level);
+    }
   }
 
   /** The count of a key that is being stored. Storing one that was never requested is worth a request. */
@@ -45,7 +59,7 @@ export class WindowRanking {
       if (known !== ABSENT) this.levels.set(known, 0);
       this.slots.set(key, slot);
     }
-    this.place(slot, key);
+    this.levels.set(slot, this.levelNow(slot, key));
   }
 
   drop(slot: number): void {
@@ -54,7 +68,7 @@ export class WindowRanking {
     this.levels.delete(slot);
   }
 
-  private place(slot: number, key: number): void {
-    this.levels.set(slot, this.level(this.counts.count(key), this.entries.weightOf(slot)));
+  private levelNow(slot: number, key: number): number {
+    return this.level(this.counts.count(key), this.entries.weightOf(slot));
   }
 }

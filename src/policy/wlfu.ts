@@ -22,7 +22,6 @@ export class Wlfu extends Policy {
 
   use(slot: number): void {
     this.ranking.request(this.entries.keys[slot]);
-    this.ranking.rank(slot);
   }
 
   override miss(key: number): void {
@@ -32,11 +31,11 @@ export class Wlfu extends Policy {
   override admit(key: number, weight: number): boolean {
     const { entries, ranking } = this;
     if (entries.used + weight <= entries.capacity) return true;
-    return ranking.level(ranking.countOfNew(key), weight) >= ranking.levels.levelOf(ranking.levels.lowest());
+    return ranking.level(ranking.countOfNew(key), weight) >= ranking.levels.levelOf(ranking.lowest());
   }
 
   victim(): number {
-    return this.ranking.levels.lowest();
+    return this.ranking.lowest();
   }
 
   insert(slot: number): void {
