@@ -1,8 +1,150 @@
 import type { Command } from 'commander';
-import { InputError } from '../../base/errors.ts';
+import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
+import { printable } from '../../base/text.ts';
+import { PLACEMENTS } from '../../network/protocol/placement.ts';
+import { SCHEME_FORMS } from '../../network/scheme.ts';
+import { TOPOLOGY_FORMS } from '../../network/topology/open.ts';
+import { type NetworkOptions, type NetworkReport, type NetworkResult, network } from '../../plan/network.ts';
+import type { NodeResult, ReadFigures } from '../../plan/network-results.ts';
+import { POLICY_NAMES } from '../../policy/catalog.ts';
+import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
+import { addWorkloadFlags, joinLists } from '../flags.ts';
+import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
+import { CONFIGURATION_COLUMNS } from '../result-columns.ts';
+import { type Column, table } from '../table.ts';
+
+/** What runs when no flag says otherwise: Kan et al.'s experiment, in steady state. */
+const SHOWCASE = {
+  keys: '5000',
+  rate: '220',
+  updates: 'uniform:0s:60s',
+  duration: '5m',
+  size: '100',
+  freshness: 'ttl-miss:30s,reactive,pior-paper:100,pior:auto',
+};
+
+interface Flags extends NetworkOptions, OutputFlags {
+  readonly nodes?: boolean;
+}
+
+function shown(value: number | null | undefined, format: (value: number) => string): string | undefined {
+  return value === null || value === undefined ? undefined : format(value);
+}
+
+const percent = (ratio: number): string => formatPercent(ratio, 2);
+
+function readColumns(updates: boolean): Column<ReadFigures>[] {
+  const columns: Column<ReadFigures>[] = [
+    { title: 'hits', cell: ({ hitRatio, requests }) => (requests > 0 ? percent(hitRatio) : undefined) },
+    { title: 'per lookup', cell: ({ lookupHitRatio }) => percent(lookupHitRatio) },
+    { title: 'latency', cell: ({ meanLatency, requests }) => (requests > 0 ? formatDuration(meanLatency) : undefined) },
+    { title: 'hops', cell: ({ meanHops, requests }) => (requests > 0 ? meanHops.toFixed(2) : undefined) },
+    { title: 'failed', cell: ({ failedRequests }) => shown(failedRequests || null, formatCount) },
+    { title: 'stale', cell: ({ staleRatio }) => percent(staleRatio) },
+    { title: 'stalest', cell: ({ maxStaleness }) => formatDuration(maxStaleness) },
+    { title: 'violations', cell: ({ violations }) => formatCount(violations) },
+  ];
+  return updates ? columns : columns.slice(0, -3);
+}
+
+const NAMING_COLUMNS: readonly Column<NetworkResult>[] = [
+  { title: 'placement', align: 'left', cell: ({ placement }) => placement },
+  ...CONFIGURATION_COLUMNS,
+];
+
+const ESTIMATE_COLUMN: Column<NetworkResult> = {
+  title: 'estimated hits',
+  cell: (row) => shown(row.estimatedHitRatio, percent),
+};
+
+const LOAD_COLUMNS: readonly Column<NetworkResult>[] = [
+  { title: 'bodies/s', cell: ({ originLoad }) => shown(originLoad, formatNumber) },
+  { title: 'signals/s', cell: ({ originSignals }) => shown(originSignals, formatNumber) },
+  { title: 'bytes/s', cell: ({ originBytes }) => shown(originBytes, formatBytes) },
+  { title: 'extra packets', cell: ({ extraPacketShare }) => percent(extraPacketShare) },
+  { title: 'extra bytes', cell: ({ extraByteShare }) => percent(extraByteShare) },
+  { title: 'signals in/s', cell: ({ originSignalsReceived }) => shown(originSignalsReceived || null, formatNumber) },
+];
+
+function nodeTable(result: NetworkResult, updates: boolean): string[] {
+  const columns: Column<NodeResult>[] = [
+    { title: 'router', align: 'left', cell: ({ name }) => name },
+    { title: 'requests', cell: ({ requests }) => formatCount(requests) },
+    ...readColumns(updates),
+    { title: 'forwarded/s', cell: ({ forwardedRate }) => shown(forwardedRate, formatNumber) },
+    { title: 'estimated', cell: ({ estimatedForwardedRate }) => shown(estimatedForwardedRate, formatNumber) },
+  ];
+  return ['', printable(NAMING_COLUMNS.map(({ cell }) => cell(result)).join(', ')), ...table(columns, result.nodes)];
+}
+
+function forPeople({ workload, topology, results }: NetworkReport, nodes: boolean): string[] {
+  const { name, routers, links, origins } = topology;
+  const updates = updatesKnown(workload);
+  const counts = Object.entries({ router: routers, link: links, origin: origins }).map(
+    ([noun, count]) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`,
+  );
+  return [
+    describeWorkload(workload),
+    `${printable(name)}: ${counts.join(', ')}`,
+    '',
+    'What clients get',
+    ...table([...NAMING_COLUMNS, ...readColumns(updates), ESTIMATE_COLUMN], results),
+    '',
+    'What origins send',
+    ...table([...NAMING_COLUMNS, ...LOAD_COLUMNS], results),
+    ...(nodes ? results.flatMap((result) => nodeTable(result, updates)) : []),
+  ];
+}
+
+function nodeRows({ results }: NetworkReport): object[] {
+  return results.flatMap(({ placement, policy, size, sizeUnit, freshness, nodes }) =>
+    nodes.map((node) => ({ placement, policy, size, sizeUnit, freshness, ...node })),
+  );
+}
+
+function addNetworkFlags(command: Command): void {
+  const policies = POLICY_NAMES.filter((name) => name !== 'belady').join(', ');
+  command
+    .optionsGroup('Network:')
+    .option('--topology <name>', `${TOPOLOGY_FORMS} (default: abilene)`)
+    .option('--origins <count>', 'origins, behind the most central routers (default: 5 on ba, else 1)')
+    .option('--origin-at <names>', 'the routers that have an origin behind them', joinLists)
+    .option('--delay <time>', "of each link, each way (default: the file's, or 5ms)")
+    .optionsGroup('Caches (lists take commas):')
+    .option('--placement <list>', `${PLACEMENTS.join(', ')} (default: lce)`, joinLists)
+    .option('--policy <list>', `${policies} (default: lru)`, joinLists)
+    .option('--size <list>', 'entries (5000, 10k) or bytes (64MiB) in one cache (default: 1000)', joinLists)
+    .option('--freshness <list>', `${SCHEME_FORMS} (default: none)`, joinLists)
+    .option('--lease <time>', 'how long a pior router may serve without hearing from the origin (default: 2s)')
+    .option('--table-size <count>', "names that a PIOR origin's table may hold (default: all that are eligible)")
+    .option('--table-age <time>', 'how long a name may stay in it (default: no limit)')
+    .optionsGroup('Faults:')
+    .option('--loss <ratio>', 'packets that each link drops, such as 1% (default: 0)')
+    .option('--jitter <time>', 'the most that a link adds to its delay, reordering packets (default: 0)')
+    .option('--fail-every <time>', 'mean time between link failures in the whole network (default: never)')
+    .option('--outage <time>', 'how long a failed link stays down (default: 5s)')
+    .option('--restart-every <time>', 'mean time between origin restarts (default: never)');
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new InputError('network is not available yet.');
+  command.description(
+    "Simulates caches in a topology, packet by packet. With no flags, it runs the PIOR paper's comparison.",
+  );
+  addNetworkFlags(command);
+  addWorkloadFlags(command);
+  command
+    .optionsGroup('Workload:')
+    .option('--duration <time>', 'simulated time to count, in place of --requests')
+    .option('--warmup <count>', 'requests left uncounted (default: none on a trace, enough otherwise)');
+  addOutputFlags(command);
+  command.option('--nodes', 'a row for each router (JSON always has them)');
+  command.action(async (trace: string[], flags: Flags) => {
+    const { json, csv, nodes = false, ...options } = flags;
+    const showcase = trace.length === 0 && Object.keys(options).length === 0;
+    const report = await network(showcase ? SHOWCASE : { ...options, trace });
+    const typed = Object.entries(SHOWCASE).map(([flag, value]) => `--${flag} ${value}`);
+    const footer = showcase ? ['', `To vary this: unstale network ${typed.join(' ')}`] : [];
+    const printed = csv && nodes ? { ...report, results: nodeRows(report) } : report;
+    await emit(printed, { json, csv }, () => [...forPeople(report, nodes), ...footer]);
   });
 }

@@ -1,0 +1,103 @@
+import { Random } from '../../base/random.ts';
+import { consumerInterest, type Data, type Interest } from '../protocol/packets.ts';
+import { ReadCounts } from './counts.ts';
+import type { Setup } from './setup.ts';
+
+const MOST_ATTEMPTS = 10;
+/** Under `pior` a read may wait out another's round trip before its own begins. */
+const RETRIES_PER_LIFETIME = 3;
+const NO_HOP_LIMIT = 2 ** 30;
+
+/** One Interest sent for a read. */
+interface Attempt {
+  readonly router: number;
+  readonly key: number;
+  readonly counts: ReadCounts;
+  readonly began: number;
+  readonly number: number;
+}
+
+/** Every client in the network. Each repeats its Interest when the lifetime ends, and in the end gives up. */
+export class Consumers {
+  /** By router. Replace them to start counting afresh: a read is counted where it began. */
+  counts: ReadCounts[];
+  /** The longest that a read can take. */
+  readonly patience: number;
+  private readonly lifetime: number;
+  private readonly setup: Setup;
+  private readonly kind: Interest['kind'];
+  private readonly random: Random;
+  private readonly express: (router: number, interest: Interest) => void;
+  /** Rings, by token. Attempts time out in the order of their tokens, since all have one lifetime. */
+  private attempts = new Array<Attempt | undefined>(64).fill(undefined);
+  private deadlines = new Array<number>(64).fill(0.5);
+  private oldest = 0;
+  private next = 0;
+
+  constructor(setup: Setup, express: (router: number, interest: Interest) => void) {
+    this.setup = setup;
+    this.express = express;
+    this.counts = setup.topology.routers.map(() => new ReadCounts());
+    this.lifetime = RETRIES_PER_LIFETIME * setup.retryAfter;
+    this.patience = MOST_ATTEMPTS * this.lifetime;
+    this.kind = setup.scheme.name === 'pior-paper' ? 'interest-2' : 'interest-1';
+    this.random = new Random(setup.seed, 'clients');
+  }
+
+  /** When the oldest unanswered Interest times out, or Infinity. */
+  get firstDeadline(): number {
+    return this.oldest === this.next ? Number.POSITIVE_INFINITY : this.deadlines[this.place(this.oldest)];
+  }
+
+  /** Some client reads this key. */
+  begin(key: number, now: number): void {
+    const { clients } = this.setup.topology;
+    let group = clients[this.random.below(clients.length)];
+    while (group.demand < 1 && this.random.uniform() >= group.demand)
+      group = clients[this.random.below(clients.length)];
+    const counts = this.counts[group.router];
+    counts.requests++;
+    this.send({ router: group.router, key, counts, began: now, number: 1 }, now);
+  }
+
+  receive(data: Data, now: number): void {
+    const attempt = data.token >= this.oldest ? this.close(data.token) : undefined;
+    attempt?.counts.record(data, attempt.began, now);
+  }
+
+  /** The first deadline has come. */
+  timeOut(now: number): void {
+    const attempt = this.close(this.oldest) as Attempt;
+    if (attempt.number === MOST_ATTEMPTS) return;
+    attempt.counts.retransmissions++;
+    this.send({ ...attempt, number: attempt.number + 1 }, now);
+  }
+
+  private send(attempt: Attempt, now: number): void {
+    if (this.next - this.oldest === this.attempts.length) {
+      // Each token's place in a ring of twice the length is in one of these two halves.
+      this.attempts = this.attempts.concat(this.attempts);
+      this.deadlines = this.deadlines.concat(this.deadlines);
+    }
+    const { lifetime } = this;
+    const { key: name, router, number } = attempt;
+    const token = this.next++;
+    this.attempts[this.place(token)] = attempt;
+    this.deadlines[this.place(token)] = now + lifetime;
+    const route = name % this.setup.topology.origins;
+    const fields = { route, name, nonce: token, lifetime, hopLimit: NO_HOP_LIMIT, mustBeFresh: true, token };
+    this.express(router, consumerInterest(this.kind, fields, number > 1));
+  }
+
+  private close(token: number): Attempt | undefined {
+    const { attempts } = this;
+    const attempt = attempts[this.place(token)];
+    attempts[this.place(token)] = undefined;
+    while (this.oldest < this.next && attempts[this.place(this.oldest)] === undefined) this.oldest++;
+    return attempt;
+  }
+
+  private place(token: number): number {
+    return token & (this.attempts.length - 1);
+  }
+}

@@ -1,0 +1,77 @@
+import type { Size } from '../../base/quantities.ts';
+import type { PolicySpec } from '../../policy/catalog.ts';
+import type { Foresight } from '../../policy/policy.ts';
+import type { UpdateTimeline } from '../../workload/update-timeline.ts';
+import type { PlacementName } from '../protocol/placement.ts';
+import type { Scheme } from '../scheme.ts';
+import { longestRoute, type RouteTree, routeTrees } from '../topology/routes.ts';
+import type { Topology } from '../topology/topology.ts';
+
+const DEFAULT_DELAY = 0.005;
+const LEAST_RETRY = 0.05;
+
+/** How links and origins behave. Times are in seconds, and Infinity stands for never. */
+export interface Conditions {
+  /** Of every link, in place of the topology's own. */
+  readonly delay: number | undefined;
+  /** Each packet takes up to this much longer, so packets pass one another. */
+  readonly jitter: number;
+  /** The share of packets that each link drops. */
+  readonly loss: number;
+  /** The mean time between link failures anywhere, and how long each lasts. */
+  readonly failEvery: number;
+  readonly outage: number;
+  /** The mean time between restarts of any origin. */
+  readonly restartEvery: number;
+  readonly lease: number;
+  readonly tableSize: number | undefined;
+  readonly tableAge: number;
+}
+
+/** What every run on one topology shares. */
+export interface Layout extends Conditions {
+  readonly topology: Topology;
+  readonly trees: readonly RouteTree[];
+  /** By link. */
+  readonly delays: readonly number[];
+  /** The longest between any router and any origin. */
+  readonly roundTrip: number;
+  readonly retryAfter: number;
+}
+
+export interface Caches {
+  readonly placement: PlacementName;
+  readonly policy: PolicySpec;
+  readonly size: Size;
+  readonly scheme: Scheme;
+}
+
+/** What a run knows of its workload beyond the events. */
+export interface Demand {
+  readonly seed: number;
+  readonly timeline: UpdateTimeline | undefined;
+  /** Whether the events include updates. */
+  readonly writes: boolean;
+  /** Where popularity is known in advance. */
+  readonly rankOf: ((key: number) => number) | undefined;
+  readonly foresight: Foresight;
+  /** Bytes a request. */
+  readonly meanSize: number;
+  readonly warmup: number;
+  /** Counting ends after this many requests or seconds, or with the events. */
+  readonly requests: number;
+  readonly duration: number;
+}
+
+export interface Setup extends Layout, Caches, Demand {
+  /** By router, for `cl4m`. */
+  readonly centralities: readonly number[] | undefined;
+}
+
+export function layOut(topology: Topology, conditions: Conditions): Layout {
+  const trees = routeTrees(topology);
+  const delays = topology.links.map(({ delay }) => conditions.delay ?? delay ?? DEFAULT_DELAY);
+  const roundTrip = 2 * longestRoute(trees, (link) => delays[link] + conditions.jitter);
+  const retryAfter = Math.max(1.25 * roundTrip, Math.min(LEAST_RETRY, conditions.lease / 8));
+  return { ...conditions, topology, trees, delays, roundTrip, retryAfter };
+}
