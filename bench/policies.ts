@@ -3,10 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { Random } from '../src/base/random.ts';
 import { type Column, table } from '../src/cli/table.ts';
-import { Freshness } from '../src/freshness/freshness.ts';
 import { POLICY_NAMES, parsePolicy } from '../src/policy/catalog.ts';
+import { NO_SLOT } from '../src/policy/policy.ts';
+import { Store } from '../src/policy/store.ts';
 import { replayAll } from '../src/replay/replay.ts';
-import { ReplayedCache } from '../src/replay/replayed-cache.ts';
 import { BATCH_EVENTS, type Batch, createBatch } from '../src/workload/batch.ts';
 import { ZipfSampler } from '../src/workload/zipf.ts';
 
@@ -29,39 +29,45 @@ function* batches(keys: Int32Array): Generator<Batch> {
   }
 }
 
-function replay(policy: string, keys: Int32Array, freshness: string): number {
+function replay(policy: string, keys: Int32Array): number {
   const size = { amount: ENTRIES, unit: 'entries' } as const;
-  const setup = { policy, size, freshness, instances: 1, seed: 1, warmup: 0 };
+  const setup = { policy, size, freshness: 'none', instances: 1, seed: 1, warmup: 0 };
   return replayAll(setup, {}, () => batches(keys)).counted.hits;
 }
 
-/** The policy keeps its history in hash tables, as it does in the live cache. */
+/** A bare store whose policy keeps its history in hash tables, as it does in the live cache. */
 function replayHashed(policy: string, keys: Int32Array): number {
+  const slots = new Int32Array(KEYS).fill(NO_SLOT);
   const { create } = parsePolicy(policy, 'policy');
-  const options = { capacity: ENTRIES, weighted: false, policy: create, random: new Random(1, 'policy') };
-  const cache = new ReplayedCache(options, new Freshness());
-  for (const batch of batches(keys)) cache.run(batch, 0, batch.length);
-  return cache.tally(0).hits;
+  const store: Store = new Store(
+    { capacity: ENTRIES, weighted: false, expiring: false, policy: create, random: new Random(1, 'policy') },
+    { grow: () => {}, evicted: (slot) => (slots[store.keys[slot]] = NO_SLOT) },
+  );
+  let hits = 0;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    if (slots[key] === NO_SLOT) {
+      store.policy.miss(key);
+      slots[key] = store.add(key, 1, 0);
+    } else {
+      store.policy.use(slots[key]);
+      hits++;
+    }
+  }
+  return hits;
 }
-
-const MODES: Record<string, (policy: string, keys: Int32Array) => number> = {
-  replay: (policy, keys) => replay(policy, keys, 'none'),
-  ttl: (policy, keys) => replay(policy, keys, 'ttl-miss:1000000req'),
-  hashed: replayHashed,
-};
 
 function timeHere(mode: string, policy: string): Timing {
   const input = readFileSync(0);
   const keys = new Int32Array(input.buffer, input.byteOffset, REQUESTS);
   const start = process.cpuUsage();
-  const hits = MODES[mode](policy, keys);
+  const hits = mode === 'hashed' ? replayHashed(policy, keys) : replay(policy, keys);
   const { user, system } = process.cpuUsage(start);
   return { seconds: (user + system) / 1e6, hits };
 }
 
 /** In a process of its own, so that no policy inherits code that was compiled for another. */
-function timeApart(mode: string, policy: string, keys: Int32Array): Timing | undefined {
-  if (mode === 'hashed' && parsePolicy(policy, 'policy').isLimit) return undefined;
+function timeApart(mode: string, policy: string, keys: Int32Array): Timing {
   const command = [...process.execArgv, import.meta.filename, policy, mode];
   return JSON.parse(execFileSync(process.execPath, command, { input: keys, encoding: 'utf8' }));
 }
@@ -70,19 +76,19 @@ function compare(policies: readonly string[]): string[] {
   const sampler = new ZipfSampler({ kind: 'zipf', keys: KEYS, exponent: 0.8, shift: 0 });
   const random = new Random(1, 'keys');
   const keys = new Int32Array(REQUESTS).map(() => sampler.draw(random));
-  const rows = [...new Set(['lru', ...policies])].map((policy) => {
-    const [plain, ttl, hashed] = Object.keys(MODES).map((mode) => timeApart(mode, policy, keys));
-    return { policy, plain: plain as Timing, ttl, hashed };
-  });
-  const overLru = (timing?: Timing): string | undefined =>
-    timing && (timing.seconds / rows[0].plain.seconds).toFixed(1);
+  const rows = [...new Set(['lru', ...policies])].map((policy) => ({
+    policy,
+    plain: timeApart('replay', policy, keys),
+    hashed: parsePolicy(policy, 'policy').isLimit ? undefined : timeApart('hashed', policy, keys),
+  }));
+  const ratio = (timing?: Timing, lru?: Timing): string | undefined =>
+    timing && lru && (timing.seconds / lru.seconds).toFixed(1);
   const columns: Column<(typeof rows)[number]>[] = [
     { title: 'policy', align: 'left', cell: ({ policy }) => policy },
     { title: 'hit ratio', cell: ({ plain }) => (plain.hits / REQUESTS).toFixed(3) },
     { title: 'CPU seconds', cell: ({ plain }) => plain.seconds.toFixed(2) },
-    { title: '× lru', cell: ({ plain }) => overLru(plain) },
-    { title: 'with a TTL', cell: ({ ttl }) => overLru(ttl) },
-    { title: 'with hashed keys', cell: ({ hashed }) => overLru(hashed) },
+    { title: '× lru', cell: ({ plain }) => ratio(plain, rows[0].plain) },
+    { title: '× lru, hashed keys', cell: ({ hashed }) => ratio(hashed, rows[0].hashed) },
   ];
   return ['10 million requests, a million keys, Zipf 0.8, 100,000 entries', ...table(columns, rows)];
 }

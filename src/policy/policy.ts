@@ -72,7 +72,7 @@ export abstract class Policy {
   /** The held entry that goes next. Asked only while there is one. It may reorder entries, but drops none. */
   abstract victim(): number;
 
-  /** The victim goes. A policy that remembers keys it does not hold notes this one. */
+  /** The entry that `victim` has just named goes. A policy that remembers keys it does not hold notes this one. */
   evict(slot: number): void {
     this.remove(slot);
   }

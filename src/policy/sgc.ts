@@ -2,7 +2,10 @@ import { type Entries, NO_SLOT } from './policy.ts';
 import type { WindowLength } from './window-counts.ts';
 import { Wlfu } from './wlfu.ts';
 
+/** The paper's hand takes one step a miss, which leaves expired copies in place for too long. */
 const STEPS = 32;
+/** A longer window than window LFU's: this many keep the scores' errors near one point of hit ratio. */
+const REQUESTS_PER_ENTRY = 64;
 
 /**
  * Score-gated caching (Hasslinger et al., Section 5.3): holds the keys with the best scores, but gives the place of
@@ -11,7 +14,7 @@ const STEPS = 32;
 export class Sgc extends Wlfu {
   private hand = 0;
 
-  constructor(entries: Entries, window: WindowLength = { perEntry: 64 }) {
+  constructor(entries: Entries, window: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
     super(entries, window, entries.weighted);
   }
 

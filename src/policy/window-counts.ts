@@ -4,6 +4,7 @@ import type { Entries } from './policy.ts';
 
 /** Bilal and Kang's Eq. 18, for an error of 0.01 at 95% confidence. */
 export const PAPER_WINDOW = 9604;
+const REQUESTS_PER_ENTRY = 20;
 const MOST_COUNT = 2 ** 30;
 
 /** A number of requests, which may be Infinity, or so many for each entry held. */
@@ -26,7 +27,7 @@ export class WindowCounts {
   private ring = new Int32Array(0);
   private filled = 0;
 
-  constructor(entries: Pick<Entries, 'count' | 'denseKeys'>, length: WindowLength = { perEntry: 20 }) {
+  constructor(entries: Pick<Entries, 'count' | 'denseKeys'>, length: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
     this.counts = createKeyMap(entries.denseKeys);
     this.entries = entries;
     this.least = typeof length === 'number' ? length : PAPER_WINDOW;
