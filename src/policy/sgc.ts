@@ -29,8 +29,9 @@ export class Sgc extends Wlfu {
 
   /** Moves the clock hand a few slots on, and leaves it at the first expired copy. */
   private findExpired(): number {
-    const { expiring, expiries, now } = this.entries;
-    if (!expiring) return NO_SLOT;
+    const { expiries, now } = this.entries;
+    // Not `expiring`: a live cache starts keeping expiries when an entry first brings a TTL of its own.
+    if (expiries.length === 0) return NO_SLOT;
     let slot = this.hand;
     for (let steps = STEPS; steps > 0; steps--) {
       if (expiries[slot] <= now && this.ranking.levels.has(slot)) {

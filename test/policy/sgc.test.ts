@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { Cache } from '../../src/index.ts';
 import { simulate } from '../../src/plan/simulate.ts';
 import { TestCache } from './support.ts';
 
@@ -58,6 +59,16 @@ test('with TTLs of their own, an expired popular copy goes before a valid unpopu
   cache.store.now += 12;
   cache.request(4);
   expect([...cache.slots.keys()]).toEqual([0, 2, 4]);
+});
+
+test('it sees a TTL that an entry brings to a live cache with none', async () => {
+  const cache = new Cache({ size: 2, policy: 'sgc' });
+  cache.set('lasting', 1);
+  cache.set('brief', 2, { ttl: '20ms' });
+  for (const key of ['brief', 'brief', 'brief', 'lasting', 'lasting']) cache.get(key);
+  await vi.waitFor(() => expect(cache.has('brief')).toBe(false));
+  cache.set('new', 3);
+  expect(['lasting', 'new'].map((key) => cache.get(key))).toEqual([1, 3]);
 });
 
 test('in bytes, it scores requests a byte', () => {
