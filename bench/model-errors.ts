@@ -14,7 +14,8 @@ import { type Comparison, catalogTraffic, compare, type Grid, zipfTraffic } from
 const requests = 400_000;
 const policies = ['lru', 'fifo', 'random'];
 const RESETS = ['ttl-miss', 'ttl-request', 'ttl-periodic'];
-const ttls = (...amounts: string[]): string[] => amounts.flatMap((amount) => RESETS.map((reset) => `${reset}:${amount}`));
+const ttls = (...amounts: string[]): string[] =>
+  amounts.flatMap((amount) => RESETS.map((reset) => `${reset}:${amount}`));
 /** A replay with fewer events than this measures mostly its own noise. */
 const FEWEST_EVENTS = 4000;
 
@@ -106,7 +107,8 @@ async function measureSection(title: string, grids: Grid[]): Promise<void> {
       if (process.argv[2] === 'rows') console.log([index, policy, size.amount, freshness.text, ...cells].join('\t'));
     }
   }
-  const of = (name: string): Record<string, number>[] => rows.filter(({ policy }) => policy === name).map(({ errors }) => errors);
+  const of = (name: string): Record<string, number>[] =>
+    rows.filter(({ policy }) => policy === name).map(({ errors }) => errors);
   const columns = Object.keys(rows[0].errors).map((figure) => ({
     title: figure,
     cell: (name: string) => meanAndWorst(of(name).map((errors) => errors[figure])),
@@ -119,7 +121,9 @@ async function measureSection(title: string, grids: Grid[]): Promise<void> {
 async function measureSampling(exponent: number): Promise<void> {
   const keys = 1_000_000;
   const none = parseFreshness('none', 'freshness');
-  const recording = await record(syntheticWorkload(zipfTraffic(keys, exponent, 1000), { requests: 3e6, seed: 1, drawn: 'first' }));
+  const recording = await record(
+    syntheticWorkload(zipfTraffic(keys, exponent, 1000), { requests: 3e6, seed: 1, drawn: 'first' }),
+  );
   const curveOf = (sampleKeys: number, seed: number): number[] => {
     const curve = recordedCurve(recording, { schemes: [none], sampleKeys, seed });
     return [10_000, 30_000, 100_000, 300_000].map((size) => curve.countsAt(none, size).hits / recording.requests);
@@ -127,7 +131,9 @@ async function measureSampling(exponent: number): Promise<void> {
   const exact = curveOf(keys, 1);
   for (const sampleKeys of [100_000, 10_000]) {
     const gaps = [1, 2, 3].flatMap((seed) => curveOf(sampleKeys, seed).map((hit, index) => hit - exact[index]));
-    console.log(`LRU curve, Zipf ${exponent}, ${sampleKeys} of ${keys} keys: points of hit ratio, ${meanAndWorst(gaps)}`);
+    console.log(
+      `LRU curve, Zipf ${exponent}, ${sampleKeys} of ${keys} keys: points of hit ratio, ${meanAndWorst(gaps)}`,
+    );
   }
   discard(recording);
 }

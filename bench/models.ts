@@ -23,7 +23,9 @@ console.log('A billion keys, a million entries: milliseconds for one prediction,
 for (const updates of ['exp:1h', 'normal:1h:5m']) {
   for (const policy of ['lru', 'fifo', 'random']) {
     const times = [...SCHEMES, 'renew-top:auto'].map((scheme) => {
-      const [time] = timed(() => new TrafficModel(zipfTraffic(1e9, 0.8, 1e4, updates)).predict(queryOf(policy, 1e6, scheme)));
+      const [time] = timed(() =>
+        new TrafficModel(zipfTraffic(1e9, 0.8, 1e4, updates)).predict(queryOf(policy, 1e6, scheme)),
+      );
       return `${scheme} ${time.toFixed(1)}`;
     });
     console.log(`  ${policy}, ${updates}: ${times.join(', ')}`);
@@ -41,7 +43,10 @@ for (const exponent of [0.6, 1.1]) {
   const [groupedTime, grouped] = timed(() => queries.map((query) => new TrafficModel(traffic).predict(query)));
   const [singleTime, single] = timed(() => queries.map((query) => ungroupedFigures(traffic, query)));
   const worst = (figure: 'hit' | 'stale'): string =>
-    formatPercent(Math.max(...single.map((exact, index) => Math.abs(grouped[index][figure] / exact[figure] - 1) || 0)), 4);
+    formatPercent(
+      Math.max(...single.map((exact, index) => Math.abs(grouped[index][figure] / exact[figure] - 1) || 0)),
+      4,
+    );
   console.log(
     `${formatCount(KEYS)} keys, Zipf ${exponent}: grouped answers are within ${worst('hit')} for hits and ` +
       `${worst('stale')} for stale hits, and ${formatCount(singleTime / groupedTime)} times as fast`,

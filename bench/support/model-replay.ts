@@ -38,7 +38,14 @@ export function catalogTraffic(rows: readonly (readonly [number, number, string,
 }
 
 /** The default model beside a replay, for every combination. */
-export async function compare({ traffic, policies, sizes, schemes, requests, instances = 1 }: Grid): Promise<Comparison[]> {
+export async function compare({
+  traffic,
+  policies,
+  sizes,
+  schemes,
+  requests,
+  instances = 1,
+}: Grid): Promise<Comparison[]> {
   const warmup = Math.ceil(requests / 5);
   const model = new TrafficModel(traffic);
   const recording = await record(syntheticWorkload(traffic, { requests: warmup + requests, seed: 1, drawn: 'first' }));

@@ -20,5 +20,8 @@ export function ungroupedFigures(traffic: Traffic, { policy, size, freshness }: 
   const solve = solverFor(policy, freshness, 'default') as Solver;
   const solution = solve({ groups, capacity: size.amount, freshness, rate: traffic.rate });
   const figures = groups.map((key) => ({ share: key.rate / traffic.rate, ...solution.figuresOf(key) }));
-  return { hit: sumOf(figures, ({ share, hit }) => share * hit), stale: sumOf(figures, ({ share, stale }) => share * stale) };
+  return {
+    hit: sumOf(figures, ({ share, hit }) => share * hit),
+    stale: sumOf(figures, ({ share, stale }) => share * stale),
+  };
 }

@@ -119,7 +119,7 @@ export function evictionTimes(groups: readonly CachedKeys[], capacity: number): 
     const before = rare.survival;
     rare.advance(next, seconds);
     frequent.advance(next, seconds);
-    curve.push({ time, chances: [rare.survival, frequent.survival] });
+    curve.push({ time, chances: frequent.survival > LEAST_SURVIVAL ? [rare.survival, frequent.survival] : [0, 0] });
     const approach = Math.abs(headroomOf(last) - headroomOf(next));
     const haste = Math.max((before - rare.survival) / SURVIVAL_STEP, approach / HEADROOM_STEP, 0.5);
     stride = Math.min(LONGEST_STRIDE, stride / haste);

@@ -159,5 +159,5 @@ export function withMean({ shape }: UpdateLaw, mean: number): UpdateLaw {
 /** The chance that a request follows another with no update between them (Zheng et al., Eq. 11). */
 export function validity(rate: number, updates: UpdateLaw | undefined): number {
   if (!updates) return 1;
-  return rate > 0 ? rate * updates.unchangedArea(rate, Number.POSITIVE_INFINITY) : 0;
+  return rate > 0 ? Math.min(1, rate * updates.unchangedArea(rate, Number.POSITIVE_INFINITY)) : 0;
 }

@@ -1,6 +1,7 @@
 // A replay beside each prediction.
-import { spellSize, spellTtl } from '../base/format.ts';
+import { formatCount, spellSize, spellTtl } from '../base/format.ts';
 import type { Size } from '../base/quantities.ts';
+import type { TrafficModel } from '../model/traffic-model.ts';
 import { replayAll } from '../replay/replay.ts';
 import { play, type Recording } from '../workload/recording.ts';
 import type { PredictOptions, Questions } from './predict-options.ts';
@@ -12,6 +13,18 @@ import { simulate } from './simulate.ts';
 export type Replayer = (policy: string, freshness: string, rows: readonly Result[]) => Promise<readonly Result[]>;
 
 const sizeOf = ({ size, sizeUnit }: Result): Size => ({ amount: size, unit: sizeUnit });
+
+/** A few hot keys make most stale hits, so it takes this many of their updates to measure those within a few percent. */
+const FEWEST_UPDATES = 200;
+
+/** A warning, if a replay of this many requests is too short to check a stale ratio. */
+export function shortReplay({ population, traffic }: TrafficModel, requests: number): string[] {
+  const updates = population.between(0, population.keys).find((group) => group.updates)?.updates;
+  const enough = FEWEST_UPDATES * (updates?.mean ?? 0) * traffic.rate;
+  if (requests >= enough) return [];
+  const cause = `The replay spans under ${FEWEST_UPDATES} updates of its hottest keys, so the replayed stale ratio is noisy`;
+  return [`${cause}; raise --requests to ${formatCount(enough)}.`];
+}
 
 export function syntheticReplayer(options: PredictOptions): Replayer {
   return async (policy, freshness, rows) =>

@@ -1,7 +1,7 @@
 // One row from the equations.
 import { hasTtl } from '../freshness/spec.ts';
 import { caveats } from '../model/caveats.ts';
-import { sumOf } from '../model/numeric.ts';
+import { clampShare, sumOf } from '../model/numeric.ts';
 import { saturatingRenewed } from '../model/saturation.ts';
 import type { Figures, Query, TrafficModel } from '../model/traffic-model.ts';
 import { validity } from '../model/update-law.ts';
@@ -33,8 +33,8 @@ function firstKeysOf(model: TrafficModel, query: Query, { renewed }: Figures, co
     return {
       rank: rank + 1,
       requestShare: rate / traffic.rate,
-      hitRatio: hit,
-      staleRatio: stale,
+      hitRatio: clampShare(hit),
+      staleRatio: clampShare(stale),
       validity: validity(rate / (query.instances ?? 1), updates),
     };
   });

@@ -1,5 +1,4 @@
 import { InputError } from '../base/errors.ts';
-import { formatCount } from '../base/format.ts';
 import { listed } from '../base/text.ts';
 import { hasModel } from '../model/solvers.ts';
 import { type Query, TrafficModel } from '../model/traffic-model.ts';
@@ -8,12 +7,13 @@ import { discard, record } from '../workload/recording.ts';
 import { columnsOf } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import { checkColumns } from './configurations.ts';
-import { type Replayer, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
+import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
 import { answerFromEquations } from './predict-equations.ts';
 import { type PredictOptions, parseQuestions, type Questions, queriesOf } from './predict-options.ts';
 import type { Answer, PredictReport } from './predict-results.ts';
 import { describeIndependence, TracePredictor } from './predict-trace.ts';
 import { RESULTS_VERSION } from './results.ts';
+import { checkWarmup } from './sweep/sweep.ts';
 
 type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'independence'>;
 
@@ -54,10 +54,9 @@ async function fromEquations(
     const replayed = (warmup ?? defaultWarmup(traffic, query.size, instances, requests)) + requests / 2;
     return answerFromEquations(model, query, questions, replayed);
   });
-  return {
-    workload: source.summary,
-    ...(await collect(answers, options.check ? syntheticReplayer(options) : undefined)),
-  };
+  const { results, warnings } = await collect(answers, options.check ? syntheticReplayer(options) : undefined);
+  const noisy = results.some(({ check, staleRatio }) => check && staleRatio > 0) ? shortReplay(model, requests) : [];
+  return { workload: source.summary, results, warnings: [...warnings, ...noisy] };
 }
 
 async function fromTrace(
@@ -71,12 +70,7 @@ async function fromTrace(
   checkColumns({ ...questions, policies: undefined }, workload.columns);
   const recording = await record(workload);
   try {
-    if (recording.requests <= (questions.warmup ?? 0)) {
-      const count = formatCount(recording.requests);
-      throw new InputError(
-        `This trace has ${count} requests, which leaves none to count; lower --warmup or give more.`,
-      );
-    }
+    checkWarmup(questions.warmup ?? 0, recording.requests);
     const summary = workload.summary();
     const queries = queriesOf(questions, summary.keys).filter(isModelled);
     const predictor = new TracePredictor(recording, questions, queries, seed);

@@ -1,0 +1,51 @@
+// The papers' equations as an independent program computed them.
+
+/** Zheng et al., 5,000 keys, Zipf 0.8, 20 requests a second: updates, size, freshness, hit ratio, origin load. */
+export const ZHENG = [
+  ['const:10s', 100, 'reactive', 0.16017, 16.79652],
+  ['const:10s', 100, 'remove', 0.17333, 16.53348],
+  ['const:10s', 100, 'renew', 0.20267, 25.94655],
+  ['const:10s', 100, 'renew-top:20', 0.24894, 17.02129],
+  ['uniform:0s:20s', 100, 'reactive', 0.16372, 16.7257],
+  ['uniform:0s:20s', 100, 'remove', 0.18616, 16.27673],
+  ['uniform:0s:20s', 100, 'renew', 0.20267, 25.94655],
+  ['uniform:0s:20s', 100, 'renew-top:20', 0.22169, 17.02722],
+  ['exp:10s', 100, 'reactive', 0.16641, 16.67187],
+  ['exp:10s', 100, 'remove', 0.18786, 16.24284],
+  ['exp:10s', 100, 'renew', 0.20267, 25.94655],
+  ['exp:10s', 100, 'renew-top:20', 0.21796, 17.04285],
+  ['exp:4s', 100, 'renew-top:20', 0.23953, 20.20942],
+  ['exp:5s', 100, 'renew-top:20', 0.24711, 19.05779],
+  ['exp:6s', 100, 'renew-top:20', 0.23597, 18.13848],
+  ['exp:8s', 100, 'renew-top:20', 0.22334, 17.39506],
+  ['exp:10s', 200, 'renew-top:72', 0.35748, 20.01261],
+  ['exp:10s', 300, 'renew-top:190', 0.44945, 30.00141],
+];
+
+/** Hasslinger et al., 10,000 keys, Zipf 0.6, 1,000 entries: policy, freshness, hit ratio. */
+export const HASSLINGER = [
+  ['static', 'ttl-miss:300req', 0.07339],
+  ['static', 'ttl-miss:1000req', 0.14583],
+  ['static', 'ttl-miss:3000req', 0.23068],
+  ['static', 'ttl-miss:10000req', 0.31296],
+  ['static', 'ttl-request:300req', 0.08582],
+  ['static', 'ttl-request:1000req', 0.17456],
+  ['static', 'ttl-request:3000req', 0.27996],
+  ['static', 'ttl-request:10000req', 0.36778],
+  ['static', 'ttl-periodic:300req', 0.04906],
+  ['static', 'ttl-periodic:1000req', 0.10974],
+  ['static', 'ttl-periodic:3000req', 0.194],
+  ['static', 'ttl-periodic:10000req', 0.29485],
+  ['lru', 'ttl-miss:300req', 0.0876],
+  ['lru', 'ttl-miss:1000req', 0.19042],
+  ['lru', 'ttl-miss:3000req', 0.23621],
+  ['lru', 'ttl-miss:10000req', 0.24239],
+  ['lru', 'ttl-request:300req', 0.10023],
+  ['lru', 'ttl-request:1000req', 0.22106],
+  ['lru', 'ttl-request:3000req', 0.24328],
+  ['lru', 'ttl-request:10000req', 0.24328],
+  ['lru', 'ttl-periodic:300req', 0.05629],
+  ['lru', 'ttl-periodic:1000req', 0.13334],
+  ['lru', 'ttl-periodic:3000req', 0.20598],
+  ['lru', 'ttl-periodic:10000req', 0.23209],
+];
