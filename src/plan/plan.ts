@@ -14,7 +14,7 @@ import { type Evidence, type Goal, type GoalOptions, Judge, parseGoal } from './
 import { ttlLadder } from './planner/ladders.ts';
 import { type Search, ttlSpec } from './planner/search.ts';
 import { entries } from './planner/size.ts';
-import { type Family, parseFamilies, searchSpace } from './planner/space.ts';
+import { type Family, parseFamilies, type Space, searchSpace } from './planner/space.ts';
 import { parseThreads } from './sweep/local.ts';
 import type { SweepOptions } from './sweep/options.ts';
 import { eventsOf, withSweep } from './sweep/sweep.ts';
@@ -25,7 +25,9 @@ const SEARCH_REPLAYS = 500;
 export interface PlanOptions extends WorkloadOptions, ConfigurationOptions, GoalOptions, SweepOptions {
   /** The TTL of the LRU cache that the plan is set beside. Default: the trace's own, or `maxAge`, or 60s. */
   readonly baselineTtl?: Quantity;
-  /** Search on all the keys, and tune every policy, however long that takes. */
+  /** Replay a synthetic workload, which includes the policies that have no model. */
+  readonly replay?: boolean;
+  /** Replay all the keys, and tune every policy, however long that takes. */
   readonly exact?: boolean;
   /** Give curves for every policy and for the limit, not only for the winner and LRU. */
   readonly allCurves?: boolean;
@@ -82,21 +84,34 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
   const fixedSchemes = (families ?? []).filter((family) => typeof family !== 'string');
   checkColumns({ ...choices, schemes: [...fixedSchemes, baseline] }, workload.columns);
 
-  return withSweep(options, { workload, warmup, replays: SEARCH_REPLAYS }, async (sweep) => {
-    const summary = workload.summary();
+  const { policies, sizes, instances } = choices;
+  const extras = { baseline, allCurves: options.allCurves ?? false };
+  /** What can be worked out only once the workload has been read. */
+  const prepare = (summary: WorkloadSummary, keys: number): { space: Space; search: Omit<Search, 'trials'> } => {
     const judge = new Judge(goal, evidenceOf(summary));
+    const space = searchSpace({ policies, families, sizes }, judge.evidence, goal);
+    return { space, search: searchOf(judge, workload.columns.times, keys) };
+  };
+  const finish = ({ version, warnings, ...found }: Omit<Plan, 'workload'>): Plan => ({
+    version,
+    workload: workload.summary(),
+    ...found,
+    warnings: [...workload.warnings(), ...warnings],
+  });
+
+  if (source.kind === 'synthetic' && !options.replay && !options.exact && options.queue === undefined) {
+    const { isModelled, planByModel } = await import('./planner/by-model.ts');
+    // The equations describe a steady state, which outlasts any TTL.
+    const prepared = prepare({ ...source.summary, duration: Number.POSITIVE_INFINITY }, source.summary.keys);
+    if (policies?.every(isModelled) ?? true) {
+      return finish(await planByModel({ ...extras, ...prepared, traffic: source.traffic, instances }));
+    }
+  }
+  return withSweep(options, { workload, warmup, replays: SEARCH_REPLAYS }, async (sweep) => {
     const census = takeCensus(sweep.recording);
-    const { version, warnings, ...found } = await planByReplay({
-      sweep,
-      census,
-      run: { instances: choices.instances, seed: source.seed, warmup },
-      space: searchSpace({ policies: choices.policies, families, sizes: choices.sizes }, judge.evidence, goal),
-      search: searchOf(judge, workload.columns.times, census.requestedKeys),
-      baseline,
-      exact: options.exact ?? false,
-      allCurves: options.allCurves ?? false,
-      onProgress: options.onProgress,
-    });
-    return { version, workload: summary, ...found, warnings: [...workload.warnings(), ...warnings] };
+    const prepared = prepare(workload.summary(), census.requestedKeys);
+    const run = { instances, seed: source.seed, warmup };
+    const { exact = false, onProgress } = options;
+    return finish(await planByReplay({ ...extras, ...prepared, sweep, census, run, exact, onProgress }));
   });
 }

@@ -39,6 +39,22 @@ function setupOf(
   return { ...setup, warmup: warmup ?? defaultWarmup(traffic, size, instances, requests), requests };
 }
 
+/** Fills in the count for `renew-top:auto` where a model can choose it, which saves the replays. */
+async function withModelledCount(
+  setup: ReplaySetup,
+  { policy, size, freshness }: Configuration,
+  source: Source,
+): Promise<ReplaySetup> {
+  if (source.kind === 'trace' || !isAuto(freshness)) return setup;
+  const [{ hasModel }, { TrafficModel }] = await Promise.all([
+    import('../model/solvers.ts'),
+    import('../model/traffic-model.ts'),
+  ]);
+  if (!hasModel(policy.name, freshness)) return setup;
+  const query = { policy: policy.name, size, freshness, instances: setup.instances };
+  return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
+}
+
 /** One replay that needs no foresight runs as the events are read, with no copy of them. */
 async function stream(setup: ReplaySetup, workload: Workload, { onProgress }: SweepOptions): Promise<ReplayResult> {
   const replay = new Replay(setup, workload.hints);
@@ -79,12 +95,17 @@ export async function simulate(options: SimulateOptions = {}): Promise<Report<Re
   parseThreads(options.threads);
   const source = await openSource(options);
   const configurations = combinations(choices);
-  const setups = configurations.map((configuration) => setupOf(configuration, choices, source));
-  const warmup = setups.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
+  const drafts = configurations.map((configuration) => setupOf(configuration, choices, source));
+  const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
   const workload = eventsOf(source, warmup);
   checkColumns(choices, workload.columns);
 
-  const choosing = configurations.map(({ freshness }) => isAuto(freshness));
+  const setups = await Promise.all(
+    drafts.map((draft, index) => withModelledCount(draft, configurations[index], source)),
+  );
+  const choosing = configurations.map(
+    ({ freshness }, index) => isAuto(freshness) && setups[index].autoRenewed === undefined,
+  );
   const replays = choosing.reduce((sum, chooses) => sum + (chooses ? REPLAYS_TO_CHOOSE : 1), 0);
   const replayAll = (sweep: Sweep): Promise<ReplayResult[]> => {
     let done = 0;

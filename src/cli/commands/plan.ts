@@ -16,6 +16,7 @@ export function define(command: Command): void {
     .option('--optimize <objective>', 'balanced (waits plus origin cost), hits or load (default: balanced)')
     .option('--signal-cost <ratio>', 'what a signal costs the origin beside a body (default: 1/16)')
     .option('--baseline-ttl <ttl>', "the TTL of the LRU cache to compare with (default: the trace's own, or 60s)")
+    .option('--replay', 'with no trace: replay, which includes the policies that have no model')
     .option('--exact', 'replay everything on all the keys, however long that takes')
     .option('--all-curves', 'in --json, give curves for every policy and the limit');
   addConfigurationFlags(command, {

@@ -56,8 +56,10 @@ export function sizeSentence(plan: Plan): string {
   }
   if (sizeChosenFrom === 'given' && reachable.size === leader.size) return 'Hits at other sizes:';
   const largest = sizeChosenFrom === 'given' ? `${sizeOf(reachable)} would` : 'room for every key would';
-  const share = formatPercent(leader.hitRatio / reachable.hitRatio, 0);
-  return `This size gets ${share} of the hits that ${largest} (${formatPercent(reachable.hitRatio)}).`;
+  const share =
+    leader.hitRatio < reachable.hitRatio ? `${formatPercent(leader.hitRatio / reachable.hitRatio, 0)} of` : 'all';
+  const scheme = reachable.freshness === leader.freshness ? '' : ` under ${reachable.freshness}`;
+  return `This size gets ${share} the hits that ${largest} (${formatPercent(reachable.hitRatio)}${scheme}).`;
 }
 
 /** The call to paste. */

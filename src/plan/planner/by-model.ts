@@ -1,0 +1,58 @@
+// Plans a synthetic workload from the equations.
+import { listed } from '../../base/text.ts';
+import { parseFreshness } from '../../freshness/spec.ts';
+import { hasModel } from '../../model/solvers.ts';
+import { TrafficModel } from '../../model/traffic-model.ts';
+import { type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import type { Plan } from './answer.ts';
+import { choose } from './choose.ts';
+import { conclude, type Extras } from './conclude.ts';
+import type { Search } from './search.ts';
+import type { Space } from './space.ts';
+import { Trials } from './trial.ts';
+
+export interface ModelledPlanning extends Extras {
+  readonly traffic: Traffic;
+  readonly instances: number;
+  readonly space: Space;
+  readonly search: Omit<Search, 'trials'>;
+}
+
+/** A policy that has a model has one under every scheme. */
+export function isModelled({ name }: PolicySpec): boolean {
+  return hasModel(name, parseFreshness('remove', '--freshness'));
+}
+
+function modelledTrials(traffic: Traffic, instances: number): Trials {
+  const model = new TrafficModel(traffic);
+  return new Trials(async ({ policy, size, freshness }) => {
+    const figures = model.predict({ policy: policy.name, size, freshness, instances });
+    const { hit, stale, wait, pushes, signals } = figures;
+    const result = {
+      policy: policy.text,
+      size: size.amount,
+      sizeUnit: size.unit,
+      freshness: freshness.text,
+      hitRatio: hit,
+      staleRatio: stale,
+      waitRatio: wait,
+      originLoad: traffic.rate * (1 - hit + pushes),
+      originSignals: traffic.rate * signals,
+    };
+    return { method: 'model', rates: { hits: hit, stale, waits: wait, bodies: 1 - hit + pushes, signals }, result };
+  });
+}
+
+export async function planByModel(planning: ModelledPlanning): Promise<Omit<Plan, 'workload'>> {
+  const { traffic, instances } = planning;
+  const left = planning.space.policies.filter((policy) => !isModelled(policy)).map(({ text }) => text);
+  const space = { ...planning.space, policies: planning.space.policies.filter(isModelled) };
+  const search = { ...planning.search, trials: modelledTrials(traffic, instances) };
+  const choice = await choose(search, space, Number.POSITIVE_INFINITY, false);
+  const searches = { explored: search, confirmed: search, exploredSize: choice.finalists[0].size };
+  const limit = parsePolicy('static', '--policy');
+  const plan = await conclude({ space, choice, ...searches, limit, coldShare: 0, timed: true }, planning);
+  const omission = `${listed(left, 'and')} have no model, so they were left out; --replay includes them.`;
+  return { ...plan, warnings: left.length > 0 ? [omission, ...plan.warnings] : plan.warnings };
+}
