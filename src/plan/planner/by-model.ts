@@ -49,7 +49,7 @@ export async function planByModel(planning: ModelledPlanning): Promise<Omit<Plan
   const left = planning.space.policies.filter((policy) => !isModelled(policy)).map(({ text }) => text);
   const space = { ...planning.space, policies: planning.space.policies.filter(isModelled) };
   const search = { ...planning.search, trials: modelledTrials(traffic, instances) };
-  const choice = await choose(search, space, Number.POSITIVE_INFINITY, false);
+  const choice = await choose(search, space, Number.POSITIVE_INFINITY, true);
   const searches = { explored: search, confirmed: search, exploredSize: choice.finalists[0].size };
   const limit = parsePolicy('static', '--policy');
   const plan = await conclude({ space, choice, ...searches, limit, coldShare: 0, timed: true }, planning);

@@ -11,8 +11,8 @@ import { firstOfEach, identify, type Trial } from './trial.ts';
 /** No TTL can promise no stale reads, so where the budget is 0 the TTL-only choice is allowed this share. */
 const TTL_ONLY_ALLOWANCE = 0.01;
 const OTHER_POLICIES_SHOWN = 2;
-/** The digits of a size that reaches a target, where each replay is costly. */
-const CONFIRMED_DIGITS = 3;
+/** The digits of a size that reaches a target, where a sample or a model finds it. */
+const ESTIMATED_DIGITS = 3;
 
 export interface Choice {
   /** The winner, then the runners-up. */
@@ -64,9 +64,9 @@ function gridOf({ judge, keys }: Search, { sizes }: Space, targetDigits: number)
 }
 
 /** `tuned` is how many policies get their own TTLs and renewed count. */
-export async function choose(search: Search, space: Space, tuned: number, sampled: boolean): Promise<Choice> {
+export async function choose(search: Search, space: Space, tuned: number, estimating: boolean): Promise<Choice> {
   const families = contendingFamilies(space, search.judge);
-  const grid = gridOf(search, space, sampled ? CONFIRMED_DIGITS : EXACT_DIGITS);
+  const grid = gridOf(search, space, estimating ? ESTIMATED_DIGITS : EXACT_DIGITS);
   const { size, reachable } = await chooseSize(search, space, families, grid);
   const [, ttlOnly] = await Promise.all([
     searchAtSize(search, size, space.policies, families, tuned),
@@ -105,7 +105,7 @@ async function settle({ trials, judge, ttls }: Search, space: Space, estimate: T
 
 /** Moves an estimated size, in growing steps, until whole replays bracket the target, then bisects. */
 async function settleSize(search: Search, space: Space, estimate: Trial, hits: number): Promise<Size> {
-  const grid = gridOf(search, space, CONFIRMED_DIGITS);
+  const grid = gridOf(search, space, ESTIMATED_DIGITS);
   const reaches = async (size: Size): Promise<boolean> =>
     (await settle(search, space, estimate, size)).rates.hits >= hits;
   let [short, enough] = [0, grid.largest];
@@ -114,7 +114,7 @@ async function settleSize(search: Search, space: Space, estimate: Trial, hits: n
     const reached = await reaches(size);
     if (reached) enough = size;
     else short = size.amount;
-    size = entries(rounded(reached ? size.amount / step - 1 : size.amount * step + 1, CONFIRMED_DIGITS));
+    size = entries(rounded(reached ? size.amount / step - 1 : size.amount * step + 1, ESTIMATED_DIGITS));
   }
   const { policy, freshness } = await settle(search, space, estimate, enough);
   return smallestSize(search, grid, { short, enough }, { policies: [policy], freshness, hits });

@@ -1,0 +1,45 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { scratchFolder } from './support/files.ts';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+
+const PROGRAM = `
+import { Cache, createCache } from 'unstale';
+import { inspect, plan, predict, simulate } from 'unstale/analysis';
+import { redisBus } from 'unstale/redis';
+
+const local = new Cache<string, number>({ size: 2 });
+const { recommended } = await plan({ keys: 1000, updates: 'exp:1m' });
+const cache = await createCache({ ...recommended!.config, load: (id: string) => id.length });
+const length: number = await cache.get('abc');
+local.set('abc', length);
+await cache.close();
+// @ts-expect-error A size is not a boolean.
+await simulate({ size: true }).catch(() => {});
+console.log(local.get('abc'), [inspect, predict, redisBus].map((exported) => typeof exported).join());
+`;
+
+test('the packed files work elsewhere, with types, and without the optional peers', () => {
+  const folder = scratchFolder();
+  const run = (command, ...args) => execFileSync(command, args, { cwd: folder, encoding: 'utf8' }).trim();
+  const link = (name) => {
+    mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
+    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
+  };
+  run('tar', 'xzf', run('npm', 'pack', ROOT, '--ignore-scripts', '--silent').split('\n').at(-1));
+  link('@types/node');
+  renameSync(join(folder, 'package'), join(folder, 'node_modules/unstale'));
+  expect(run('node', '--input-type=module', '-e', "console.log('Cache' in await import('unstale'))")).toBe('true');
+
+  for (const name of Object.keys(manifest.dependencies)) link(name);
+  expect(run('node', join('node_modules/unstale', manifest.bin.unstale), '--version')).toBe(manifest.version);
+  writeFileSync(join(folder, 'program.mts'), PROGRAM);
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  run('node', tsc, 'program.mts', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node');
+  expect(run('node', 'program.mjs')).toBe('3 function,function,function');
+});
