@@ -77,7 +77,7 @@ test('it warns when the halves prefer different policies', async () => {
 });
 
 test('it warns when a TTL keeps within the budget only on average', async () => {
-  const changing = range(1000).flatMap((index) => (index % 20 ? ['k0'] : [{ write: 'k0' }, 'k0']));
+  const changing = range(1000).flatMap((index) => ((index * index) % 101 > 4 ? ['k0'] : [{ write: 'k0' }, 'k0']));
   const options = { policy: 'lru', size: 5, freshness: 'ttl-miss', maxStale: 0.1 };
   const { warnings } = await plan({ trace: traceOf([...loop(1, 1000), ...changing]), ...options });
   expect(warnings).toContainEqual(expect.stringMatching(/halves disagree: in the second, ttl-miss/));

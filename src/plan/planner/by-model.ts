@@ -1,10 +1,12 @@
 // Plans a synthetic workload from the equations.
 import { listed } from '../../base/text.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
+import { caveats } from '../../model/caveats.ts';
 import { hasModel } from '../../model/solvers.ts';
 import { TrafficModel } from '../../model/traffic-model.ts';
 import { type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
 import type { Traffic } from '../../workload/traffic.ts';
+import { resultOf } from '../predict-results.ts';
 import type { Plan } from './answer.ts';
 import { choose } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
@@ -24,23 +26,13 @@ export function isModelled({ name }: PolicySpec): boolean {
   return hasModel(name, parseFreshness('remove', '--freshness'));
 }
 
-function modelledTrials(traffic: Traffic, instances: number): Trials {
-  const model = new TrafficModel(traffic);
+function modelledTrials(model: TrafficModel, instances: number): Trials {
   return new Trials(async ({ policy, size, freshness }) => {
-    const figures = model.predict({ policy: policy.name, size, freshness, instances });
+    const query = { policy: policy.name, size, freshness, instances };
+    const figures = model.predict(query);
     const { hit, stale, wait, pushes, signals } = figures;
-    const result = {
-      policy: policy.text,
-      size: size.amount,
-      sizeUnit: size.unit,
-      freshness: freshness.text,
-      hitRatio: hit,
-      staleRatio: stale,
-      waitRatio: wait,
-      originLoad: traffic.rate * (1 - hit + pushes),
-      originSignals: traffic.rate * signals,
-    };
-    return { method: 'model', rates: { hits: hit, stale, waits: wait, bodies: 1 - hit + pushes, signals }, result };
+    const rates = { hits: hit, stale, waits: wait, bodies: 1 - hit + pushes, signals };
+    return { method: 'model', rates, result: resultOf(query, figures, model.traffic.rate) };
   });
 }
 
@@ -48,11 +40,15 @@ export async function planByModel(planning: ModelledPlanning): Promise<Omit<Plan
   const { traffic, instances } = planning;
   const left = planning.space.policies.filter((policy) => !isModelled(policy)).map(({ text }) => text);
   const space = { ...planning.space, policies: planning.space.policies.filter(isModelled) };
-  const search = { ...planning.search, trials: modelledTrials(traffic, instances) };
+  const model = new TrafficModel(traffic);
+  const search = { ...planning.search, trials: modelledTrials(model, instances) };
   const choice = await choose(search, space, Number.POSITIVE_INFINITY, true);
-  const searches = { explored: search, confirmed: search, exploredSize: choice.finalists[0].size };
+  const { policy, size, freshness } = choice.finalists[0];
+  const searches = { explored: search, confirmed: search, exploredSize: size };
   const limit = parsePolicy('static', '--policy');
   const plan = await conclude({ space, choice, ...searches, limit, coldShare: 0, timed: true }, planning);
   const omission = `${listed(left, 'and')} have no model, so they were left out; --replay includes them.`;
-  return { ...plan, warnings: left.length > 0 ? [omission, ...plan.warnings] : plan.warnings };
+  const query = { policy: policy.name, size, freshness, instances };
+  const doubts = caveats(model, query, model.predict(query));
+  return { ...plan, warnings: [...(left.length > 0 ? [omission] : []), ...doubts, ...plan.warnings] };
 }

@@ -9,7 +9,7 @@ import type { Sweep } from '../sweep/sweep.ts';
 import type { Plan } from './answer.ts';
 import { choose, confirm } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
-import { type Run, replayedTrials } from './replayed.ts';
+import { lruHitsOf, type Run, replayedTrials } from './replayed.ts';
 import type { Search } from './search.ts';
 import type { Space } from './space.ts';
 import { identify } from './trial.ts';
@@ -66,7 +66,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
     const events = stride === 1 ? whole : await sampleKeys(whole, stride, census);
     try {
       const sampled = events !== whole;
-      const explored = sampled ? searchOn(events) : confirmed;
+      const explored = { ...(sampled ? searchOn(events) : confirmed), lruHits: lruHitsOf(events, whole, run) };
       const tuned = events.events <= EVENTS_TUNED_IN_FULL || planning.exact ? Number.POSITIVE_INFINITY : LEADERS_TUNED;
       const estimated = await choose(explored, space, tuned, sampled);
       const exploredSize = estimated.finalists[0].size;

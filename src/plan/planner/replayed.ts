@@ -1,12 +1,15 @@
 // Trials by replay, of all the keys or of a sample.
 import type { Size } from '../../base/quantities.ts';
-import { type FreshnessSpec, hasTtl } from '../../freshness/spec.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness } from '../../freshness/spec.ts';
+import { hasCurve } from '../../model/lru-curve.ts';
 import type { ReplaySetup } from '../../replay/setup.ts';
 import { combine, type Tally } from '../../replay/tally.ts';
 import type { Recording } from '../../workload/recording.ts';
 import type { Configuration } from '../configurations.ts';
+import { recordedCurve } from '../predict-curves.ts';
 import { replayResult } from '../results.ts';
 import type { Sweep } from '../sweep/sweep.ts';
+import type { Search } from './search.ts';
 import { type Measurement, type Rates, Trials } from './trial.ts';
 
 export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup'>;
@@ -53,6 +56,24 @@ function scaledDown({ size, freshness }: Configuration, sample: Recording, whole
     return [smaller, `renew-top:${Math.round(Number(freshness.renewed) / keyStride)}`];
   }
   return [smaller, freshness.text];
+}
+
+/**
+ * LRU's hit ratio at every size from one pass of stack distances. It is exact for the schemes that have such a curve.
+ * `remove` and `renew-top` borrow a near one's, which is enough to say where replays should start.
+ */
+export function lruHitsOf(sample: Recording, whole: Recording, run: Run): Search['lruHits'] {
+  const standIns: Partial<Record<FreshnessSpec['scheme'], string>> = { remove: 'reactive', 'renew-top': 'renew' };
+  const warmup = Math.floor((run.warmup * sample.requests) / whole.requests);
+  return (freshness) => {
+    const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text, '--freshness');
+    if (!hasCurve(scheme)) return undefined;
+    const curve = recordedCurve(sample, { ...run, warmup, schemes: [scheme] });
+    return (entries) => {
+      const { requests, hits } = curve.countsAt(scheme, Math.max(1, Math.round(entries / sample.keyStride)));
+      return 1 - ((requests - hits) * sample.keyStride) / (whole.requests - run.warmup);
+    };
+  };
 }
 
 function filledIn(first: Tally, all: Tally): Measurement['filledIn'] {

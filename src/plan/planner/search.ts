@@ -20,6 +20,8 @@ export interface Search {
   readonly ttls: readonly Ttl[];
   /** The number of keys that are ever requested. */
   readonly keys: number;
+  /** About what LRU hits at any number of entries under this scheme, with no replay. */
+  readonly lruHits?: (freshness: FreshnessSpec) => ((entries: number) => number) | undefined;
 }
 
 export function ttlSpec(scheme: TtlScheme, ttl: Ttl): FreshnessSpec {

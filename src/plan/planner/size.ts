@@ -52,18 +52,41 @@ interface Bracket {
   readonly enough: Size;
 }
 
+/** The sizes on either side of where LRU's one-pass curve gets these hits. Trying them first saves most steps. */
+function likelySizes(
+  { lruHits }: Search,
+  grid: Grid,
+  bracket: Bracket,
+  freshness: FreshnessSpec,
+  hits: number,
+): Size[] {
+  const hitsAt = bracket.enough.unit === 'entries' && lruHits?.(freshness);
+  if (!hitsAt) return [];
+  let [short, enough] = [entries(bracket.short), bracket.enough];
+  for (let size = grid.between(short.amount, enough.amount); size; size = grid.between(short.amount, enough.amount)) {
+    if (hitsAt(size.amount) >= hits) enough = size;
+    else short = size;
+  }
+  return [enough, short];
+}
+
 /** Narrows the bracket to the smallest size at which some policy gets these hits under this scheme. */
 export async function smallestSize(
-  { trials, judge }: Search,
+  search: Search,
   grid: Grid,
-  { short, enough }: Bracket,
+  bracket: Bracket,
   wanted: { readonly policies: readonly PolicySpec[]; readonly freshness: FreshnessSpec; readonly hits: number },
 ): Promise<Size> {
+  const { trials, judge } = search;
+  let { short, enough } = bracket;
   let contenders = wanted.policies;
+  const likely = likelySizes(search, grid, bracket, wanted.freshness, wanted.hits);
+  const next = (): Size | undefined =>
+    likely.find(({ amount }) => amount > short && amount < enough.amount) ?? grid.between(short, enough.amount);
   const standing = judge.standing(await trials.run(contenders[0], enough, wanted.freshness));
   const suffices = (trial: Trial): boolean =>
     trial.rates.hits >= wanted.hits && (standing === 'over' || judge.standing(trial) !== 'over');
-  for (let size = grid.between(short, enough.amount); size; size = grid.between(short, enough.amount)) {
+  for (let size = next(); size; size = next()) {
     const at = size;
     const passed = (await Promise.all(contenders.map((policy) => trials.run(policy, at, wanted.freshness)))).filter(
       suffices,
