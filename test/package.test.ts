@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -31,7 +31,10 @@ test('the packed files work elsewhere, with types, and without the optional peer
     mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
   };
-  run('tar', 'xzf', run('npm', 'pack', ROOT, '--ignore-scripts', '--silent').split('\n').at(-1));
+  // A copy with no scripts is packed, since a rebuild would pull dist from under the other tests.
+  cpSync(join(ROOT, 'dist'), join(folder, 'copy/dist'), { recursive: true });
+  writeFileSync(join(folder, 'copy/package.json'), JSON.stringify({ ...manifest, scripts: {} }));
+  run('tar', 'xzf', run('npm', 'pack', './copy', '--silent'));
   link('@types/node');
   renameSync(join(folder, 'package'), join(folder, 'node_modules/unstale'));
   expect(run('node', '--input-type=module', '-e', "console.log('Cache' in await import('unstale'))")).toBe('true');
