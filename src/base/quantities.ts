@@ -23,6 +23,7 @@ function units(spellings: Record<string, number>): Units {
 
 const MULTIPLES = units({ '': 1, k: 1e3, m: 1e6, g: 1e9, bn: 1e9 });
 const SHARES = units({ '': 1, '%': 0.01 });
+const ENTRIES = units({ 'entry,entries,items,keys': 1, 'k entries': 1e3, 'm entries': 1e6 });
 const REQUESTS = units({ 'req,reqs,request,requests': 1, kreq: 1e3, mreq: 1e6 });
 const SECONDS = units({
   'us,µs': 1e-6,
@@ -48,9 +49,24 @@ const BYTES = units({
 
 const NUMBER_AND_UNIT = /^((?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*(\D*)$/;
 
+const LONGEST_QUANTITY = 100;
+/** Thousands, where that is the only reading: `10 000` and `1,000,000`. */
+const GROUPS = /^\d{1,3}(?:(?:\s\d{3})+|(?:,\d{3}){2,})(?!\d)/;
+/** A decimal comma, where that is the only reading: `0,125` and `1,5`. */
+const DECIMAL_COMMA = /(?<=^0),|(?<=^\d+),(?!\d{3}(?!\d))(?=\d)/;
+
+function normalised(value: Quantity): string {
+  const text = String(value).trim().toLowerCase();
+  if (text.length > LONGEST_QUANTITY) return '';
+  return text
+    .replace(/^\+/, '')
+    .replace(GROUPS, (digits) => digits.replace(/\D/g, ''))
+    .replace(DECIMAL_COMMA, '.');
+}
+
 /** The value in base units, or undefined unless it is a finite number from 0 up with one of these units. */
 function measure(value: Quantity, known: Units): number | undefined {
-  const match = NUMBER_AND_UNIT.exec(String(value).trim().toLowerCase());
+  const match = NUMBER_AND_UNIT.exec(normalised(value));
   const scale = match ? known.get(match[2]) : undefined;
   if (!match || scale === undefined) return undefined;
   const amount = Number(match[1].replaceAll('_', ''));
@@ -60,6 +76,11 @@ function measure(value: Quantity, known: Units): number | undefined {
 }
 
 function refuse(name: string, value: Quantity, expected: string): never {
+  if (/^[1-9]\d{0,2},\d{3}\D*$/.test(normalised(value))) {
+    throw new InputError(
+      `${name}: the comma in ${quote(value)} may mark thousands or decimals; write a point or no mark.`,
+    );
+  }
   throw new InputError(`${name}: ${quote(value)} is not ${expected}.`);
 }
 
@@ -87,7 +108,11 @@ export function parseRatio(value: Quantity, name: string): number {
 
 /** As `parseDuration`, but undefined in place of an error. */
 export function secondsOf(value: Quantity): number | undefined {
-  return measure(value, SECONDS);
+  const text = normalised(value);
+  if (!/^([\d.]+ ?[a-z]+ ?){2,}$/.test(text)) return measure(value, SECONDS);
+  // Several parts add up: 1h30m.
+  const parts = text.split(/(?<=[a-z]) ?(?=\d)/).map((part) => measure(part, SECONDS) ?? Number.NaN);
+  return measure(value, SECONDS) ?? (parts.reduce((sum, part) => sum + part) || undefined);
 }
 
 /** As `parseBytes`, but undefined in place of an error. */
@@ -103,7 +128,7 @@ export function parseDuration(value: Quantity, name: string): number {
 export function parseTtl(value: Quantity, name: string): Ttl {
   const requests = measure(value, REQUESTS);
   if (requests !== undefined && Number.isInteger(requests)) return { amount: requests, unit: 'requests' };
-  const seconds = measure(value, SECONDS);
+  const seconds = secondsOf(value);
   if (seconds !== undefined) return { amount: seconds, unit: 'seconds' };
   return refuse(name, value, 'a TTL: give a duration (500ms, 60s, 5m, 2h, 1d) or a whole number of requests (500req)');
 }
@@ -114,7 +139,7 @@ export function parseBytes(value: Quantity, name: string): number {
 }
 
 export function parseSize(value: Quantity, name: string): Size {
-  const entries = measure(value, MULTIPLES);
+  const entries = measure(value, MULTIPLES) ?? measure(value, ENTRIES);
   if (entries && Number.isSafeInteger(entries)) return { amount: entries, unit: 'entries' };
   const bytes = Math.floor(measure(value, BYTES) ?? 0);
   if (bytes && Number.isSafeInteger(bytes)) return { amount: bytes, unit: 'bytes' };

@@ -4,9 +4,12 @@ import { readSheetFile, type SheetFile } from './sheet-file.ts';
 import { durationOf } from './trace/fields/amounts.ts';
 import { mostly, rankOf, unitOf } from './trace/fields/names.ts';
 import { decimalMarkOf, isBlank } from './trace/fields/numbers.ts';
+import { EPOCH_FROM } from './trace/trace.ts';
 
 const NAMES = `interval intervals updateinterval updateintervals gap gaps lifetime duration durations delta sample
   samples seconds value`.split(/\s+/);
+
+const OTHER_NAMES = ['id', 'index', 'row', 'key', 'timestamp', 'ts'];
 
 type Sample = { readonly line: number; readonly text: string };
 
@@ -72,6 +75,11 @@ export async function readSamples(path: string): Promise<Float64Array> {
       `${sheet.at(sample)}: ${quote(sample.text)} is not an interval; give seconds, or a duration such as 5m.`,
     );
   }).sort();
+  if (intervals[0] > EPOCH_FROM || rankOf(header, OTHER_NAMES) >= 0) {
+    throw new InputError(
+      `${sheet.name}: it seems to hold ids or times, not intervals; give the seconds between updates.`,
+    );
+  }
   if (intervals.at(-1)) return intervals;
   throw new InputError(
     `${sheet.name}: it has no interval above 0; give the seconds between updates, one on each line.`,

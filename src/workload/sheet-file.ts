@@ -37,5 +37,9 @@ export async function readSheetFile(
     return false;
   });
   visitor.read(bytes, bytes.length, true);
+  const last = rows.at(-1);
+  if (last && /^(grand )?(totals?|sum|average|mean):?$/i.test(last.cells[0])) {
+    throw new InputError(`${at(last)} seems to sum up the others; remove it, or rename it.`);
+  }
   return { ...sheet, name, rows, at };
 }

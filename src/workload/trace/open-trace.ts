@@ -16,10 +16,10 @@ function isOracle(input: Input, { format }: Settings): boolean {
 
 /** Recognises the files' format and columns. Their events are read when the batches are. */
 export async function openTrace(paths: readonly string[], options: TraceOptions): Promise<Trace> {
-  const settings = parseSettings(options);
+  const settings = parseSettings(options, paths.length > 1);
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated !== undefined) throw new InputError(`${quote(repeated)} is given twice; give each file once.`);
-  const opened = [];
+  const opened: { path: string; input: Input }[] = [];
   for (const path of paths) opened.push({ path, input: await openInput(path) });
   // A log that has just been rotated is empty.
   const inputs = opened

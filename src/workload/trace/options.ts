@@ -97,6 +97,8 @@ export interface Settings {
   readonly dateOrder: DateOrder | undefined;
   readonly dropQuery: boolean;
   readonly keyPrefixes: readonly string[];
+  /** Whether there are several files, whose times must agree. */
+  readonly merging: boolean;
 }
 
 function choice<Word extends string>(value: string, flag: string, words: readonly Word[]): Word {
@@ -113,7 +115,7 @@ function pairs(value: TraceOptions['columns'] = {}, flag: string, example: strin
   });
 }
 
-export function parseSettings(options: TraceOptions): Settings {
+export function parseSettings(options: TraceOptions, merging: boolean): Settings {
   const optional = <Word extends string>(value: string | undefined, flag: string, words: readonly Word[]) =>
     value === undefined ? undefined : choice(value, flag, words);
   const columns = pairs(options.columns, '--columns', 'key=url,time=3');
@@ -127,5 +129,6 @@ export function parseSettings(options: TraceOptions): Settings {
     dateOrder: optional(options.dateOrder, '--date-order', DATE_ORDERS),
     dropQuery: Boolean(options.dropQuery),
     keyPrefixes: [options.keyPrefix ?? []].flat().map(String),
+    merging,
   };
 }

@@ -107,8 +107,11 @@ class Pass {
     const web = formats.some((format) => format.web);
     const sizesHaveHeaders = formats.some((format) => format.sizesHaveHeaders);
     const { hasSets, hasGaps } = writer;
+    const inOrder = this.readings.every(
+      ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
+    );
     const events = new EventMaker(
-      { columns, keys: writer.keys.size, web, sizesHaveHeaders, hasSets, hasGaps },
+      { columns, keys: writer.keys.size, web, sizesHaveHeaders, hasSets, hasGaps, inOrder },
       settings.writes,
     );
     this.events = events;
@@ -153,7 +156,7 @@ export async function sortedTrace(inputs: readonly TraceInput[], settings: Setti
     hints: () => ({}),
     batches: () => (pass = new Pass(files, columns, settings)).batches(),
     progress: () => (pass ? pass.progress() : 0),
-    keyName: (key) => (pass?.events ? pass.writer.keyName(pass.events.rowKeys[key]) : ''),
+    keyName: (key) => (pass?.events ? pass.writer.keyName(pass.events.rowKeyOf(key)) : ''),
     summary: () => {
       const events = pass?.events;
       return {

@@ -11,6 +11,9 @@ import type { FileReading, Reading } from './trace.ts';
 const SKIPS_NAMED = 3;
 /** With fewer requests, slow or unrepeated traffic is no sign of a misreading. */
 const TELLING_REQUESTS = 50;
+/** A silence of over an hour and over this share of a trace is pointed out. */
+const GAP_SHARE = 0.8;
+const HOUR = 3600;
 
 export function fileWarnings(name: string, reading: FileReading, notes: readonly string[]): string[] {
   const { records, skipped, firstSkipped, newestFirst, disordered } = reading;
@@ -39,7 +42,7 @@ function changeWarning(changes: number, returns: number): string {
 }
 
 export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter, events: EventMaker): string[] {
-  const { requests, updates, duration, changeDetector, batch } = events;
+  const { requests, updates, duration, longestGap, changeDetector, batch } = events;
   const telling = requests >= TELLING_REQUESTS;
   const isSlow = telling && duration > requests + updates && formats.some(({ timeUnitAssumed }) => timeUnitAssumed);
   const sentences = [
@@ -49,6 +52,9 @@ export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter,
       changeWarning(changeDetector.changes, changeDetector.returns),
     writer.manyHosts && 'The log has several hosts, so each key begins with its host; --columns host=none drops it.',
     writer.lostTtls && "TTLs were left out, as the trace's first lines give none; to replay them, start it at one.",
+    telling &&
+      longestGap > Math.max(HOUR, duration * GAP_SHARE) &&
+      `Nothing happens for ${formatDuration(longestGap)} of the trace's ${formatDuration(duration)}, which lowers every rate; look for a stray time or a missing file.`,
     isSlow &&
       `Took the times as seconds, which makes the trace ${formatDuration(duration)} long; --time-unit sets another unit.`,
     telling &&

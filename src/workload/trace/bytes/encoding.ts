@@ -20,10 +20,17 @@ const CONTAINERS: readonly (readonly [start: RegExp, kind: string])[] = [
   [/^fffe0000|^0000feff/, 'UTF-32 text; save it as UTF-8'],
 ];
 
-/** UTF-8 if it is valid as that, and otherwise Windows-1252. */
+function fromWindows1252(latin1: string): string {
+  return latin1.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
+}
+
+/** UTF-8 wherever it is valid as that, and Windows-1252 elsewhere. */
 export function decode(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
+  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+    const part = Buffer.from(run, 'latin1');
+    return isUtf8(part) ? part.toString() : fromWindows1252(run);
+  });
 }
 
 /** The byte sequences that `decode` reads as this text. */

@@ -3,7 +3,7 @@ import { formatBytes, formatCount } from '../../../base/format.ts';
 import { LF } from './ascii.ts';
 import { CHUNK_BYTES, type Chunks } from './chunks.ts';
 
-export const LONGEST_LINE = 2 ** 20;
+export const LONGEST_LINE = 2 ** 24;
 /** The record goes on past the bytes at hand. */
 export const UNFINISHED = -1;
 

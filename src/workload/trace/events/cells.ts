@@ -3,6 +3,8 @@ import { InputError } from '../../../base/errors.ts';
 import { formatCount } from '../../../base/format.ts';
 
 const MOST_KEYS = 100e6;
+/** Below this many words a table grows fourfold, as growing costs more than the room. */
+const SMALL_TABLE = 2 ** 22;
 /** Keys are looked up this many at a time. */
 export const GROUP = 256;
 
@@ -11,8 +13,10 @@ export function checkKeyCount(keys: number): void {
   throw new InputError(`The trace has over ${formatCount(MOST_KEYS)} keys, the limit; narrow it with --key-prefix.`);
 }
 
-export function doubled(old: Int32Array): Int32Array<ArrayBuffer> {
-  const cells = new Int32Array(old.length * 2);
+/** Empty pairs for at least twice as many keys, with the old ones moved in. */
+export function enlarged(old: Int32Array): Int32Array<ArrayBuffer> {
+  // Writing first spares each fresh page the extra fault that a first read would cost.
+  const cells = new Int32Array(old.length * (old.length < SMALL_TABLE ? 4 : 2)).fill(0);
   const mask = cells.length - 2;
   for (let from = 0; from < old.length; from += 2) {
     if (old[from + 1] === 0) continue;

@@ -14,7 +14,7 @@ export class ChangeDetector {
   private readonly sizesHaveHeaders: boolean;
 
   constructor(keys: number, sizesHaveHeaders: boolean) {
-    this.sizes = new Float64Array(keys);
+    this.sizes = new Float64Array(keys).fill(0);
     this.formerSizes = new Float64Array(keys);
     this.etags = new Int32Array(keys);
     this.sizesHaveHeaders = sizesHaveHeaders;

@@ -14,8 +14,11 @@ export interface RowFacts {
   readonly keys: number;
   readonly web: boolean;
   readonly sizesHaveHeaders: boolean;
+  /** Whether any row may make no event: a set, which may be a fill, or a TTL's change. */
   readonly hasSets: boolean;
   readonly hasGaps: boolean;
+  /** Whether the rows were read in time order. */
+  readonly inOrder: boolean;
 }
 
 /** Turns rows in time order into requests and updates. */
@@ -29,24 +32,30 @@ export class EventMaker {
   /** The row time of the first event. */
   origin = Number.NaN;
   duration = 0;
+  /** The most seconds between two events. */
+  longestGap = 0;
   /** By an event's key, the row's. Numbering them in time order makes results the same for any order of lines. */
-  readonly rowKeys: Int32Array;
+  private readonly rowKeys: Int32Array | undefined;
   readonly changeDetector: ChangeDetector | undefined;
   private readonly fillDetector: FillDetector | undefined;
   /** By a row's key: the event's plus 1. */
-  private readonly eventKeys: Int32Array;
+  private readonly eventKeys: Int32Array | undefined;
   /** By a row's key: the latest size and TTL given for it, or before any, the first. */
   private readonly sizes: Float64Array | undefined;
   private readonly ttls: Float64Array | undefined;
   private readonly shape: RowShape;
   private readonly writes: Settings['writes'];
 
-  constructor({ columns, keys, web, sizesHaveHeaders, hasSets, hasGaps }: RowFacts, writes: Settings['writes']) {
+  constructor(
+    { columns, keys, web, sizesHaveHeaders, hasSets, hasGaps, inOrder }: RowFacts,
+    writes: Settings['writes'],
+  ) {
     this.batch = createBatch(columns);
     this.shape = rowShape(columns);
     this.writes = writes;
-    this.rowKeys = new Int32Array(keys);
-    this.eventKeys = new Int32Array(keys);
+    const keepsNumbers = inOrder && !hasSets && writes !== 'ignore';
+    this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
+    this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
     this.sizes = columns.sizes && (hasGaps || web) ? new Float64Array(keys) : undefined;
     this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
     this.fillDetector = hasSets && writes === undefined ? new FillDetector(keys) : undefined;
@@ -61,7 +70,11 @@ export class EventMaker {
 
   /** Whether it tells sets that fill from sets that update. */
   get sortsSets(): boolean {
-    return this.fillDetector !== undefined;
+    return this.fillDetector !== undefined && this.fills + this.changingSets > 0;
+  }
+
+  rowKeyOf(key: number): number {
+    return this.rowKeys?.[key] ?? key;
   }
 
   /** A miss or a 304 has no size, and a read no TTL: a first pass finds those that later rows give. */
@@ -79,6 +92,7 @@ export class EventMaker {
   add({ words, values, start, end }: Rows): void {
     const { sizes, ttls, shape, fillDetector, changeDetector, batch } = this;
     const { stride } = shape;
+    const before = batch.length;
     for (let at = start * stride; at < end * stride; at += stride) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];
@@ -105,7 +119,17 @@ export class EventMaker {
         if (batch.ttls) batch.ttls[event] = ttl;
       }
     }
-    if (batch.times && batch.length > 0) this.duration = batch.times[batch.length - 1];
+    if (batch.times) this.noteTimes(batch.times, before);
+  }
+
+  private noteTimes(times: Float64Array, start: number): void {
+    let { duration, longestGap } = this;
+    for (let event = start; event < this.batch.length; event++) {
+      if (times[event] - duration > longestGap) longestGap = times[event] - duration;
+      duration = times[event];
+    }
+    this.duration = duration;
+    this.longestGap = longestGap;
   }
 
   private addWrite(action: number, key: number, isFill: boolean): void {
@@ -119,12 +143,14 @@ export class EventMaker {
   }
 
   private emit(kind: number, key: number): void {
-    const { batch, eventKeys } = this;
-    if (eventKeys[key] === 0) {
-      this.rowKeys[batch.keyLimit] = key;
-      eventKeys[key] = ++batch.keyLimit;
+    const { batch, eventKeys, rowKeys } = this;
+    if (eventKeys?.[key] === 0 && rowKeys) {
+      rowKeys[batch.keyLimit] = key;
+      eventKeys[key] = batch.keyLimit + 1;
     }
-    batch.keys[batch.length] = eventKeys[key] - 1;
+    const number = eventKeys === undefined ? key : eventKeys[key] - 1;
+    if (number === batch.keyLimit) batch.keyLimit++;
+    batch.keys[batch.length] = number;
     batch.kinds[batch.length++] = kind;
     if (kind === REQUEST) this.requests++;
     else this.updates++;

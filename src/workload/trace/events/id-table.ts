@@ -1,13 +1,27 @@
 import { withRoom } from '../../../base/arrays.ts';
-import { mix } from '../../../base/random.ts';
-import { checkKeyCount, doubled, GROUP } from './cells.ts';
+import { checkKeyCount, enlarged, GROUP } from './cells.ts';
 
 export function idText(low: number, high: number): string {
   return String(high === 0 ? low >>> 0 : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0));
 }
 
+/** An odd number, and its inverse modulo 2^32. */
+const SCRAMBLE = 0x45d9f3b;
+const UNSCRAMBLE = 0x119de1f3;
+
+/** Doing this with one of those two factors undoes doing it with the other. */
+function scrambled(value: number, factor: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), factor);
+  bits = Math.imul(bits ^ (bits >>> 16), factor);
+  return bits ^ (bits >>> 16);
+}
+
 function hashOf(low: number, high: number): number {
-  return mix(low ^ Math.imul(high, 0x9e3779b1));
+  return scrambled(low ^ Math.imul(high, 0x9e3779b1), SCRAMBLE);
+}
+
+function lowOf(hash: number, high: number): number {
+  return scrambled(hash, UNSCRAMBLE) ^ Math.imul(high, 0x9e3779b1);
 }
 
 /**
@@ -18,23 +32,30 @@ export class IdTable {
   size = 0;
   /** Pairs of a hash and a number plus 1, by linear probing. */
   private cells = new Int32Array(2 ** 12);
-  /** By number: the low half, and the high half. */
-  private lows = new Int32Array(GROUP);
-  private highs = new Int32Array(GROUP);
+  /** By number: the high half, and the hash, which is gathered when a name is asked for. */
+  private highs = new Int32Array(0);
+  private hashesByKey = new Int32Array(0);
   private wide = false;
   private readonly hashes = new Int32Array(GROUP);
 
   /** Numbers `count` ids, each two words, that lie `stride` words apart from `start` on, into `keys` from `to` on. */
   number(words: Int32Array, start: number, stride: number, count: number, keys: Int32Array, to: number): void {
     for (let done = 0; done < count; done += GROUP) {
-      this.makeRoom();
+      if ((this.size + GROUP) * 4 > this.cells.length) this.cells = enlarged(this.cells);
       this.numberGroup(words, start + done * stride, stride, Math.min(GROUP, count - done), keys, to + done);
     }
     checkKeyCount(this.size);
   }
 
   nameOf(key: number): string {
-    return idText(this.lows[key], this.highs[key]);
+    const { cells } = this;
+    if (key >= this.hashesByKey.length) {
+      this.hashesByKey = new Int32Array(this.size);
+      for (let at = 0; at < cells.length; at += 2)
+        if (cells[at + 1] !== 0) this.hashesByKey[cells[at + 1] - 1] = cells[at];
+    }
+    const high = this.wide ? this.highs[key] : 0;
+    return idText(lowOf(this.hashesByKey[key], high), high);
   }
 
   private numberGroup(
@@ -45,7 +66,7 @@ export class IdTable {
     keys: Int32Array,
     to: number,
   ): void {
-    const { cells, hashes, lows, highs } = this;
+    const { cells, hashes } = this;
     const mask = cells.length - 2;
     let anyHigh = 0;
     for (let index = 0, from = start; index < count; index++, from += stride) {
@@ -53,6 +74,7 @@ export class IdTable {
       anyHigh |= words[from + 1];
     }
     const wide = (this.wide ||= anyHigh !== 0);
+    const highs = (this.highs = withRoom(this.highs, wide ? this.size + GROUP + 1 : 0));
     // These reads do not depend on one another, so their waits for memory overlap.
     for (let index = 0; index < count; index++) keys[to + index] = cells[(hashes[index] & mask) + 1];
     if (wide) for (let index = to; index < to + count; index++) keys[index] = highs[keys[index]];
@@ -66,19 +88,11 @@ export class IdTable {
         found = cells[at + 1];
       }
       if (found === 0) {
-        lows[this.size] = words[from];
         if (wide) highs[this.size] = words[from + 1];
         cells[at] = hash;
         cells[at + 1] = found = ++this.size;
       }
       keys[to + index] = found - 1;
     }
-  }
-
-  private makeRoom(): void {
-    const size = this.size + GROUP;
-    this.lows = withRoom(this.lows, size);
-    this.highs = withRoom(this.highs, size);
-    if (size * 4 > this.cells.length) this.cells = doubled(this.cells);
   }
 }

@@ -1,7 +1,7 @@
-import { withRoom } from '../../../base/arrays.ts';
+import { grown, withRoom } from '../../../base/arrays.ts';
 import { InputError } from '../../../base/errors.ts';
 import { mix } from '../../../base/random.ts';
-import { checkKeyCount, doubled, GROUP } from './cells.ts';
+import { checkKeyCount, enlarged, GROUP } from './cells.ts';
 
 const MOST_WORDS = 2 ** 30;
 
@@ -19,9 +19,10 @@ export class KeyTable {
   /** Pairs of a hash and a place in `entries`, by linear probing. Place 0 marks an empty pair. */
   private cells = new Int32Array(1024);
   /** For each key: its number, its length in bytes, and its bytes in words. */
-  private entries = new Int32Array(1024);
+  private entries = new Int32Array(2 ** 12);
   private used = 1;
-  private places = new Int32Array(256);
+  /** By number, worked out when a key's bytes are asked for. */
+  private places = new Int32Array(0);
   /** For each queued key: its length in bytes, and its bytes in words. */
   private queue = new Int32Array(4096);
   private readonly queueStarts = new Int32Array(GROUP + 1);
@@ -49,30 +50,49 @@ export class KeyTable {
   }
 
   resolve(): void {
-    const { queued, hashes, resolved } = this;
-    if ((this.size + queued) * 4 > this.cells.length) this.cells = doubled(this.cells);
+    const { queued, queueStarts, hashes, resolved } = this;
+    if ((this.size + queued) * 4 > this.cells.length) this.cells = enlarged(this.cells);
     const { cells, entries } = this;
     const mask = cells.length - 2;
     let touched = 0;
-    for (let index = 0; index < queued; index++) resolved[index] = cells[(hashes[index] & mask) + 1];
-    for (let index = 0; index < queued; index++) touched ^= entries[resolved[index] + 1];
+    for (let index = 0; index < queued; index++) touched ^= cells[hashes[index] & mask];
+    for (let index = 0; index < queued; index++) {
+      let at = hashes[index] & mask;
+      while (cells[at] !== hashes[index] && cells[at + 1] !== 0) at = (at + 2) & mask;
+      resolved[index] = cells[at + 1];
+    }
+    for (let index = 0; index < queued; index++) {
+      touched ^= entries[resolved[index]] ^ entries[resolved[index] + queueStarts[index + 1] - queueStarts[index]];
+    }
     this.touched = touched;
     for (let index = 0; index < queued; index++) {
-      const hash = hashes[index];
-      let at = hash & mask;
-      while (cells[at + 1] !== 0 && (cells[at] !== hash || !this.matches(cells[at + 1], index))) at = (at + 2) & mask;
-      if (cells[at + 1] === 0) {
-        cells[at] = hash;
-        cells[at + 1] = this.store(index);
-      }
-      resolved[index] = this.entries[cells[at + 1]];
+      const likely = resolved[index];
+      resolved[index] = likely !== 0 && this.matches(likely, index) ? entries[likely] : this.numberOf(index);
     }
     this.queued = 0;
   }
 
   bytesOf(key: number): Buffer {
+    if (key >= this.places.length) {
+      this.places = new Int32Array(this.size);
+      for (let at = 1; at < this.used; at += 3 + (this.entries[at + 1] >> 2)) this.places[this.entries[at]] = at;
+    }
     const place = this.places[key];
     return Buffer.from(this.entries.buffer, (place + 2) * 4, this.entries[place + 1]);
+  }
+
+  /** For a key that is new, or that shares its hash with another. */
+  private numberOf(index: number): number {
+    const { cells } = this;
+    const mask = cells.length - 2;
+    const hash = this.hashes[index];
+    let at = hash & mask;
+    while (cells[at + 1] !== 0 && (cells[at] !== hash || !this.matches(cells[at + 1], index))) at = (at + 2) & mask;
+    if (cells[at + 1] === 0) {
+      cells[at] = hash;
+      cells[at + 1] = this.store(index);
+    }
+    return this.entries[cells[at + 1]];
   }
 
   private matches(place: number, index: number): boolean {
@@ -93,12 +113,11 @@ export class KeyTable {
     if (this.used > MOST_WORDS) {
       throw new InputError("The trace's keys take over 4GiB, the limit; narrow it with --key-prefix or --drop-query.");
     }
-    if (this.used > this.entries.length) this.entries = withRoom(this.entries, this.used);
-    if (this.size === this.places.length) this.places = withRoom(this.places, this.size + 1);
+    // Room that is never written takes no memory, so large steps only save copying.
+    while (this.used > this.entries.length) this.entries = grown(this.entries, this.entries.length * 8);
     const { entries, queue } = this;
-    entries[place] = this.size;
+    entries[place] = this.size++;
     for (let word = 0; word < words; word++) entries[place + 1 + word] = queue[start + word];
-    this.places[this.size++] = place;
     return place;
   }
 }

@@ -24,7 +24,7 @@ interface Cursor {
   window: Rows | undefined;
 }
 
-export interface FileOrder {
+interface FileOrder {
   readonly newestFirst: boolean;
   /** Rows whose time goes against that direction from the row before. */
   readonly disordered: number;
@@ -147,18 +147,35 @@ export class RowSorter {
     const { stride, time } = this.shape;
     const source = new Rows(this.shape, BLOCK_ROWS);
     const target = new Rows(this.shape, BLOCK_ROWS);
-    const { values, words } = source;
+    const times = new Float64Array(BLOCK_ROWS);
     for (const { position, rows } of blocks) {
       this.scratch.read(source.bytes(rows), position);
-      // A plain array's sort is stable, and nearly linear on rows that are nearly in order.
-      const starts: number[] = [];
-      for (let row = 0; row < rows; row++) starts.push((fromEnd ? rows - 1 - row : row) * stride);
-      starts.sort((a, b) => Math.sign(values[a + time] - values[b + time]) | 0);
-      let to = 0;
-      for (const start of starts) {
-        for (let word = start * 2; word < (start + stride) * 2; word++) target.words[to++] = words[word];
+      const startOf = (row: number): number => (fromEnd ? rows - 1 - row : row) * stride;
+      for (let row = 0; row < rows; row++) times[row] = source.values[startOf(row) + time];
+      const order = stableOrder(times, rows);
+      for (let row = 0, to = 0; row < rows; row++) {
+        const from = startOf(order[row]) * 2;
+        for (let word = 0; word < stride * 2; word++) target.words[to++] = source.words[from + word];
       }
       this.scratch.write(target.bytes(rows), position);
     }
   }
+}
+
+/** The first `length` indices by their times: a merge sort that leaves alone whatever is in order already. */
+function stableOrder(times: Float64Array, length: number): Int32Array {
+  const order = new Int32Array(length);
+  const left = new Int32Array(length);
+  for (let index = 0; index < length; index++) order[index] = index;
+  for (let width = 1; width < length; width *= 2) {
+    for (let middle = width; middle < length; middle += width * 2) {
+      const end = Math.min(middle + width, length);
+      let to = middle;
+      for (; to > middle - width && times[order[to - 1]] > times[order[middle]]; to--) left[to - 1] = order[to - 1];
+      for (let from = to, right = middle; from < middle; to++) {
+        order[to] = right < end && times[order[right]] < times[left[from]] ? order[right++] : left[from++];
+      }
+    }
+  }
+  return order;
 }

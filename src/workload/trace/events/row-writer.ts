@@ -3,7 +3,7 @@ import { decode, spellings } from '../bytes/encoding.ts';
 import { LONGEST_LINE } from '../bytes/lines.ts';
 import type { Settings } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
-import { FILL, HIT, MISS, SET } from './actions.ts';
+import { EXPIRE, FILL, HIT, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
 import { KeyTable } from './key-table.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
@@ -44,7 +44,7 @@ export class RowWriter {
   private readonly block: Rows;
   private readonly dropQuery: boolean;
   private readonly prefixes: readonly Buffer[];
-  private readonly joined = Buffer.allocUnsafeSlow(LONGEST_LINE * 3);
+  private readonly joined = Buffer.allocUnsafeSlow(LONGEST_LINE + 16);
   private hostLength = 0;
 
   constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefixes }: Settings) {
@@ -83,7 +83,7 @@ export class RowWriter {
     if (shape.ttl !== ABSENT && (block.values[at + shape.ttl] = this.ttl) === NO_TTL) this.hasGaps = true;
     if (shape.ttl === ABSENT && this.ttl > 0 && this.ttl < Number.POSITIVE_INFINITY) this.lostTtls = true;
     if (tag === MISS) this.sawMiss = true;
-    if (tag === SET || tag === FILL) this.hasSets = true;
+    if (tag === SET || tag === FILL || tag === EXPIRE) this.hasSets = true;
     this.rows++;
     keys.enqueue(bytes, start, end);
     if (keys.queued === GROUP) this.resolveKeys();

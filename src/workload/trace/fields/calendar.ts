@@ -15,7 +15,7 @@ const ZONES = new Map(
     ...{ cet: 1, cest: 2, eet: 2, eest: 3, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
   }),
 );
-const LONGEST_TIME = 100;
+export const LONGEST_TIME = 100;
 /** For dates with no year: a leap year, so that every day exists. */
 const SOME_YEAR = 2000;
 
@@ -39,6 +39,8 @@ function dateSeconds(text: string, order: DateOrder): number {
   const parts = /^((?:19|20)\d\d)(\d\d)(\d\d)$/.exec(text)?.slice(1) ?? text.split(/[\s,./:-]+/);
   const words = parts.filter((part) => !/^\d{1,4}$/.test(part));
   const [first, second, third] = parts.filter((part) => !words.includes(part)).map(Number);
+  // Programs write year 1 for a time that was never set.
+  if (parts.some((part) => /^0\d{3}$/.test(part))) return Number.NaN;
   if (words.length === 0 && parts.length === 3) {
     if (parts[0].length === 4) return dayStart(first, second, third);
     return order === 'dmy' || text.includes('.') ? dayStart(third, second, first) : dayStart(third, first, second);

@@ -12,6 +12,10 @@ export const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumbe
 /** Of the names for a URL, those that include its query string. */
 export const WHOLE_URL = /^(request|req|clientrequest|cs)ur[il]$/;
 
+/** These count as a time or an operation only if the values fit. */
+export const DOUBTFUL_NAMES = words('t when seconds action event type');
+export const HIT_COUNT_NAMES = words('cachehits cachehit hit ishit');
+
 export const NAMES: Readonly<Record<Role, readonly string[]>> = {
   key: [...KEY_NAMES, ...URL_NAMES, ...WEAK_KEY_NAMES],
   time: words(`timestamp ts time datetime optime edgestarttimestamp msec timeiso8601 timelocal eventtime starttime
@@ -31,7 +35,7 @@ export const NAMES: Readonly<Record<Role, readonly string[]>> = {
   host: words('requesthost clientrequesthost httphost xhostheader cshost vhost host'),
   query: words('csuriquery querystring args query urlquery'),
   count: words('opcount'),
-  hit: words('cachehits cachehit hit ishit cachestatus result status'),
+  hit: [...HIT_COUNT_NAMES, ...words('cachestatus result status')],
 };
 
 /** Sizes under these names count the response's headers too. */

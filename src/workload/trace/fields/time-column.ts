@@ -86,13 +86,16 @@ function numberColumn({ file, name, delimiter, values }: TimeSample, given: Time
 }
 
 /** Looks through the file for a date that has a day past the 12th. */
-async function calendarColumn({ file, values, scan }: TimeSample, given: DateOrder | undefined): Promise<TimeColumn> {
+async function calendarColumn(
+  { file, values, scan }: TimeSample,
+  { dateOrder, merging }: Settings,
+): Promise<TimeColumn> {
   const column = (order: DateOrder, words: string): TimeColumn => ({ spelling: { kind: 'calendar', order }, words });
   if (!values.some(unorderedDate)) {
     const dated = values.some((value) => parseCalendarTime(value, 'dmy')?.hasDate);
     return column('dmy', dated ? 'dates' : 'clock times');
   }
-  let order = given;
+  let order = dateOrder;
   const dates = new Set<string>();
   const decides = (value: string): boolean => {
     const date = unorderedDate(value);
@@ -104,12 +107,12 @@ async function calendarColumn({ file, values, scan }: TimeSample, given: DateOrd
   if (!order) await scan(decides);
   if (order) return column(order, `dates, ${order === 'dmy' ? 'day' : 'month'} first`);
   const doubt = `${quote([...dates][0])} may put the day or the month first`;
-  if (dates.size > 1) throw new InputError(`${file}: ${doubt}; give --date-order dmy or mdy.`);
+  if (dates.size > 1 || merging) throw new InputError(`${file}: ${doubt}; give --date-order dmy or mdy.`);
   const warning = `${doubt}. It is the only date, so no interval depends on that; --date-order mdy reads it month first.`;
   return { ...column('dmy', 'dates, day first'), warning };
 }
 
-export async function readTimeColumn(sample: TimeSample, { timeUnit, dateOrder }: Settings): Promise<TimeColumn> {
-  const isCalendar = timeUnit === undefined && mostly(sample.values, isCalendarTime, 0.5);
-  return isCalendar ? calendarColumn(sample, dateOrder) : numberColumn(sample, timeUnit);
+export async function readTimeColumn(sample: TimeSample, settings: Settings): Promise<TimeColumn> {
+  const isCalendar = settings.timeUnit === undefined && mostly(sample.values, isCalendarTime, 0.5);
+  return isCalendar ? calendarColumn(sample, settings) : numberColumn(sample, settings.timeUnit);
 }

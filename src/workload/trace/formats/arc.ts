@@ -43,7 +43,7 @@ class ArcReader extends CellReader {
     const first = whole ? wholeNumber(bytes, cells.starts[0], cells.ends[0]) : -1;
     const count = whole ? wholeNumber(bytes, cells.starts[1], cells.ends[1]) : -1;
     if (first < 0 || count < 0 || count > MOST_REPEATS || !Number.isSafeInteger(first + count)) {
-      this.counts.skip(this.line, 'is not a block, a count of up to a million and two more fields', bytes, start);
+      this.counts.skip(this.line, 'is not a block, a count of up to 100,000 and two more fields', bytes, start);
       return;
     }
     for (let block = first; block < first + count; block++) {

@@ -1,15 +1,17 @@
 import { InputError } from '../../../base/errors.ts';
-import { formatCount, formatPercent } from '../../../base/format.ts';
+import { formatBytes, formatCount, formatPercent } from '../../../base/format.ts';
 import { quote } from '../../../base/text.ts';
 import type { Columns } from '../../batch.ts';
-import { LF } from '../bytes/ascii.ts';
+import { find, LF } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import { type LineReader, UNFINISHED } from '../bytes/lines.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import type { FileReading, SkippedLine } from '../trace.ts';
 
 /** How many operations one line may stand for. */
-export const MOST_REPEATS = 1e6;
+export const MOST_REPEATS = 100_000;
+export const LONGEST_KEY = 2 ** 16;
+export const KEY_TOO_LONG = `has a key longer than the limit of ${formatBytes(LONGEST_KEY)}`;
 const MOST_SKIPPED_SHARE = 0.1;
 /** A short file may lose this many lines whatever their share, if most are read. */
 const ALWAYS_SKIPPABLE = 3;
@@ -40,8 +42,8 @@ export class RecordCounts {
 
   skip(line: number, reason: string, bytes: Buffer, start: number): void {
     if (++this.skipped > SKIPS_SHOWN) return;
-    const text = decode(bytes.subarray(start, bytes.indexOf(LF, start)));
-    this.firstSkipped.push({ line, reason, text: text.slice(0, SKIPPED_BYTES_SHOWN).trimEnd() });
+    const text = decode(bytes.subarray(start, find(bytes, LF, start, start + SKIPPED_BYTES_SHOWN)));
+    this.firstSkipped.push({ line, reason, text: text.trimEnd() });
   }
 
   refuseIfMostlyBad(name: string, format: string): void {

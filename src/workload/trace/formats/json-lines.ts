@@ -50,6 +50,12 @@ function resolveEscapes(bytes: Buffer, start: number, end: number): number {
   }
 }
 
+/** The position after any padding, and after this byte if it is next. */
+function skipOver(bytes: Buffer, start: number, byte: number): number {
+  const at = skipPadding(bytes, start);
+  return bytes[at] === byte ? skipPadding(bytes, at + 1) : at;
+}
+
 class JsonSplitter implements Splitter {
   private readonly root: Field;
   private readonly names: string[];
@@ -65,12 +71,14 @@ class JsonSplitter implements Splitter {
 
   split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {
     const end = (this.end = bytes.indexOf(LF, start));
-    const open = skipPadding(bytes, start);
+    // An array with one object on each line is read too.
+    const open = skipOver(bytes, start, OPEN_BRACKET);
     cells.count = 0;
-    if (open === end) return end + 1;
+    if (skipOver(bytes, open, CLOSE_BRACKET) === end) return end + 1;
     for (let column = 0; column < this.names.length; column++) cells.set(column, 0, 0);
     const after = bytes[open] === OPEN_BRACE ? this.object(bytes, open, this.root, cells, 1) : BAD;
-    if (after === BAD || skipPadding(bytes, after) !== end) cells.problem ??= 'is not a JSON object';
+    if (after === BAD || skipOver(bytes, skipOver(bytes, after, COMMA), CLOSE_BRACKET) !== end)
+      cells.problem ??= 'is not a JSON object';
     else if (cells.count === 0) cells.problem = 'has none of the fields';
     else cells.count = this.names.length;
     cells.set(NO_COLUMN, 0, 0);

@@ -4,7 +4,7 @@ import { quote } from '../../../base/text.ts';
 import { mostly, NAMES, plainName, rankOf } from '../fields/names.ts';
 import type { Settings } from '../options.ts';
 import { DelimitedSplitter } from '../tables/delimited.ts';
-import { DELIMITERS, findSheet, ONE_COLUMN, type Sheet } from '../tables/sheet.ts';
+import { DELIMITERS, findSheet, ONE_COLUMN } from '../tables/sheet.ts';
 import { type Cells, sampleRows, type Table } from '../tables/table.ts';
 
 const USUAL_NAMES = Object.values(NAMES).flat();
@@ -24,7 +24,11 @@ class TwitterSplitter extends DelimitedSplitter {
   }
 }
 
-function keysTable(file: string, { names, headerLines }: Sheet, lines: readonly string[], settings: Settings): Table {
+function keysTable(file: string, head: Buffer, lines: readonly string[], settings: Settings): Table {
+  const isHeader = (name: string): boolean =>
+    name === settings.columns.get('key') ||
+    (rankOf(name, NAMES.key) >= 0 && lines.indexOf(name) === lines.lastIndexOf(name));
+  const { names, headerLines } = findSheet(head, isHeader, []);
   const isSentence = (line: string): boolean => line.split(/\s+/).length >= SENTENCE_WORDS;
   if (settings.format === undefined && headerLines === 0 && mostly(lines, isSentence, 0.5)) {
     const fix = 'give --format (keys, if each line is one key), or convert it to CSV';
@@ -47,7 +51,7 @@ export function sheetTable(file: string, head: Buffer, lines: readonly string[],
   const isUsual = (name: string): boolean => rankOf(name, USUAL_NAMES) >= 0 || given.includes(plainName(name));
   const sheet = findSheet(head, isUsual, format === 'keys' ? [] : format === 'tsv' ? ['\t'] : DELIMITERS);
   const { delimiter, names, headerLines } = sheet;
-  if (delimiter === ONE_COLUMN && format !== 'twitter') return keysTable(file, sheet, lines, settings);
+  if (delimiter === ONE_COLUMN && format !== 'twitter') return keysTable(file, head, lines, settings);
 
   const rows = sampleRows({ createSplitter: () => new DelimitedSplitter(delimiter) }, head, 20);
   const isTwitter = headerLines === 0 && mostly(rows, ({ cells }) => TWITTER_ROW.test(cells.join()), 0.6);

@@ -4,16 +4,16 @@ import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPON
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { BLANK, hashEtag, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
+import { LONGEST_TIME } from '../fields/calendar.ts';
 import { plainName } from '../fields/names.ts';
 import type { DecimalMark } from '../fields/numbers.ts';
 import { methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
 import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
-import { MOST_REPEATS, type RecordCounts } from '../formats/format.ts';
+import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../formats/format.ts';
 import type { Role, Settings } from '../options.ts';
 import { CellReader, NO_COLUMN, type Table } from './table.ts';
 
 const PROTOCOL = Buffer.from(' HTTP/');
-const LONGEST_TIME = 100;
 
 export interface Layout {
   /** Each role's column, or `NO_COLUMN`. */
@@ -108,8 +108,10 @@ export class RowReader extends CellReader {
       this.counts.ignored++;
       return undefined;
     }
-    if (spans[2] === spans[3] || (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey)))
-      return 'has no key';
+    if (spans[2] === spans[3]) return 'has no key';
+    if (spans[3] - spans[2] > LONGEST_KEY) return KEY_TOO_LONG;
+    if (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey) && this.isLayoutOnly(bytes))
+      return 'is the header';
     const amountProblem = this.readSizes(bytes) ?? this.readTtl(bytes) ?? this.readOutcome(bytes);
     if (amountProblem !== undefined) return amountProblem;
 
@@ -168,8 +170,8 @@ export class RowReader extends CellReader {
       return `has the operation ${quote(this.cells.text(bytes, op))}, which --ops can explain`;
     if (!web) return undefined;
     const code = readStatus(bytes, starts[status], ends[status]);
-    if (code < 0 && !(starts[status] < ends[status] && isBlankSpan(bytes, starts[status], ends[status])))
-      return this.unreadable('status', bytes);
+    // Apache writes a dash for a request that got no answer.
+    if (code < 0 && this.cells.text(bytes, status) !== '-') return this.unreadable('status', bytes);
     const method = this.action;
     this.action = webAction(method, Math.max(0, code));
     this.hasBody = method === WHOLE_RESPONSE && code !== 206 && code !== 304;

@@ -55,16 +55,22 @@ function standsOverNumbers([first, ...rest]: readonly SampleRow[]): boolean {
 }
 
 function candidate(head: Buffer, delimiter: string, isUsual: (name: string) => boolean): Candidate {
-  const rows = sampleRows({ createSplitter: () => new DelimitedSplitter(delimiter) }, head, SAMPLE_ROWS);
-  if (delimiter === ' ')
-    rows.splice(0, rows.length, ...rows.map((row) => ({ ...row, cells: row.cells.filter(Boolean) })));
+  const split = sampleRows({ createSplitter: () => new DelimitedSplitter(delimiter) }, head, SAMPLE_ROWS);
+  // Spaces at the end of a line make no cell.
+  const rows = delimiter === ' ' ? split.map(({ line, cells }) => ({ line, cells: cells.filter(Boolean) })) : split;
   const width = usualWidth(rows);
   const regular = mostly(rows, ({ cells }) => cells.length === width, 0.6) && (width > 1 || delimiter === ONE_COLUMN);
   let best: Candidate = { delimiter, names: Array(width).fill(''), headerLines: 0, known: 0, regular };
   if (width < 2 && delimiter !== ONE_COLUMN) return best;
+  // A word that comes again further down its column is a value, unless the whole header does.
+  const isValue = ({ cells }: SampleRow, column: number): boolean =>
+    rows.some((other) => other.cells[column] === cells[column] && other.cells.join() !== cells.join());
   const top = rows.slice(0, MOST_TITLE_ROWS);
   for (const [index, row] of [...top, ...commentedHeader(head, rows[0], delimiter)].entries()) {
-    const known = row.cells.some(isNumber) || row.cells.length < width ? 0 : row.cells.filter(isUsual).length;
+    const known =
+      row.cells.some(isNumber) || row.cells.length < width
+        ? 0
+        : row.cells.filter((name, column) => isUsual(name) && !isValue(row, column)).length;
     const isTitle = (above: SampleRow): boolean =>
       filled(above) < filled(row) || (width === 1 && / /.test(above.cells[0]));
     const leads = known > 1 || index >= top.length || top.slice(0, index).every(isTitle);

@@ -11,7 +11,8 @@ import { operationOf } from '../fields/operations.ts';
 import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
 import type { FileFormat } from '../formats/format.ts';
 import { ROLES, type Role, type Settings } from '../options.ts';
-import { type Column, columnsOf, findRoles, isRequestLine, type Roles } from './roles.ts';
+import { type Column, columnsOf, isRequestLine } from './columns.ts';
+import { findRoles, type Roles } from './roles.ts';
 import { type Layout, RowReader } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
@@ -38,6 +39,19 @@ function timeColumn(
   return readTimeColumn(
     { file: input.name, name: time.label, delimiter: table.delimiter, values, scan },
     { ...settings, timeUnit },
+  );
+}
+
+/** In an access log a fair share of them can be garbage, and in our own format a key is never taken apart. */
+function holdsRequestLines({ format }: Table, key: Column | undefined): boolean {
+  if (format === 'access') return key?.name === 'request';
+  return format !== 'unstale' && format !== 'keys' && mostly(key?.values ?? [], isRequestLine, 0.5);
+}
+
+function holdsMethods({ values }: Column): boolean {
+  return (
+    mostly(values, (value) => /^(get|head|post|put|patch|delete|purge|options|connect)$/i.test(value), 0.5) &&
+    !values.some((value) => /^set$/i.test(value))
   );
 }
 
@@ -70,14 +84,8 @@ export async function tableFormat(input: Input, head: Buffer, table: Table, sett
     throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
   const { roles, guessed } = findRoles(file, table, columnsOf(table.names, rows), settings);
   const { key, op, status, size, keySize, ttl, hit } = roles;
-  const requestLine =
-    table.format === 'access'
-      ? key?.name === 'request'
-      : table.format !== 'unstale' && table.format !== 'keys' && mostly(key?.values ?? [], isRequestLine);
-  const web =
-    status !== undefined &&
-    (requestLine || !op || op.values.some((value) => /^(get|head|post)$/i.test(value)) || table.roles !== undefined) &&
-    !op?.values.some((value) => /^set$/i.test(value));
+  const requestLine = holdsRequestLines(table, key);
+  const web = status !== undefined && (table.roles !== undefined || requestLine || !op || holdsMethods(op));
   if (op && !web) checkOperations(file, op, settings);
   const time = await timeColumn(input, table, roles, rows, settings);
   const hasValues = (column: Column | undefined): boolean =>

@@ -7,6 +7,8 @@ import { type RecordCounts, RecordReader } from '../formats/format.ts';
 import type { Format, Role } from '../options.ts';
 
 export const MOST_CELLS = 4096;
+/** Only this much of a cell is judged, which bounds the time of every pattern. */
+const LONGEST_SAMPLE = 1000;
 /** Stands for a column that a table lacks. Its cell is always empty. */
 export const NO_COLUMN = MOST_CELLS;
 
@@ -137,7 +139,7 @@ export function sampleRows(
 ): SampleRow[] {
   const rows: SampleRow[] = [];
   const visitor = new CellVisitor(table, (cells, bytes, line) => {
-    const texts = cells.problem === undefined ? cells.texts(bytes) : [];
+    const texts = cells.problem === undefined ? cells.texts(bytes).map((text) => text.slice(0, LONGEST_SAMPLE)) : [];
     if (texts.some(Boolean)) rows.push({ line: line + cells.innerLines, cells: texts });
     return rows.length === most;
   });
