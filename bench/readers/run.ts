@@ -1,0 +1,21 @@
+// Times one reader on one file, in a process of its own: run.js ours|baseline KIND FILE
+import { openTrace } from '../../src/workload/trace/open-trace.ts';
+import { BASELINES, type Counts } from './baselines.ts';
+
+export interface Measurement extends Counts {
+  readonly cpuSeconds: number;
+  readonly peakBytes: number;
+}
+
+async function readOurs(file: string): Promise<Counts> {
+  const trace = await openTrace([file], {});
+  for await (const _ of trace.batches());
+  return trace.summary();
+}
+
+const [side, kind, file] = process.argv.slice(2);
+const before = process.cpuUsage();
+const { requests, keys } = await (side === 'ours' ? readOurs : BASELINES[kind as keyof typeof BASELINES].read)(file);
+const { user, system } = process.cpuUsage(before);
+const peakBytes = process.resourceUsage().maxRSS * 1024;
+console.log(JSON.stringify({ requests, keys, cpuSeconds: (user + system) / 1e6, peakBytes } satisfies Measurement));
