@@ -99,7 +99,7 @@ export class TopKeys {
   private rebuild(length: number, halving: boolean): void {
     const old = this.cells;
     this.cells = new Int32Array(length);
-    this.candidates = this.leaderCount = this.hand = this.weakest = 0;
+    this.candidates = this.hand = this.weakest = 0;
     for (let from = 0; from < old.length; from += 2) {
       const full = old[from + 1];
       const score = halving ? ((full >> 1) & ~LEADER) | (full & LEADER) : full;
@@ -108,7 +108,11 @@ export class TopKeys {
       this.cells[at - 1] = old[from];
       this.cells[at] = score;
       this.candidates++;
-      if (score & LEADER) this.leaders[this.leaderCount++] = at;
+    }
+    // Leaders keep their order. Taking it from the table would make the choice depend on how keys are numbered.
+    this.leaderCount = Math.min(this.leaderCount, this.size);
+    for (let position = 0; position < this.leaderCount; position++) {
+      this.leaders[position] = this.scoreIndex(old[this.leaders[position] - 1]);
     }
   }
 }
