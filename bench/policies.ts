@@ -72,14 +72,20 @@ function timeApart(mode: string, policy: string, keys: Int32Array): Timing {
   return JSON.parse(execFileSync(process.execPath, command, { input: keys, encoding: 'utf8' }));
 }
 
+/** Every ratio rests on LRU's time, so that one is the median of three. */
+function time(mode: string, policy: string, keys: Int32Array): Timing {
+  const runs = Array.from({ length: policy === 'lru' ? 3 : 1 }, () => timeApart(mode, policy, keys));
+  return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+}
+
 function compare(policies: readonly string[]): string[] {
   const sampler = new ZipfSampler({ kind: 'zipf', keys: KEYS, exponent: 0.8, shift: 0 });
   const random = new Random(1, 'keys');
   const keys = new Int32Array(REQUESTS).map(() => sampler.draw(random));
   const rows = [...new Set(['lru', ...policies])].map((policy) => ({
     policy,
-    plain: timeApart('replay', policy, keys),
-    hashed: parsePolicy(policy, 'policy').isLimit ? undefined : timeApart('hashed', policy, keys),
+    plain: time('replay', policy, keys),
+    hashed: parsePolicy(policy, 'policy').isLimit ? undefined : time('hashed', policy, keys),
   }));
   const ratio = (timing?: Timing, lru?: Timing): string | undefined =>
     timing && lru && (timing.seconds / lru.seconds).toFixed(1);

@@ -9,7 +9,7 @@ const AGAIN = 1;
 const NEITHER = -1;
 
 /**
- * Megiddo and Modha, "ARC: A Self-Tuning, Low Overhead Replacement Cache", Fig. 4, with weights in place of counts.
+ * Megiddo and Modha, "ARC: A Self-Tuning, Low Overhead Replacement Cache", with weights in place of counts.
  * Keys seen once and keys seen again have an LRU list each, and a key that returns soon after eviction wins room
  * for the list that lost it.
  */
