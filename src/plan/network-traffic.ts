@@ -21,7 +21,7 @@ export interface Run extends Pick<Demand, 'rankOf' | 'foresight'> {
   readonly batches: Iterable<Batch> | AsyncIterable<Batch>;
 }
 
-export interface NetworkTraffic extends Pick<Demand, 'timeline' | 'writes' | 'meanSize'> {
+export interface NetworkTraffic extends Pick<Demand, 'keyLimit' | 'timeline' | 'writes' | 'meanSize'> {
   readonly synthetic: Traffic | undefined;
   readonly columns: Columns;
   readonly summary: WorkloadSummary;
@@ -67,6 +67,7 @@ function drawn({ traffic, seed, requests, summary }: SyntheticSource): NetworkTr
     warnings: [],
     requests,
     rate,
+    keyLimit: popularity.keys,
     timeline: spec && new UpdateTimeline(spec),
     writes: false,
     meanSize: byteRate / rate || DEFAULT_BYTES,
@@ -102,6 +103,7 @@ async function recorded({ workload, seed }: TraceSource, typedUpdates: string | 
     warnings: workload.warnings(),
     requests,
     rate: columns.times ? requests / seconds : ASSUMED_RATE,
+    keyLimit: recording.keyLimit,
     timeline: interval && new UpdateTimeline({ seed, intervals: [interval], classEnds: new Float64Array(0) }),
     writes: events > requests,
     meanSize: meanSizeOf(play(recording)),

@@ -86,13 +86,13 @@ export async function network(options: NetworkOptions = {}): Promise<NetworkRepo
     : undefined;
   const traffic = await openTraffic(options);
   try {
-    const { synthetic, columns, rate, timeline, writes, meanSize } = traffic;
+    const { synthetic, columns, rate, keyLimit, timeline, writes, meanSize } = traffic;
     const requests = synthetic && duration === UNLIMITED ? traffic.requests : UNLIMITED;
     const expected = synthetic && duration !== UNLIMITED ? Math.ceil(duration * rate) : traffic.requests;
     const runs = configurations.map((caches) => {
       const warmup = givenWarmup ?? traffic.warmupFor(caches.size, topology.clients.length, expected);
       const { batches, ...knowledge } = traffic.start();
-      const demand = { seed, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
+      const demand = { seed, keyLimit, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
       const setup: Setup = { ...layout, ...caches, ...demand, centralities };
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));

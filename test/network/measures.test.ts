@@ -23,6 +23,22 @@ test('one cache with no delay counts what the single-cache replay counts', async
   );
 });
 
+test('walking instant links gives exactly what sending packets over them gives', async () => {
+  const lists = { placement: 'lce,lcd,probcache,cl4m,clce,none', freshness: 'none,ttl-miss:300ms' };
+  const options = {
+    ...lists,
+    topology: 'ba:15',
+    delay: 0,
+    keys: 200,
+    size: 10,
+    requests: 2000,
+    warmup: 500,
+    updates: 'exp:1s',
+  };
+  // A link that might fail, and never does, rules out the walk.
+  expect(await network(options)).toEqual(await network({ ...options, failEvery: '1000y' }));
+});
+
 test('with no cache, every request crosses every link', async () => {
   const result = await only({
     topology: 'path:3',

@@ -1,5 +1,5 @@
 import { grown } from '../../base/arrays.ts';
-import { IntMap } from '../../base/int-map.ts';
+import { createKeyMap, type KeyMap } from '../../policy/key-map.ts';
 import { NO_SLOT } from '../../policy/policy.ts';
 import { Store, type StoreOptions, type StoreOwner } from '../../policy/store.ts';
 import type { Content } from './packets.ts';
@@ -7,7 +7,7 @@ import type { Content } from './packets.ts';
 /** A router's copies, by name, under any policy. */
 export class ContentStore implements StoreOwner {
   readonly entries: Store;
-  private readonly slots = new IntMap();
+  private readonly slots: KeyMap;
   private names = new Int32Array(0);
   private readonly contents: (Content | undefined)[] = [];
   private readonly dropped: (name: number) => void;
@@ -15,6 +15,7 @@ export class ContentStore implements StoreOwner {
   /** `dropped` hears of every copy that goes. */
   constructor(options: StoreOptions, dropped: (name: number) => void) {
     this.entries = new Store(options, this);
+    this.slots = createKeyMap(this.entries.denseKeys);
     this.dropped = dropped;
   }
 

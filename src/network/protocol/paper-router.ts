@@ -15,7 +15,7 @@ export class PaperRouter extends Router {
     return dataFor(interest, 'data-2', this.store.contentAt(slot), true);
   }
 
-  protected override keep(interest: Interest, data: Data, now: number): void {
+  override keep(interest: Interest, data: Data, now: number): void {
     const { kind, route, name } = data;
     const held = this.store.find(name) !== NO_SLOT;
     super.keep(interest, data, now);

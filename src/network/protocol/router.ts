@@ -36,7 +36,7 @@ export interface RouterOptions {
   readonly id: number;
   /** Where a router can restart: a random number below 2^52, so that it takes no answer meant for an earlier life. */
   readonly firstToken?: number;
-  /** Without `expiring`, FreshnessPeriod is ignored. */
+  /** Without `expiring`, FreshnessPeriod is ignored. `denseKeys` is for a host whose keys are its names. */
   readonly store: Omit<StoreOptions, 'policy' | 'random'>;
   readonly policy: PolicySpec;
   readonly placement: PlacementName;
@@ -66,12 +66,12 @@ export class RouterCounts {
 export class Router extends Machine {
   counts = new RouterCounts();
   readonly store: ContentStore;
+  readonly centrality: number;
   protected readonly options: RouterOptions;
   protected readonly pit = new Pit();
   /** Tokens only grow, so they also tell which of two things happened first here. */
   protected nextToken: number;
   private readonly placement: Placement;
-  private readonly centrality: number;
   private readonly upstreams: number[] = [];
 
   constructor(options: RouterOptions, host: Host) {
@@ -127,6 +127,25 @@ export class Router extends Machine {
     }
   }
 
+  /** One lookup, and the Data that it finds if that may be served. */
+  fromStore(interest: Interest, now: number): Data | undefined {
+    const slot = this.lookUp(interest.name, now);
+    const data = slot === NO_SLOT ? undefined : this.serve(interest, slot, now);
+    if (data !== undefined) this.counts.hits++;
+    return data;
+  }
+
+  /** Refreshes the copy in place, or stores one if the placement wants it here. */
+  keep(interest: Interest, data: Data, now: number): void {
+    const { store } = this;
+    const { name, content } = data;
+    const key = this.host.keyOf(name);
+    const expiry = store.entries.expiring ? FRESHNESS_PERIOD.expiryOnFetch(key, now, content.freshnessPeriod) : 0;
+    const slot = store.find(name);
+    if (slot !== NO_SLOT) store.replace(slot, content, expiry);
+    else if (this.placement.keeps(interest, data, key, store.weightOf(content))) store.add(name, key, content, expiry);
+  }
+
   protected override runTimers(now: number): void {
     let soonest = Number.POSITIVE_INFINITY;
     this.counts.timeouts += this.pit.sweep(({ expiry }) => {
@@ -151,10 +170,8 @@ export class Router extends Machine {
   }
 
   protected onInterest(face: number, interest: Interest, now: number): void {
-    const slot = this.lookUp(interest.name, now);
-    const data = slot === NO_SLOT ? undefined : this.serve(interest, slot, now);
+    const data = this.fromStore(interest, now);
     if (data !== undefined) {
-      this.counts.hits++;
       this.host.send(face, data);
       return;
     }
@@ -169,7 +186,7 @@ export class Router extends Machine {
   }
 
   protected onDownstream(packet: DownstreamPacket, now: number): void {
-    const entry = 'name' in packet ? this.pit.find(packet.name) : undefined;
+    const entry = packet.kind === 'lease' ? undefined : this.pit.find(packet.name);
     if (entry?.first?.interest.route !== packet.route) this.counts.refused++;
     else if (packet.kind === 'data-1' || packet.kind === 'data-2' || packet.kind === 'data-3') {
       this.onData(entry, packet, now);
@@ -235,17 +252,6 @@ export class Router extends Machine {
   protected sendUp(packet: UpstreamPacket): void {
     const face = this.upstreamOf(packet.route);
     if (face !== NO_FACE) this.host.send(face, packet);
-  }
-
-  /** Refreshes the copy in place, or stores one if the placement wants it here. */
-  protected keep(interest: Interest, data: Data, now: number): void {
-    const { store } = this;
-    const { name, content } = data;
-    const key = this.host.keyOf(name);
-    const expiry = FRESHNESS_PERIOD.expiryOnFetch(key, now, content.freshnessPeriod);
-    const slot = store.find(name);
-    if (slot !== NO_SLOT) store.replace(slot, content, expiry);
-    else if (this.placement.keeps(interest, data, key, store.weightOf(content))) store.add(name, key, content, expiry);
   }
 
   protected answer(record: InRecord, data: Data, now: number): void {

@@ -21,6 +21,8 @@ interface Attempt {
 export class Consumers {
   /** By router. Replace them to start counting afresh: a read is counted where it began. */
   counts: ReadCounts[];
+  /** When the oldest unanswered Interest times out, or Infinity. */
+  firstDeadline = Number.POSITIVE_INFINITY;
   /** The longest that a read can take. */
   readonly patience: number;
   private readonly lifetime: number;
@@ -30,7 +32,7 @@ export class Consumers {
   private readonly express: (router: number, interest: Interest) => void;
   /** Rings, by token. Attempts time out in the order of their tokens, since all have one lifetime. */
   private attempts = new Array<Attempt | undefined>(64).fill(undefined);
-  private deadlines = new Array<number>(64).fill(0.5);
+  private deadlines = new Array<number>(64).fill(Number.POSITIVE_INFINITY);
   private oldest = 0;
   private next = 0;
 
@@ -42,11 +44,6 @@ export class Consumers {
     this.patience = MOST_ATTEMPTS * this.lifetime;
     this.kind = setup.scheme.name === 'pior-paper' ? 'interest-2' : 'interest-1';
     this.random = new Random(setup.seed, 'clients');
-  }
-
-  /** When the oldest unanswered Interest times out, or Infinity. */
-  get firstDeadline(): number {
-    return this.oldest === this.next ? Number.POSITIVE_INFINITY : this.deadlines[this.place(this.oldest)];
   }
 
   /** Some client reads this key. */
@@ -84,6 +81,7 @@ export class Consumers {
     const token = this.next++;
     this.attempts[this.place(token)] = attempt;
     this.deadlines[this.place(token)] = now + lifetime;
+    if (token === this.oldest) this.firstDeadline = now + lifetime;
     const route = name % this.setup.topology.origins;
     const fields = { route, name, nonce: token, lifetime, hopLimit: NO_HOP_LIMIT, mustBeFresh: true, token };
     this.express(router, consumerInterest(this.kind, fields, number > 1));
@@ -94,6 +92,7 @@ export class Consumers {
     const attempt = attempts[this.place(token)];
     attempts[this.place(token)] = undefined;
     while (this.oldest < this.next && attempts[this.place(this.oldest)] === undefined) this.oldest++;
+    this.firstDeadline = this.oldest < this.next ? this.deadlines[this.place(this.oldest)] : Number.POSITIVE_INFINITY;
     return attempt;
   }
 

@@ -13,6 +13,8 @@ import { Router } from '../protocol/router.ts';
 import type { Setup } from './setup.ts';
 
 const UNBOUNDED = 2 ** 30;
+/** Up to this many keys times routers, tables are arrays with a place for every key, which saves hashing. */
+const MOST_DENSE_CELLS = 6e6;
 const ROUTERS = {
   none: Router,
   'ttl-miss': Router,
@@ -27,6 +29,7 @@ export function createRouter(setup: Setup, id: number, host: Host): Router {
     capacity: size.amount,
     weighted: size.unit === 'bytes',
     expiring: scheme.name === 'ttl-miss',
+    denseKeys: setup.keyLimit * setup.topology.routers.length <= MOST_DENSE_CELLS,
     foresight,
   };
   const random = new Random(setup.seed, `router ${id}`);

@@ -1,6 +1,6 @@
 import type { TopKeys } from '../../freshness/top-keys.ts';
 import type { Origin, OriginHost } from '../protocol/origin.ts';
-import { NO_VERSION, type Packet } from '../protocol/packets.ts';
+import { type Content, type Data, dataFor, type Interest, NO_VERSION, type Packet } from '../protocol/packets.ts';
 import { isSignal, OriginCounts } from './counts.ts';
 import { createOrigin } from './machines.ts';
 import type { Setup } from './setup.ts';
@@ -13,6 +13,7 @@ interface Update {
 /** An origin through all its restarts, and what it sent. */
 export class Server {
   counts = new OriginCounts();
+  private readonly host: OriginHost;
   private origin: Origin;
   private readonly start: (now: number) => Origin;
   private readonly unacknowledged = new Set<Update>();
@@ -24,6 +25,7 @@ export class Server {
       host.send(face, packet);
     };
     let epoch = 0;
+    this.host = host;
     this.start = (now) => createOrigin(setup, { route, epoch: epoch++, now, informer }, { ...host, send });
     this.origin = this.start(0);
   }
@@ -32,6 +34,13 @@ export class Server {
     if (isSignal(packet)) this.counts.signalsReceived++;
     this.validating = packet.kind === 'interest-1' && packet.heldVersion !== NO_VERSION;
     this.origin.receive(face, packet, now);
+  }
+
+  /** What a plain origin would send. */
+  answer(interest: Interest): Data {
+    const data = dataFor(interest, 'data-1', this.host.read(interest.name) as Content, false);
+    this.counts.sent(data, false);
+    return data;
   }
 
   tick(now: number): void {

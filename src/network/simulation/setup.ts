@@ -49,6 +49,8 @@ export interface Caches {
 /** What a run knows of its workload beyond the events. */
 export interface Demand {
   readonly seed: number;
+  /** Every key is below this. */
+  readonly keyLimit: number;
   readonly timeline: UpdateTimeline | undefined;
   /** Whether the events include updates. */
   readonly writes: boolean;

@@ -4,10 +4,11 @@ import { TimeHeap } from '../../base/time-heap.ts';
 import type { TopKeys } from '../../freshness/top-keys.ts';
 import { type Batch, REQUEST } from '../../workload/batch.ts';
 import type { Host } from '../protocol/machine.ts';
-import type { Data, Packet } from '../protocol/packets.ts';
+import type { Data, Interest, Packet } from '../protocol/packets.ts';
 import { type Router, RouterCounts } from '../protocol/router.ts';
 import { Consumers } from './consumers.ts';
 import { isSignal, OriginCounts, type Outcome, ReadCounts, UpdateCounts } from './counts.ts';
+import { InstantPaths, isInstant } from './instant.ts';
 import { Ledger, type Version } from './ledger.ts';
 import { createInformer, createRouter } from './machines.ts';
 import { Server } from './server.ts';
@@ -35,6 +36,7 @@ export class Simulation {
   private readonly routers: Router[];
   private readonly servers: Server[];
   private readonly consumers: Consumers;
+  private readonly instant: InstantPaths | undefined;
   private readonly ledger: Ledger;
   private readonly updates: Updates;
   private readonly informer: TopKeys | undefined;
@@ -62,9 +64,8 @@ export class Simulation {
       (_, route) => new Server(setup, route, this.informer, { ...this.host(length + route), read }),
     );
     this.updates = new Updates(timeline, this.ledger, this.servers, (time, key) => this.timers.push(time, key));
-    this.consumers = new Consumers(setup, (node, interest) =>
-      this.routers[node].receive(CLIENT_FACE, interest, this.now),
-    );
+    this.instant = isInstant(setup) ? new InstantPaths(setup, this.routers, this.servers) : undefined;
+    this.consumers = new Consumers(setup, (router, interest) => this.express(router, interest));
     this.faults = new Random(seed, 'faults');
     this.usedLinks = [...new Set(trees.flatMap(({ order, uplinks }) => order.map((router) => uplinks[router])))];
     this.scheduleFault(LINK_FAILURE, setup.failEvery);
@@ -121,6 +122,12 @@ export class Simulation {
     for (const server of this.servers) server.counts = new OriginCounts();
     this.updates.counts = new UpdateCounts();
     this.tally = { signalHops: 0, linkFailures: 0, restarts: 0 };
+  }
+
+  private express(router: number, interest: Interest): void {
+    const { instant, now } = this;
+    if (instant) this.consumers.receive(instant.fetch(router, interest, now), now);
+    else this.routers[router].receive(CLIENT_FACE, interest, now);
   }
 
   private runUntil(time: number): void {

@@ -19,6 +19,8 @@ export interface Port {
  * they wait in a ring. Only one that would overtake another goes to a heap.
  */
 export class Wires {
+  /** When the next packet arrives, or Infinity. */
+  firstTime = Number.POSITIVE_INFINITY;
   /** Where the packet that `take` last returned has arrived. */
   arrivedAt!: Port;
   /** By node and face. */
@@ -34,6 +36,7 @@ export class Wires {
   private targets = new Array<Port | undefined>(64).fill(undefined);
   private head = 0;
   private length = 0;
+  private lastTime = 0;
 
   private readonly overtaking = new TimeHeap();
   private readonly parked: (readonly [Port, Packet])[] = [];
@@ -53,12 +56,6 @@ export class Wires {
     this.random = new Random(seed, 'links');
   }
 
-  /** When the next packet arrives, or Infinity. */
-  get firstTime(): number {
-    const overtaking = this.overtaking.firstTime;
-    return this.length > 0 && this.times[this.head] <= overtaking ? this.times[this.head] : overtaking;
-  }
-
   /** The link drops whatever is sent on it until then, and tells nobody. */
   cut(link: number, until: number): void {
     this.downUntil[link] = until;
@@ -67,32 +64,44 @@ export class Wires {
   send(port: Port, packet: Packet, now: number): void {
     if (now < this.downUntil[port.link] || (this.loss > 0 && this.random.uniform() < this.loss)) return;
     const time = now + this.delays[port.link] + (this.jitter > 0 ? this.jitter * this.random.uniform() : 0);
-    if (this.length === this.times.length) this.widen();
-    const mask = this.times.length - 1;
-    if (this.length > 0 && time < this.times[(this.head + this.length - 1) & mask]) {
-      const place = this.freePlaces.pop() ?? this.parked.length;
-      this.parked[place] = [port, packet];
-      this.overtaking.push(time, place);
+    if (time < this.firstTime) this.firstTime = time;
+    if (time < this.lastTime) {
+      this.park(port, packet, time);
       return;
     }
-    const at = (this.head + this.length++) & mask;
-    this.times[at] = time;
+    if (this.length === this.packets.length) this.widen();
+    const at = (this.head + this.length++) & (this.packets.length - 1);
+    this.times[at] = this.lastTime = time;
     this.packets[at] = packet;
     this.targets[at] = port;
   }
 
   take(): Packet {
+    const packet = this.length > 0 && this.times[this.head] === this.firstTime ? this.shift() : this.unpark();
+    this.firstTime = this.length > 0 ? this.times[this.head] : Number.POSITIVE_INFINITY;
+    if (this.overtaking.size > 0) this.firstTime = Math.min(this.firstTime, this.overtaking.firstTime);
+    return packet;
+  }
+
+  private shift(): Packet {
     const { head } = this;
-    if (this.length === 0 || this.overtaking.firstTime < this.times[head]) {
-      const place = this.overtaking.pop();
-      this.freePlaces.push(place);
-      this.arrivedAt = this.parked[place][0];
-      return this.parked[place][1];
-    }
-    this.head = (head + 1) & (this.times.length - 1);
+    this.head = (head + 1) & (this.packets.length - 1);
     this.length--;
     this.arrivedAt = this.targets[head] as Port;
     return this.packets[head] as Packet;
+  }
+
+  private park(port: Port, packet: Packet, time: number): void {
+    const place = this.freePlaces.pop() ?? this.parked.length;
+    this.parked[place] = [port, packet];
+    this.overtaking.push(time, place);
+  }
+
+  private unpark(): Packet {
+    const place = this.overtaking.pop();
+    this.freePlaces.push(place);
+    this.arrivedAt = this.parked[place][0];
+    return this.parked[place][1];
   }
 
   /** Repeating a full ring leaves its packets in order from `head`. */
