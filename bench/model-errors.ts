@@ -1,4 +1,5 @@
-// The models' errors against replays, over a grid of workloads. `npm run bench -- model-errors rows` lists every row.
+// The models' errors against replays, over a grid of workloads. `npm run bench -- model-errors rows` lists every row,
+// and `npm run bench -- model-errors TRACE...` measures the fit to traces instead.
 import { formatPercent } from '../src/base/format.ts';
 import { table } from '../src/cli/table.ts';
 import { parseFreshness } from '../src/freshness/spec.ts';
@@ -6,6 +7,7 @@ import { sumOf } from '../src/model/numeric.ts';
 import { hasModel } from '../src/model/solvers.ts';
 import { TrafficModel } from '../src/model/traffic-model.ts';
 import { validity } from '../src/model/update-law.ts';
+import { predict } from '../src/plan/predict.ts';
 import { recordedCurve } from '../src/plan/predict-curves.ts';
 import { discard, record } from '../src/workload/recording.ts';
 import { syntheticWorkload } from '../src/workload/synthetic.ts';
@@ -138,5 +140,25 @@ async function measureSampling(exponent: number): Promise<void> {
   discard(recording);
 }
 
-for (const [title, grids] of Object.entries(SECTIONS)) await measureSection(title, grids);
-for (const exponent of [0.7, 1]) await measureSampling(exponent);
+/** Fitted rows, for traces named on the command line. */
+async function measureFit(trace: string): Promise<void> {
+  const freshness = ['none', 'remove', 'renew-top:100', 'ttl-miss:3000req', 'ttl-periodic:3000req'];
+  const { results, independence } = await predict({
+    trace,
+    policy: policies,
+    size: [100, 1000, 5000],
+    freshness,
+    check: true,
+  });
+  const errors = results.filter(({ method }) => method === 'fit').map(({ check }) => check?.hitError ?? Number.NaN);
+  console.log(
+    `${trace}: distance ${independence?.distance.toFixed(2)}, relative error of fitted hits ${meanAndWorst(errors)}`,
+  );
+}
+
+const traces = process.argv.slice(2).filter((argument) => argument !== 'rows');
+for (const trace of traces) await measureFit(trace);
+if (traces.length === 0) {
+  for (const [title, grids] of Object.entries(SECTIONS)) await measureSection(title, grids);
+  for (const exponent of [0.7, 1]) await measureSampling(exponent);
+}

@@ -14,12 +14,15 @@ function queryOf(policy: string, amount: number, freshness: string): Query {
 }
 
 function timed<Value>(work: () => Value): [milliseconds: number, value: Value] {
-  const start = performance.now();
+  const start = process.cpuUsage();
   const value = work();
-  return [performance.now() - start, value];
+  const { user, system } = process.cpuUsage(start);
+  return [(user + system) / 1000, value];
 }
 
-console.log('A billion keys, a million entries: milliseconds for one prediction, grouping included, with no warm-up');
+console.log(
+  'A billion keys, a million entries: CPU milliseconds for one prediction, grouping included, with no warm-up',
+);
 for (const updates of ['exp:1h', 'normal:1h:5m']) {
   for (const policy of ['lru', 'fifo', 'random']) {
     const times = [...SCHEMES, 'renew-top:auto'].map((scheme) => {
@@ -36,7 +39,7 @@ const flags = ['--keys', '1bn', '--size', '1m', '--rate', '10k', '--updates', 'e
 const [whole, startUp] = timeInTurn([unstale('predict', ...flags), unstale('predict', '--help')], tmpdir(), 5);
 console.log(`The whole command: ${describeTiming(whole)}; its start-up alone: ${describeTiming(startUp)}`);
 
-const KEYS = 200_000;
+const KEYS = 100_000;
 for (const exponent of [0.6, 1.1]) {
   const traffic = zipfTraffic(KEYS, exponent, 300, 'exp:100s');
   const queries = ['lru', 'fifo', 'random'].flatMap((policy) => SCHEMES.map((scheme) => queryOf(policy, 5000, scheme)));

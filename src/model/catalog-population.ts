@@ -1,51 +1,91 @@
 import { type CatalogPopularity, classEnds, classOfRank, type KeyClass } from '../workload/traffic.ts';
-import { sumOf } from './numeric.ts';
 import type { KeyGroup, Population, Ranked } from './population.ts';
-import { type Shape, type UpdateLaws, withMean } from './update-law.ts';
+import { type Shape, type UpdateLaw, type UpdateLaws, withMean } from './update-law.ts';
 
 /** Up to this many classes are kept as they are. */
 const MOST_UNMERGED = 64;
 /** Merged classes differ by at most these factors, as logarithms. Errors are of second order in them. */
 const RATE_STEP = 0.05;
 const TIME_STEP = 0.1;
-const SIZE_STEP = 0.7;
+/** Figures are linear in size, which matters only to tell the large objects. */
+const SIZE_STEP = 1.4;
+/** The steps for rates and times double, up to this multiple, while there are more groups than this. */
+const COARSEST = 8;
+const MOST_GROUPS = 3000;
 
+/** Ranks of nearly equal rates. */
 interface Band {
   readonly from: number;
   readonly to: number;
   readonly groups: readonly KeyGroup[];
 }
 
-const bucket = (value: number, step: number): number => Math.floor(Math.log(value) / step);
-
-function average(members: readonly KeyGroup[]): KeyGroup {
-  if (members.length === 1) return members[0];
-  const keys = sumOf(members, (member) => member.keys);
-  const mean = (value: (member: KeyGroup) => number): number =>
-    sumOf(members, (member) => member.keys * value(member)) / keys;
-  const law = members[0].updates;
-  const updates = law && withMean(law, 1 / mean((member) => 1 / (member.updates ?? law).mean));
-  return { keys, rate: mean(({ rate }) => rate), updates, ttl: mean(({ ttl }) => ttl), size: mean(({ size }) => size) };
+/** Sums over keys. */
+interface Totals {
+  keys: number;
+  rate: number;
+  updateRate: number;
+  ttl: number;
+  size: number;
+  readonly law: UpdateLaw | undefined;
 }
 
-/** A catalog's classes, with those that are nearly alike merged. Bands of nearly equal rates are merged once. */
+const bucket = (value: number, step: number): number => Math.floor(Math.log(value) / step);
+
+/** A number for each class, which those that are nearly alike share, and the step in rate that it took. */
+function numberAlike(
+  classes: readonly KeyClass[],
+  laws: readonly (UpdateLaw | undefined)[],
+): { alike: Int32Array; rateStep: number } {
+  if (classes.length <= MOST_UNMERGED) return { alike: Int32Array.from(classes.keys()), rateStep: RATE_STEP };
+  const shapes = new Map<Shape | undefined, number>();
+  for (const law of laws) shapes.set(law?.shape, shapes.get(law?.shape) ?? shapes.size);
+  const alike = new Int32Array(classes.length);
+  for (let coarseness = 1; ; coarseness *= 2) {
+    const [rateStep, timeStep] = [RATE_STEP * coarseness, TIME_STEP * coarseness];
+    const numbers = new Map<string, number>();
+    const fits = classes.every(({ rate, ttl, size }, index) => {
+      const law = laws[index];
+      const changes = law && `${shapes.get(law.shape)} ${bucket(law.mean, timeStep)}`;
+      const name = `${bucket(rate, rateStep)} ${bucket(ttl, timeStep)} ${bucket(size, SIZE_STEP)} ${changes}`;
+      alike[index] = numbers.get(name) ?? numbers.size;
+      numbers.set(name, alike[index]);
+      return numbers.size <= MOST_GROUPS || coarseness === COARSEST;
+    });
+    if (fits) return { alike, rateStep };
+  }
+}
+
+function average({ keys, rate, updateRate, ttl, size, law }: Totals): KeyGroup {
+  return {
+    keys,
+    rate: rate / keys,
+    updates: law && withMean(law, keys / updateRate),
+    ttl: ttl / keys,
+    size: size / keys,
+  };
+}
+
+/** A catalog's classes, with those that are nearly alike merged. Each band is merged once, unless a range cuts it. */
 export class CatalogPopulation implements Population {
   readonly keys: number;
   private readonly classes: readonly KeyClass[];
   private readonly ends: Float64Array;
-  private readonly laws: UpdateLaws;
-  private readonly shapeNumbers = new Map<Shape | undefined, number>();
+  private readonly laws: readonly (UpdateLaw | undefined)[];
+  private readonly alike: Int32Array;
   private readonly bands: Band[] = [];
+  private densestFirst: number[] | undefined;
 
   constructor({ keys, classes }: CatalogPopularity, laws: UpdateLaws) {
     this.keys = keys;
     this.classes = classes;
     this.ends = classEnds(classes);
-    this.laws = laws;
+    this.laws = classes.map(({ updates }) => laws.of(updates));
+    const { alike, rateStep } = numberAlike(classes, this.laws);
+    this.alike = alike;
     let from = 0;
     for (const [index, { rate }] of classes.entries()) {
-      if (index + 1 < classes.length && bucket(rate, RATE_STEP) === bucket(classes[index + 1].rate, RATE_STEP))
-        continue;
+      if (index + 1 < classes.length && bucket(rate, rateStep) === bucket(classes[index + 1].rate, rateStep)) continue;
       this.bands.push({ from, to: this.ends[index], groups: this.merged(from, this.ends[index]) });
       from = this.ends[index];
     }
@@ -62,9 +102,10 @@ export class CatalogPopulation implements Population {
     const { classes } = this;
     const weight = (index: number): number => Math.max(1, classes[index].size);
     const density = (index: number): number => classes[index].rate / weight(index);
+    this.densestFirst ??= [...classes.keys()].sort((a, b) => density(b) - density(a));
     const held = new Float64Array(classes.length);
     let room = bytes;
-    for (const index of [...classes.keys()].sort((a, b) => density(b) - density(a))) {
+    for (const index of this.densestFirst) {
       held[index] = Math.min(classes[index].keys, Math.floor(room / weight(index)));
       room -= held[index] * weight(index);
     }
@@ -73,27 +114,23 @@ export class CatalogPopulation implements Population {
 
   /** With `held`, only that many of each class's first keys count. */
   private merged(from: number, to: number, held?: Float64Array): KeyGroup[] {
-    const { classes, ends } = this;
-    const alike = new Map<string | number, KeyGroup[]>();
+    const { classes, ends, alike } = this;
+    const groups = new Map<number, Totals>();
     for (let index = classOfRank(ends, from); index < classes.length; index++) {
-      const { rate, ttl, size, updates, keys: all } = classes[index];
+      const { rate, ttl, size, keys: all } = classes[index];
       const start = ends[index] - all;
       if (start >= to) break;
       const keys = Math.min(to, start + (held ? held[index] : all)) - Math.max(from, start);
       if (keys <= 0 || rate === 0) continue;
-      const group = { keys, rate, updates: this.laws.of(updates), ttl, size };
-      const name = classes.length <= MOST_UNMERGED ? index : this.likeness(group);
-      const members = alike.get(name);
-      if (members) members.push(group);
-      else alike.set(name, [group]);
+      const law = this.laws[index];
+      const totals = groups.get(alike[index]) ?? { keys: 0, rate: 0, updateRate: 0, ttl: 0, size: 0, law };
+      if (totals.keys === 0) groups.set(alike[index], totals);
+      totals.keys += keys;
+      totals.rate += keys * rate;
+      totals.updateRate += law ? keys / law.mean : 0;
+      totals.ttl += keys * ttl;
+      totals.size += keys * size;
     }
-    return [...alike.values()].map(average);
-  }
-
-  private likeness({ rate, ttl, size, updates }: KeyGroup): string {
-    const { shapeNumbers } = this;
-    if (!shapeNumbers.has(updates?.shape)) shapeNumbers.set(updates?.shape, shapeNumbers.size);
-    const changes = updates && `${shapeNumbers.get(updates.shape)} ${bucket(updates.mean, TIME_STEP)}`;
-    return `${bucket(rate, RATE_STEP)} ${bucket(ttl, TIME_STEP)} ${bucket(size, SIZE_STEP)} ${changes}`;
+    return [...groups.values()].map(average);
   }
 }

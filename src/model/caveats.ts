@@ -17,7 +17,7 @@ function fewEntries({ policy }: Query, { groups, capacity }: SolvedCache): strin
   return (
     evicts &&
     groups.some(({ weight }) => weight * FEWEST_ENTRIES > capacity) &&
-    `With room for under ${FEWEST_ENTRIES} of its largest entries, a cache's hits can be 5% or more from the equations'; use --check.`
+    `With room for under ${FEWEST_ENTRIES} of its largest entries, a cache's hits can be 5% from the equations, and its stale hits 30%; use --check.`
   );
 }
 
@@ -27,7 +27,7 @@ function saturatedFifo({ policy, model = 'default' }: Query, { groups, capacity 
   return (
     groups.some((group) => !removesCopies(group)) &&
     Math.abs(capacity - mean) < SATURATED_DEVIATIONS * Math.sqrt(variance) &&
-    'Where removals leave a FIFO cache only just full, its hits can be up to 4% above the equations; use --check.'
+    'Where removals leave a FIFO cache only just full, its hits can be 4% above the equations; use --check.'
   );
 }
 

@@ -4,7 +4,8 @@ import type { FreshnessSpec, TtlScheme } from '../freshness/spec.ts';
 import type { Traffic } from '../workload/traffic.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { CatalogPopulation } from './catalog-population.ts';
-import { clampShare, solveRising, sumOf } from './numeric.ts';
+import { longestWithin } from './longest-ttl.ts';
+import { clampShare, sumOf } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population } from './population.ts';
 import { anyRequest } from './request-ttl.ts';
 import { type ModelName, RANKING_POLICIES, STATIC_POLICIES, solverFor } from './solvers.ts';
@@ -27,8 +28,8 @@ export interface Query extends CacheQuery {
   readonly freshness: FreshnessSpec;
 }
 
-/** In the steady state, each for one request. */
-export interface Figures {
+/** Each for one request. */
+export interface Rates {
   readonly hit: number;
   readonly stale: number;
   readonly wait: number;
@@ -39,6 +40,10 @@ export interface Figures {
   readonly byteHit: number | undefined;
   /** The count chosen for `renew-top:auto`. */
   readonly renewed: number | undefined;
+}
+
+/** In the steady state. */
+export interface Figures extends Rates {
   /** In seconds, or Infinity where nothing is evicted. Undefined where the model has no such time. */
   readonly characteristicTime: number | undefined;
 }
@@ -114,12 +119,7 @@ export class TrafficModel {
       const ttl: Ttl = { amount, unit: 'seconds' };
       return this.predict({ ...query, freshness: { text: scheme, scheme, ttl } }).stale;
     };
-    if (staleAt(Number.POSITIVE_INFINITY) <= maxStale) return Number.POSITIVE_INFINITY;
-    if (maxStale === 0) return 0;
-    const longest = solveRising((seconds) => Math.log(staleAt(seconds) / maxStale), 10, 1e-5);
-    if (longest === 0 || longest === Number.POSITIVE_INFINITY) return longest;
-    const digit = 10 ** (Math.floor(Math.log10(longest)) - 2);
-    return Number((Math.floor((longest * (1 - 1e-5)) / digit) * digit).toPrecision(3));
+    return longestWithin(staleAt, maxStale);
   }
 
   /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */

@@ -6,6 +6,8 @@ import { sumOf } from '../model/numeric.ts';
 import { InstanceRouter } from '../replay/instances.ts';
 import { play, type Recording } from '../workload/recording.ts';
 
+const SCHEMES_IN_PASS = 4;
+
 export interface RecordedCurveOptions extends Omit<LruCurveOptions, 'keys' | 'timeline'> {
   readonly instances?: number;
 }
@@ -41,4 +43,41 @@ export function recordedCurve(recording: Recording, options: RecordedCurveOption
       return { ...counts, seconds: Math.max(...parts.map(({ seconds }) => seconds)) };
     },
   };
+}
+
+export interface CurvePoint {
+  readonly freshness: FreshnessSpec;
+  readonly size: Size;
+}
+
+export interface CountedPoint {
+  readonly counts: CurveCounts;
+  readonly sampledShare: number;
+  readonly holds: boolean;
+}
+
+export type PointLookup = (point: CurvePoint) => CountedPoint;
+
+/** Counts these points. Memory grows with the schemes in a pass, so it takes a few. */
+export function countPoints(
+  recording: Recording,
+  points: readonly CurvePoint[],
+  options: Omit<RecordedCurveOptions, 'schemes' | 'byteSizes'>,
+): PointLookup {
+  const nameOf = ({ freshness, size }: CurvePoint): string => `${freshness.text} ${size.amount} ${size.unit}`;
+  const counted = new Map<string, CountedPoint>();
+  for (const unit of ['entries', 'bytes']) {
+    const inUnit = points.filter(({ size }) => size.unit === unit);
+    const all = [...new Map(inUnit.map(({ freshness }) => [freshness.text, freshness])).values()];
+    const byteSizes = unit === 'bytes' ? [...new Set(inUnit.map(({ size }) => size.amount))] : undefined;
+    for (let from = 0; from < all.length; from += SCHEMES_IN_PASS) {
+      const schemes = all.slice(from, from + SCHEMES_IN_PASS);
+      const curve = recordedCurve(recording, { ...options, schemes, byteSizes });
+      for (const point of inUnit.filter(({ freshness }) => schemes.some(({ text }) => text === freshness.text))) {
+        const counts = curve.countsAt(point.freshness, point.size.amount);
+        counted.set(nameOf(point), { counts, sampledShare: curve.sampledShare, holds: curve.holdsAt(point.size) });
+      }
+    }
+  }
+  return (point) => counted.get(nameOf(point)) as CountedPoint;
 }

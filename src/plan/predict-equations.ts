@@ -1,27 +1,10 @@
 // One row from the equations.
-import { hasTtl } from '../freshness/spec.ts';
 import { caveats } from '../model/caveats.ts';
 import { clampShare, sumOf } from '../model/numeric.ts';
 import { saturatingRenewed } from '../model/saturation.ts';
 import type { Figures, Query, TrafficModel } from '../model/traffic-model.ts';
 import { validity } from '../model/update-law.ts';
-import { hasAutoTtl, type Questions } from './predict-options.ts';
-import { type Answer, type KeyPrediction, type PredictedResult, resultOf } from './predict-results.ts';
-
-const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
-
-/** The query with any `auto` TTL chosen, and its figures. */
-export function solveQuery(
-  model: TrafficModel,
-  asked: Query,
-  maxStale: number,
-): { query: Query; figures: Figures; ttl?: number | null } {
-  const { freshness } = asked;
-  if (!hasTtl(freshness) || !hasAutoTtl(freshness)) return { query: asked, figures: model.predict(asked) };
-  const amount = model.longestTtl(asked, freshness.scheme, maxStale);
-  const query: Query = { ...asked, freshness: { ...freshness, ttl: { amount, unit: 'seconds' } } };
-  return { query, figures: model.predict(query), ttl: finiteOrNull(amount) };
-}
+import { type Answer, finiteOrNull, type KeyPrediction, type PredictedResult, resultOf } from './predict-results.ts';
 
 function firstKeysOf(model: TrafficModel, query: Query, { renewed }: Figures, count: number): KeyPrediction[] {
   const { population, traffic } = model;
@@ -55,16 +38,15 @@ function updateFigures({ population, traffic }: TrafficModel, query: Query): Par
 }
 
 /** For a synthetic workload, of which a replay would run this many requests. */
-export function answerFromEquations(model: TrafficModel, asked: Query, questions: Questions, requests: number): Answer {
-  const { query, figures, ttl } = solveQuery(model, asked, questions.maxStale);
+export function answerFromEquations(model: TrafficModel, query: Query, perKey: number, requests: number): Answer {
+  const figures = model.predict(query);
   const { characteristicTime } = figures;
   const result: PredictedResult = {
     ...resultOf(query, figures, model.traffic.rate),
     method: 'equations',
-    ...(ttl !== undefined && { ttl }),
     ...(characteristicTime !== undefined && { characteristicTime: finiteOrNull(characteristicTime) }),
     ...updateFigures(model, query),
-    ...(questions.perKey > 0 && { keys: firstKeysOf(model, query, figures, questions.perKey) }),
+    ...(perKey > 0 && { keys: firstKeysOf(model, query, figures, perKey) }),
   };
   return { result, caveats: caveats(model, query, figures, requests) };
 }

@@ -45,6 +45,12 @@ export function hasAutoTtl(spec: FreshnessSpec): boolean {
   return hasTtl(spec) && spec.ttl !== 'given' && spec.ttl.amount === Number.POSITIVE_INFINITY;
 }
 
+/** The query with its TTL set to this many seconds. */
+export function withTtl(query: Query, amount: number): Query {
+  const { freshness } = query;
+  return hasTtl(freshness) ? { ...query, freshness: { ...freshness, ttl: { amount, unit: 'seconds' } } } : query;
+}
+
 function parseScheme(text: string): FreshnessSpec {
   const reset = /^(ttl-\w+)\s*:\s*auto$/i.exec(text)?.[1];
   const spec = parseFreshness(reset ? `${reset}:0s` : text, '--freshness');
@@ -72,9 +78,14 @@ export function parseQuestions(options: PredictOptions): Questions {
   }
   const policyText = (text: string): string =>
     String(text).toLowerCase() === 'bound' ? 'bound' : parsePolicy(text, '--policy').text;
+  const choices = parseChoices({ size, instances, warmup });
+  const policyTexts = parseList(policy, '--policy').map(policyText);
+  if (policyTexts.includes('bound') && choices.sizes?.some(({ unit }) => unit === 'bytes')) {
+    throw new InputError('--policy bound holds only for entries of one size; give --size in entries, such as 10k.');
+  }
   return {
-    ...parseChoices({ size, instances, warmup }),
-    policyTexts: parseList(policy, '--policy').map(policyText),
+    ...choices,
+    policyTexts,
     schemes: parseSchemes(options),
     model: parseChoice(options.model ?? 'default', '--model', MODEL_NAMES),
     maxStale: parseRatio(options.maxStale ?? 0, '--max-stale'),

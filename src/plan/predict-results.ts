@@ -1,6 +1,6 @@
 // The shapes that `predict --json` prints. Fields may be added; none may change its meaning.
 import type { ModelName } from '../model/solvers.ts';
-import type { Figures, Query } from '../model/traffic-model.ts';
+import type { Query, Rates } from '../model/traffic-model.ts';
 import type { Report, Result } from './results.ts';
 
 export interface KeyPrediction {
@@ -67,12 +67,10 @@ export interface Answer {
   readonly caveats: readonly string[];
 }
 
+export const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
 /** `rate` is all requests a second, or null where a trace has no times. */
-export function resultOf(
-  { policy, size, freshness }: Query,
-  figures: Omit<Figures, 'characteristicTime'>,
-  rate: number | null,
-): Result {
+export function resultOf({ policy, size, freshness }: Query, figures: Rates, rate: number | null): Result {
   const { hit, stale, wait, pushes, signals, byteHit, renewed } = figures;
   return {
     policy,

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.ts';
 import { listed } from '../base/text.ts';
+import { longestWithin } from '../model/longest-ttl.ts';
 import { hasModel } from '../model/solvers.ts';
 import { type Query, TrafficModel } from '../model/traffic-model.ts';
 import { openSource, type SyntheticSource, type TraceSource } from '../workload/open.ts';
@@ -9,9 +10,17 @@ import { defaultWarmup } from '../workload/warmup.ts';
 import { checkColumns } from './configurations.ts';
 import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
 import { answerFromEquations } from './predict-equations.ts';
-import { type PredictOptions, parseQuestions, type Questions, queriesOf } from './predict-options.ts';
-import type { Answer, PredictReport } from './predict-results.ts';
-import { describeIndependence, TracePredictor } from './predict-trace.ts';
+import { describeIndependence, measureIndependence } from './predict-independence.ts';
+import {
+  hasAutoTtl,
+  type PredictOptions,
+  parseQuestions,
+  type Questions,
+  queriesOf,
+  withTtl,
+} from './predict-options.ts';
+import { type Answer, finiteOrNull, type PredictReport } from './predict-results.ts';
+import { TracePredictor } from './predict-trace.ts';
 import { RESULTS_VERSION } from './results.ts';
 import { checkWarmup } from './sweep/sweep.ts';
 
@@ -30,6 +39,14 @@ function explainUnmodelled({ policyTexts, schemes, model }: Questions): string[]
     const ways = [...(policy === 'bound' ? [] : ['unstale simulate']), ...(other ? [`--model ${other}`] : [])];
     return [`${subject}; use ${listed(ways, 'or') || 'it with none or a TTL'}.`];
   });
+}
+
+/** Answers a query, once any TTL left as `auto` has been chosen by asking about others. */
+function withinBudget(query: Query, maxStale: number, answer: (query: Query) => Answer): Answer {
+  if (!hasAutoTtl(query.freshness)) return answer(query);
+  const ttl = longestWithin((seconds) => answer(withTtl(query, seconds)).result.staleRatio, maxStale);
+  const { result, caveats } = answer(withTtl(query, ttl));
+  return { result: { ...result, ttl: finiteOrNull(ttl) }, caveats };
 }
 
 async function collect(answers: readonly Answer[], replay?: Replayer): Promise<Omit<Findings, 'workload'>> {
@@ -52,7 +69,9 @@ async function fromEquations(
   const queries = queriesOf(questions, traffic.popularity.keys).filter(isModelled);
   const answers = queries.map((query) => {
     const replayed = (warmup ?? defaultWarmup(traffic, query.size, instances, requests)) + requests / 2;
-    return answerFromEquations(model, query, questions, replayed);
+    return withinBudget(query, questions.maxStale, (chosen) =>
+      answerFromEquations(model, chosen, questions.perKey, replayed),
+    );
   });
   const { results, warnings } = await collect(answers, options.check ? syntheticReplayer(options) : undefined);
   const noisy = results.some(({ check, staleRatio }) => check && staleRatio > 0) ? shortReplay(model, requests) : [];
@@ -74,12 +93,16 @@ async function fromTrace(
     const summary = workload.summary();
     const queries = queriesOf(questions, summary.keys).filter(isModelled);
     const predictor = new TracePredictor(recording, questions, queries, seed);
-    const answers = queries.map((query) => predictor.answer(query));
+    const answers = queries.map((query) =>
+      withinBudget(query, questions.maxStale, (chosen) => predictor.answer(chosen)),
+    );
     const { results, warnings } = await collect(
       answers,
       options.check ? traceReplayer(recording, questions, seed) : undefined,
     );
-    const independence = results.some(({ method }) => method === 'fit') ? predictor.independence() : undefined;
+    const independence = results.some(({ method }) => method === 'fit')
+      ? measureIndependence(recording, predictor.fit().model, { sampleKeys: questions.sampleKeys, seed })
+      : undefined;
     const distance = independence ? [describeIndependence(independence)] : [];
     return {
       workload: summary,

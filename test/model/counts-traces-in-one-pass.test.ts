@@ -61,7 +61,9 @@ sharedTest('the curve of a real read/write trace is exact, and the fit is said t
     expect(report.results[index]).toMatchObject({ ...ratios, method: 'stack-distances' });
   }
   expect(report.independence.distance).toBeGreaterThan(0.1);
-  expect(report.warnings.join()).toMatch(/far from that, so use simulate/);
+  expect(report.warnings.join()).toMatch(/far from them.*simulate/);
+  // Uncorrected, the fit says 11%.
+  expect(report.results[rows.length]).toMatchObject({ policy: 'fifo', hitRatio: expect.closeTo(2089 / 46_974, 2) });
 });
 
 test('instances and added updates agree with a replay', async () => {
@@ -78,11 +80,18 @@ test('a fit to independent requests is close to them, first misses included', as
   const options = { trace, policy: 'fifo,random', size: [300, 10_000], freshness: 'none,remove,ttl-miss:10s' };
   const { results, independence, warnings } = await predict({ ...options, check: true });
   expect(independence.distance).toBeLessThan(0.01);
-  expect(warnings.join()).toMatch(/is close to that/);
+  expect(warnings.join()).toMatch(/is close to them/);
   for (const { method, check } of results) {
     expect(method).toBe('fit');
     expect(Math.abs(check.hitError)).toBeLessThan(0.03);
   }
+});
+
+test('the longest TTL on a trace meets its budget in a replay', async () => {
+  const trace = await independentTrace(800, 20_000, 'exp:20s');
+  const [{ check }] = (await predict({ trace, freshness: 'ttl-request:auto', maxStale: '5%', check: true })).results;
+  expect(check.staleRatio).toBeLessThanOrEqual(0.05);
+  expect(check.staleRatio).toBeGreaterThan(0.045);
 });
 
 test('a sample of the keys gives the curve within two points', async () => {
