@@ -7,7 +7,7 @@ import { type FreshnessSpec, hasTtl } from '../freshness/spec.ts';
 import { NO_SLOT, type Policy, type PolicyFactory } from '../policy/policy.ts';
 import { Store, type StoreOwner } from '../policy/store.ts';
 import type { Clock } from './clock.ts';
-import { hashKey } from './key-hash.ts';
+import { lengthened, SlotIndex } from './slot-index.ts';
 
 /** No value to serve. Unlike `undefined`, it cannot be a user's value. */
 export const MISSING: unique symbol = Symbol('missing');
@@ -23,11 +23,6 @@ export interface Layout {
   readonly scheme: FreshnessSpec;
 }
 
-function lengthened<Item>(items: Item[], length: number): Item[] {
-  // Pushing would leave up to half as much again unused.
-  return items.concat(new Array(length - items.length));
-}
-
 /**
  * Keys and values over a `Store` and a freshness scheme, calling both in the order that a replay does.
  * An expired or outdated copy loses its value and keeps its place, until it is refreshed there or evicted.
@@ -38,8 +33,7 @@ export class Copies<Key, Value> implements StoreOwner {
   evictions = 0;
   /** Hears of each key that loses its place. */
   onDrop: ((key: Key) => void) | undefined;
-  private readonly slots = new Map<Key, number>();
-  private keys: (Key | undefined)[] = [];
+  private readonly index: SlotIndex<Key>;
   private values: (Value | Missing)[] = [];
   /** By slot, in seconds. Allocated once a copy has a TTL of its own. */
   private ttls: Float64Array | undefined;
@@ -48,7 +42,6 @@ export class Copies<Key, Value> implements StoreOwner {
   private readonly defaultTtl: number;
   private timed: boolean;
   private readonly learns: boolean;
-  private readonly hashes: boolean;
   private readonly policy: Policy;
   private readonly clock: Clock;
 
@@ -65,17 +58,16 @@ export class Copies<Key, Value> implements StoreOwner {
     const weighted = size.unit === 'bytes';
     this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, policy, random }, this);
     this.policy = this.store.policy;
-    this.hashes = this.policy.readsKeys || this.learns || scheme.scheme === 'ttl-periodic';
+    this.index = new SlotIndex(this.store, this.policy.readsKeys || this.learns || scheme.scheme === 'ttl-periodic');
   }
 
   /** A read, which the policy and the scheme hear of. */
   request(key: Key): Value | Missing {
-    const slot = this.slots.get(key);
+    const slot = this.index.find(key);
     if (this.timed) this.tick(slot);
-    if (slot === undefined) {
-      const hash = this.hashes ? hashKey(key) : 0;
-      if (this.learns) this.freshness.observe(hash);
-      this.policy.miss(hash);
+    if (slot === NO_SLOT) {
+      if (this.learns) this.freshness.observe(this.index.hash);
+      this.policy.miss(this.index.hash);
       return MISSING;
     }
     if (this.learns) this.freshness.observe(this.store.keys[slot]);
@@ -85,14 +77,14 @@ export class Copies<Key, Value> implements StoreOwner {
 
   /** A read that leaves no trace. */
   peek(key: Key): Value | Missing {
-    const slot = this.slots.get(key);
-    if (slot === undefined || (this.timed && this.now() >= this.store.expiries[slot])) return MISSING;
+    const slot = this.index.find(key);
+    if (slot === NO_SLOT || (this.timed && this.now() >= this.store.expiries[slot])) return MISSING;
     return this.values[slot];
   }
 
   /** Whether the key has a place, with or without a value. */
   holds(key: Key): boolean {
-    return this.slots.has(key);
+    return this.index.find(key) !== NO_SLOT;
   }
 
   /** The time on the scheme's clock. Where that counts requests, it stands still between them. */
@@ -107,43 +99,40 @@ export class Copies<Key, Value> implements StoreOwner {
    */
   put(key: Key, value: Value, weight: number, ttl?: number, fetched?: number): boolean {
     const store = this.store;
-    const held = this.slots.get(key);
-    const hash = this.hashes ? hashKey(key) : 0;
-    if (this.hashes) this.offered = key;
+    const held = this.index.findAgain(key);
+    const hash = held === NO_SLOT ? this.index.hash : store.keys[held];
+    if (this.policy.readsKeys) this.offered = key;
     if (ttl !== undefined) this.allowOwnTtls();
     const expiry = this.timed
       ? this.freshness.expiryOnFetch(hash, fetched ?? this.now(), ttl ?? this.defaultTtl)
       : NEVER;
-    const slot = held ?? store.add(hash, weight, expiry);
+    const slot = held === NO_SLOT ? store.add(hash, weight, expiry) : held;
     if (slot === NO_SLOT) return false;
     if (this.timed) store.expiries[slot] = expiry;
     if (this.ttls !== undefined) this.ttls[slot] = ttl ?? this.defaultTtl;
-    if (held !== undefined) return this.replace(slot, value, weight);
-    this.keys[slot] = key;
+    if (held !== NO_SLOT) return this.replace(slot, value, weight);
     this.values[slot] = value;
-    this.slots.set(key, slot);
+    this.index.add(key, slot);
     return true;
   }
 
   /** Drops the value and keeps the place. */
   outdate(key: Key): void {
-    const slot = this.slots.get(key);
-    if (slot !== undefined) this.values[slot] = MISSING;
+    const slot = this.index.find(key);
+    if (slot !== NO_SLOT) this.values[slot] = MISSING;
   }
 
   remove(key: Key): void {
-    const slot = this.slots.get(key);
-    if (slot === undefined) return;
-    this.forget(slot);
-    this.store.remove(slot);
+    const slot = this.index.find(key);
+    if (slot !== NO_SLOT) this.vacate(slot);
   }
 
   clear(): void {
-    for (const key of this.slots.keys()) this.remove(key);
+    for (const slot of this.index.slots()) this.vacate(slot);
   }
 
   grow(slots: number): void {
-    this.keys = lengthened(this.keys, slots);
+    this.index.grow(slots);
     this.values = lengthened(this.values, slots);
     if (this.ttls === undefined) return;
     this.ttls = grown(this.ttls, slots);
@@ -156,7 +145,7 @@ export class Copies<Key, Value> implements StoreOwner {
   }
 
   userKeyOf(slot: number): unknown {
-    return slot === NO_SLOT ? this.offered : this.keys[slot];
+    return slot === NO_SLOT ? this.offered : this.index.keys[slot];
   }
 
   private replace(slot: number, value: Value, weight: number): boolean {
@@ -166,34 +155,37 @@ export class Copies<Key, Value> implements StoreOwner {
     return this.values[slot] !== MISSING;
   }
 
+  private vacate(slot: number): void {
+    this.forget(slot);
+    this.store.remove(slot);
+  }
+
   private forget(slot: number): void {
-    const key = this.keys[slot] as Key;
-    this.slots.delete(key);
-    this.keys[slot] = undefined;
+    const key = this.index.remove(slot);
     this.values[slot] = MISSING;
     this.onDrop?.(key);
   }
 
   /** Moves the clock on for a request, and runs the timer of the copy that it found. */
-  private tick(slot: number | undefined): void {
+  private tick(slot: number): void {
     const { store, freshness } = this;
     const now = freshness.clock === 'requests' ? ++store.now : this.now();
-    if (slot === undefined) return;
+    if (slot === NO_SLOT) return;
     const ttl = this.ttls === undefined ? this.defaultTtl : this.ttls[slot];
     const expiry = store.expiries[slot];
     if (now < expiry) store.expiries[slot] = freshness.expiryOnHit(expiry, now, ttl);
     else {
-      store.expiries[slot] = freshness.expiryOnFetch(this.hashes ? store.keys[slot] : 0, now, ttl);
+      store.expiries[slot] = freshness.expiryOnFetch(store.keys[slot], now, ttl);
       this.values[slot] = MISSING;
     }
   }
 
   /** A cache pays for timers only from its first TTL on. */
   private allowOwnTtls(): void {
-    this.ttls ??= new Float64Array(this.keys.length).fill(this.defaultTtl);
+    this.ttls ??= new Float64Array(this.values.length).fill(this.defaultTtl);
     if (this.timed) return;
     this.timed = true;
     this.freshness = createFreshness({ text: 'ttl-miss:given', scheme: 'ttl-miss', ttl: 'given' }, { seed: SEED });
-    this.store.expiries = new Float64Array(this.keys.length).fill(NEVER);
+    this.store.expiries = new Float64Array(this.values.length).fill(NEVER);
   }
 }

@@ -1,5 +1,6 @@
 import { mix } from '../base/random.ts';
 
+const GOLDEN = 0x9e3779b1 | 0;
 const identities = new WeakMap<object, number>();
 let lastIdentity = 0;
 
@@ -12,9 +13,15 @@ export function hashKey(key: unknown): number {
   return identities.get(key as object) as number;
 }
 
-/** Fowler, Noll and Vo's FNV-1a, mixed so that the low bits depend on every character. */
-function hashText(text: string): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return mix(hash);
+/** Takes two characters a step, since the multiplications are what it waits for. */
+export function hashText(text: string): number {
+  const { length } = text;
+  let hash = Math.imul(length, GOLDEN);
+  let index = 0;
+  for (; index + 1 < length; index += 2) {
+    hash = Math.imul(hash ^ text.charCodeAt(index) ^ (text.charCodeAt(index + 1) << 16), GOLDEN);
+    hash ^= hash >>> 15;
+  }
+  hash = Math.imul(index < length ? hash ^ text.charCodeAt(index) : hash, GOLDEN);
+  return hash ^ (hash >>> 15);
 }

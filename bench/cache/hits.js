@@ -1,0 +1,44 @@
+// An awaited hit with the Redis bus, against lru-cache's `fetch`, which has no bus, and bentocache with its own.
+import { BentoCache, bentostore } from 'bentocache';
+import { memoryDriver } from 'bentocache/drivers/memory';
+import { redisBusDriver, redisDriver } from 'bentocache/drivers/redis';
+import { LRUCache } from 'lru-cache';
+import { createCache } from 'unstale';
+import { redisBus } from 'unstale/redis';
+import { inTurn, ownCopy } from './measures.js';
+import { withRedis } from './redis.js';
+
+const keys = Array.from({ length: 1000 }, (_, rank) => `user:${rank}`);
+let loads = 0;
+const load = async (key) => ({ key, load: ++loads });
+
+async function read(get, keys, passes) {
+  for (let pass = 0; pass < passes; pass++) for (let index = 0; index < keys.length; index++) await get(keys[index]);
+  await new Promise(setImmediate);
+}
+
+await withRedis(async (port) => {
+  const connection = { host: '127.0.0.1', port };
+  const ours = await createCache({ load, bus: redisBus({ url: `redis://127.0.0.1:${port}` }), lease: '20s' });
+  const lru = new LRUCache({ max: 10_000, fetchMethod: load });
+  const store = bentostore()
+    .useL1Layer(memoryDriver({ maxItems: 10_000 }))
+    .useL2Layer(redisDriver({ connection }))
+    .useBus(redisBusDriver({ connection }));
+  const bento = new BentoCache({ default: 'store', stores: { store } });
+  const contenders = [
+    { name: 'unstale', passes: 500, get: (key) => ours.get(key) },
+    { name: 'lru-cache fetch', passes: 500, get: (key) => lru.fetch(key) },
+    { name: 'bentocache getOrSet', passes: 10, get: (key) => bento.getOrSet({ key, factory: () => load(key) }) },
+  ];
+  for (const { get } of contenders) await read(get, keys, 1);
+  const warm = loads;
+  const loops = contenders.map(({ get, passes }) => ownCopy(read).bind(null, get, keys, passes));
+  const rates = (await inTurn(loops, 11)).map((seconds, index) => (contenders[index].passes * keys.length) / seconds);
+  await Promise.all([ours.close(), bento.disconnectAll()]);
+  if (loads > warm) throw new Error(`${loads - warm} of the timed requests were not hits.`);
+  for (const [index, { name }] of contenders.entries()) {
+    const ratio = index === 0 ? '' : `; unstale is ${(rates[0] / rates[index]).toFixed(2)} times that`;
+    console.log(`Awaited hits, ${name}: ${(rates[index] / 1e6).toFixed(3)} million a second${ratio}`);
+  }
+});

@@ -1,0 +1,77 @@
+// `Cache` against lru-cache: get, and set on a miss, with string keys.
+import { spawnSync } from 'node:child_process';
+import { LRUCache } from 'lru-cache';
+import { Cache } from 'unstale';
+import { inTurn, ownCopy } from './measures.js';
+
+const REQUESTS = 500_000;
+const MAKERS = [(size) => new Cache({ size }), (max) => new LRUCache({ max })];
+/** `Cache` indexes long strings in another way than short ones. */
+const SPELLINGS = {
+  short: (rank) => `user:${rank}:name`,
+  long: (rank) => `https://example.com/users/${rank}/profile`,
+};
+/** Keys for each entry of the cache. */
+const CATALOGS = { 'all hits': 1, 'Zipf 0.9': 10 };
+
+/** Requests whose popularity follows the continuous form of Zipf's law. */
+function requests(spell, keyCount, length) {
+  const keys = Array.from({ length: keyCount }, (_, rank) => JSON.parse(`"${spell(rank)}"`));
+  let state = 1;
+  return Array.from({ length }, () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return keys[Math.floor((1 + (state / 2_147_483_647) * ((keyCount + 1) ** 0.1 - 1)) ** 10) - 1];
+  });
+}
+
+function getOrSet(cache, keys) {
+  for (let index = 0; index < keys.length; index++) {
+    if (cache.get(keys[index]) === undefined) cache.set(keys[index], index);
+  }
+}
+
+function memory() {
+  for (let pass = 0; pass < 3; pass++) globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+/** Of full caches that have been evicting, without their keys and values. */
+function bytesAnEntry(make, size, keys) {
+  const filled = () => {
+    const cache = make(size);
+    getOrSet(cache, keys);
+    return cache;
+  };
+  const caches = [filled()];
+  const before = memory();
+  for (let entries = 0; entries < 200_000; entries += size) caches.push(filled());
+  return (memory() - before) / caches.slice(1).reduce((sum, cache) => sum + cache.size, 0);
+}
+
+async function compare(size, length) {
+  const spell = SPELLINGS[length];
+  const rows = [];
+  for (const [workload, keysAnEntry] of Object.entries(CATALOGS)) {
+    const keys = requests(spell, size * keysAnEntry, REQUESTS);
+    const contenders = MAKERS.map((make) => ownCopy(getOrSet).bind(null, make(size), keys));
+    const times = await inTurn(contenders, 9);
+    rows.push([`${workload}, ns a request`, ...times.map((seconds) => (seconds * 1e9) / REQUESTS)]);
+  }
+  const churn = requests(spell, size * 10, size * 5);
+  rows.push(['bytes an entry', ...MAKERS.map((make) => bytesAnEntry(make, size, churn))]);
+  for (const [label, ours, theirs] of rows) {
+    const figures = `Cache ${ours.toFixed(1)}, lru-cache ${theirs.toFixed(1)}, ratio ${(ours / theirs).toFixed(2)}`;
+    console.log(`${size.toLocaleString('en-US')} entries, ${length} keys, ${label}: ${figures}`);
+  }
+}
+
+// Both choose their array types by size, so each size gets a process that has seen no other.
+if (process.argv[2]) await compare(Number(process.argv[2]), process.argv[3]);
+else {
+  for (const size of ['1000', '100000']) {
+    for (const length of Object.keys(SPELLINGS)) {
+      spawnSync(process.execPath, ['--expose-gc', import.meta.filename, size, length], { stdio: 'inherit' });
+    }
+  }
+}
