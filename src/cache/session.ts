@@ -101,10 +101,11 @@ export class Session {
     this.stopped = true;
     this.leasedUntil = this.overdueAt = Number.NEGATIVE_INFINITY;
     this.cancelTimer();
+    const failures = this.failures;
     await this.running;
     try {
-      do await this.exchange(0);
-      while (this.outbox.hasUnsent);
+      // A bus that has just failed again is not worth a second wait.
+      for (let more = this.failures <= failures; more; more = this.outbox.hasUnsent) await this.exchange(0);
     } catch (error) {
       this.monitor.error('bus', error);
     }

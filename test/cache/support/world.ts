@@ -30,9 +30,10 @@ export class World {
     const end = this.time + span;
     for (;;) {
       await nextTurn();
-      const first = [...this.timers].reduce((a, b) => (b.due < a.due ? b : a), { due: end });
-      this.time = Math.max(this.time, first.due);
-      if (!this.timers.delete(first)) return;
+      const first = [...this.timers].reduce((a, b) => (b.due < a.due ? b : a), { due: Number.POSITIVE_INFINITY });
+      this.time = Math.max(this.time, Math.min(first.due, end));
+      if (first.due > end) return;
+      this.timers.delete(first);
       first.callback();
     }
   }

@@ -1,0 +1,151 @@
+import { createClient } from 'redis';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { LOG_LENGTH } from '../../src/cache/bus.ts';
+import { BusUnavailableError, createCache, InputError } from '../../src/index.ts';
+import { redisBus } from '../../src/redis.ts';
+import { deferred, Origin, openCache } from '../cache/support/origin.ts';
+import { freePort, redisSuite, startRedis } from '../support/redis.ts';
+import { startProxy } from './support/proxy.ts';
+import { PATIENTLY, untilHit } from './support/remote.ts';
+
+test.each([
+  [{}, /either url or client/],
+  [{ url: 'localhost:6379' }, /give a Redis address/],
+  [{ client: { duplicate() {} } }, /version 5/],
+  ['redis://localhost', /takes an object of options/],
+])('redisBus refuses %o', (options, message) => {
+  expect(() => redisBus(options)).toThrow(message);
+});
+
+redisSuite('the state in Redis', () => {
+  let redis;
+  let client;
+  let names = 0;
+  beforeAll(async () => {
+    redis = await startRedis();
+    client = await createClient({ url: redis.url }).connect();
+  });
+  afterAll(() => client.destroy() ?? redis.stop());
+
+  const cached = (cache) => untilHit({ call: async (command, key) => cache[command](key) }, 'a');
+  const reaches = (cache, stats) => expect.poll(() => cache.stats(), PATIENTLY).toMatchObject(stats);
+
+  /** A writer on a client's settings, and a reader behind a proxy that holds a copy of 'a'. */
+  async function setUp() {
+    const [origin, link, name] = [new Origin(), await startProxy(redis.port), `state ${++names}`];
+    onTestFinished(link.stop);
+    const options = { name, load: origin.load, lease: '300ms' };
+    const writer = await openCache({ ...options, busTimeout: '20s', bus: redisBus({ client }) });
+    const reader = await openCache({ ...options, busTimeout: '1s', bus: redisBus({ url: link.url }) });
+    await writer.invalidate('a');
+    await cached(reader);
+    return { origin, link, name, writer, reader, key: (suffix) => `unstale:{${name}}:${suffix}` };
+  }
+
+  test.each(['state', 'leases', 'acks', 'deadlines', 'intents'])('losing the key %s is a restart', async (suffix) => {
+    const { origin, link, writer, reader, key } = await setUp();
+    link.silent = true;
+    await client.del(key(suffix));
+    await writer.write('a', () => origin.save('a'));
+    expect((await reader.get('a')).version).toBe(1);
+    expect(writer.stats().resets).toBe(1);
+  });
+
+  test('state copied from another server is a restart', async () => {
+    const { reader, key } = await setUp();
+    await client.hSet(key('state'), 'runId', 'of the old primary');
+    await reaches(reader, { resets: 1, entries: 0 });
+  });
+
+  test('an intent outlives a restart, and one that was closed stays closed', async () => {
+    const { origin, link, writer, reader, key } = await setUp();
+    const commits = { a: deferred(), b: deferred() };
+    const writes = Object.entries(commits).map(([id, commit]) => writer.write(id, () => commit.promise));
+    await expect.poll(() => client.hLen(key('intents')), PATIENTLY).toBe(3);
+    await writer.invalidate('other');
+    link.silent = true;
+    await client.del(key('state'));
+    commits.a.resolve();
+    await writes[0];
+    link.silent = false;
+    await reaches(reader, { resets: 1 });
+    await cached(reader);
+    await reader.get('b');
+    origin.save('b');
+    expect((await reader.get('b')).version).toBe(1);
+    commits.b.resolve();
+    await writes[1];
+  });
+
+  test('the log stays bounded, and a reader that falls off its end starts again', async () => {
+    const { link, writer, reader, key } = await setUp();
+    link.silent = true;
+    await Promise.all(Array.from({ length: LOG_LENGTH + 500 }, () => writer.invalidate('other')));
+    expect(await client.xLen(key('log'))).toBeLessThan(LOG_LENGTH + 200);
+    link.silent = false;
+    await reaches(reader, { resets: 1, entries: 0, leased: true });
+  });
+
+  test('malformed and foreign messages are dropped and counted', async () => {
+    const { origin, writer, reader, key } = await setUp();
+    const foreign = { version: 1, epoch: 'another', position: 99, confirmed: 99, entries: ['{"op":"clear"}'] };
+    const messages = ['', 'hello', 'null', '{"version":1}', JSON.stringify(foreign)];
+    for (const message of messages) await client.publish(key('notices'), message);
+    await reaches(writer, { droppedMessages: 5, invalidations: 1 });
+    const dropped = () => writer.stats().droppedMessages + reader.stats().droppedMessages;
+    await reader.invalidate('other');
+    const before = dropped();
+    await client.xAdd(key('log'), '*', { some: 'thing' });
+    await writer.write('a', () => origin.save('a'));
+    expect((await reader.get('a')).version).toBe(1);
+    await expect.poll(dropped, PATIENTLY).toBe(before + 1);
+  });
+
+  test("state from a newer release is refused, and the user's client is left open", async () => {
+    await client.hSet('app:{newer}:state', 'version', 2);
+    const created = createCache({
+      name: 'newer',
+      load: () => 1,
+      busTimeout: '20s',
+      bus: redisBus({ client, prefix: 'app' }),
+    });
+    await expect(created).rejects.toThrow(/newer unstale/);
+    expect(await client.hGetAll('app:{newer}:state')).toEqual({ version: '2' });
+  });
+
+  test('a wrong password is an error at once', async () => {
+    const bus = redisBus({ url: redis.url.replace('//', '//nobody:wrong@') });
+    await expect(createCache({ load: () => 1, busTimeout: '20s', bus })).rejects.toThrow(InputError);
+  });
+
+  test('close gives up the lease and the connection', async () => {
+    const { link, reader, key } = await setUp();
+    await reader.close();
+    expect(await client.zCard(key('leases'))).toBeLessThanOrEqual(2);
+    await expect.poll(link.connections, PATIENTLY).toBe(0);
+  });
+
+  test('a cache created while Redis is down loads everything, until Redis comes up', async () => {
+    const [origin, port] = [new Origin(), await freePort()];
+    const cache = await openCache({
+      load: origin.load,
+      lease: '300ms',
+      bus: redisBus({ url: `redis://127.0.0.1:${port}` }),
+    });
+    await cache.get('a');
+    await cache.get('a');
+    await expect(cache.write('a', () => origin.save('a'))).rejects.toThrow(BusUnavailableError);
+    expect([origin.loads.length, origin.row('a').version]).toEqual([2, 0]);
+    const late = await startRedis(port);
+    onTestFinished(late.stop);
+    await cached(cache);
+  });
+
+  test('a loop of awaited gets does not starve the renewal of the lease', async () => {
+    const { reader } = await setUp();
+    const end = performance.now() + 600;
+    while (performance.now() < end) await reader.get('a');
+    for (const giveUp = end + 20_000; !reader.stats().leased && performance.now() < giveUp; ) await reader.get('a');
+    expect(reader.stats().leased).toBe(true);
+  });
+});

@@ -1,0 +1,135 @@
+import { performance } from 'node:perf_hooks';
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { hashText } from '../../src/cache/key-hash.ts';
+import { Cache, InputError } from '../../src/index.ts';
+import { POLICY_NAMES, parsePolicy } from '../../src/policy/catalog.ts';
+
+const LIVE_POLICIES = POLICY_NAMES.filter((name) => !parsePolicy(name, 'policy').isLimit);
+
+function setTime(seconds) {
+  vi.spyOn(performance, 'now').mockReturnValue(seconds * 1000);
+}
+afterEach(() => vi.restoreAllMocks());
+
+const colliding = Array.from({ length: 20_000 }, (_, index) => `k${index}`).filter(
+  (key) => (hashText(key) & 255) === 0,
+);
+const KEYS = [
+  ...colliding.slice(0, 40),
+  '',
+  'x'.repeat(25),
+  'y'.repeat(99),
+  7,
+  '7',
+  0.5,
+  Number.NaN,
+  undefined,
+  {},
+  {},
+];
+const operations = fc.array(
+  fc.tuple(fc.constantFrom('get', 'get', 'set', 'set', 'set', 'has', 'delete'), fc.nat(KEYS.length - 1), fc.nat(30)),
+  { minLength: 200, maxLength: 400 },
+);
+
+test('lru agrees with a Map kept in order, for keys of every type and keys that collide', () => {
+  expect(colliding.length).toBeGreaterThan(40);
+  const property = fc.property(fc.integer({ min: 1, max: 45 }), operations, (size, steps) => {
+    const cache = new Cache({ size });
+    const model = new Map();
+    for (const [operation, index, value] of steps) {
+      const key = KEYS[index];
+      const expected = { get: model.get(key), has: model.has(key), delete: model.has(key), set: cache }[operation];
+      if (cache[operation](key, ...(operation === 'set' ? [value] : [])) !== expected) return false;
+      const found = operation !== 'has' && model.delete(key);
+      if (operation === 'set' || (operation === 'get' && found)) model.set(key, operation === 'set' ? value : expected);
+      if (model.size > size) model.delete(model.keys().next().value);
+      if (cache.size !== model.size) return false;
+    }
+    cache.clear();
+    return cache.size === 0 && !KEYS.some((key) => cache.has(key));
+  });
+  fc.assert(property);
+});
+
+test('keys are still found after the index has grown', () => {
+  const cache = new Cache({ size: 5000 });
+  const keys = [...colliding, ...Array.from({ length: 4000 }, (_, index) => String(index).padEnd(index % 40, '.'))];
+  for (const key of keys) cache.set(key, key);
+  expect(keys.map((key) => cache.get(key))).toEqual(keys);
+});
+
+test.each(LIVE_POLICIES)('%s keeps to a byte budget and never returns a replaced value', (policy) => {
+  const property = fc.property(operations, (steps) => {
+    const cache = new Cache({ size: '25B', policy, sizeOf: (bytes) => bytes });
+    const latest = new Map();
+    for (const [operation, index, bytes] of steps) {
+      const key = KEYS[index];
+      if (operation === 'set') cache.set(key, latest.set(key, bytes).get(key));
+      else if (operation === 'delete') cache.delete(key);
+      else if (cache.has(key) && cache.get(key) !== latest.get(key)) return false;
+      if (KEYS.reduce((sum, each) => sum + (cache.has(each) ? latest.get(each) : 0), 0) > 25) return false;
+    }
+    return true;
+  });
+  fc.assert(property, { numRuns: 10 });
+});
+
+test('a value is valid while its age is below the TTL, and has() does not renew it', () => {
+  const cache = new Cache({ ttl: '10s' });
+  setTime(100);
+  cache.set('a', 1).set('short', 2, { ttl: '1s' }).set('lasting', 3, { ttl: Number.POSITIVE_INFINITY });
+  setTime(109.9);
+  expect([cache.get('a'), cache.has('a'), cache.has('short')]).toEqual([1, true, false]);
+  setTime(110);
+  expect([cache.has('a'), cache.get('a'), cache.get('a'), cache.get('lasting')]).toEqual([
+    false,
+    undefined,
+    undefined,
+    3,
+  ]);
+  expect(cache.set('a', 4).get('a')).toBe(4);
+});
+
+test("under ttl-request, each get restarts the entry's own timer", () => {
+  const cache = new Cache({ freshness: 'ttl-request:10s' });
+  setTime(0);
+  cache.set('a', 1).set('b', 2, { ttl: 3 });
+  const seen = [2, 4, 8, 17, 28].map((time) => setTime(time) ?? [cache.get('a'), cache.get('b')].join());
+  expect(seen).toEqual(['1,2', '1,2', '1,', '1,', ',']);
+});
+
+test('one entry can have a TTL in a cache that has none', () => {
+  const cache = new Cache({ size: 1000 });
+  setTime(0);
+  cache.set('before', 1).set('brief', 2, { ttl: '1s' });
+  for (let key = 0; key < 200; key++) cache.set(key, key, key % 2 ? { ttl: '1s' } : undefined);
+  setTime(5);
+  expect(['before', 'brief', 198, 199].map((key) => cache.get(key))).toEqual([1, undefined, 198, undefined]);
+});
+
+test("a priority function sees the user's keys", () => {
+  const priority = (_priority, { key }) => (key.startsWith('paid') ? 2 : 1);
+  const cache = new Cache({ size: 10, policy: { name: 'lfru', priority } });
+  for (let index = 0; index < 50; index++) cache.set(`paid ${index}`, 1);
+  expect([cache.set('free', 1).has('free'), cache.set('paid', 1).has('paid')]).toEqual([false, true]);
+});
+
+test.each([
+  [{ max: 100 }, /no option "max"/],
+  [100, /takes an object of options/],
+  [{ size: 0 }, /size: "0" is not a size/],
+  [{ size: '1MiB' }, /needs sizeOf/],
+  [{ policy: 'belady' }, /no real cache/],
+  [{ freshness: 'remove' }, /use createCache/],
+  [{ ttl: 'soon' }, /^ttl: "soon"/],
+  [{ ttl: 1, freshness: 'none' }, /not both/],
+])('%o is refused', (options, message) => {
+  expect(() => new Cache(options)).toThrow(InputError);
+  expect(() => new Cache(options)).toThrow(message);
+});
+
+test('a size that is not a number is refused', () => {
+  expect(() => new Cache({ size: '1kB', sizeOf: () => Number.NaN }).set('a', 1)).toThrow(/sizeOf returned "NaN"/);
+});
