@@ -1,7 +1,7 @@
 // Two processes stay in step. Run `node examples/two-processes.js`, which needs no server,
 // or give it a Redis address: `node examples/two-processes.js redis://localhost:6379`.
 import cluster from 'node:cluster';
-import { once } from 'node:events';
+import { on } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -27,10 +27,11 @@ async function read(item) {
 /** The writer changes a price, then at once asks the other process for it. */
 async function writer() {
   const reader = cluster.fork({ PRICES: folder });
+  const messages = on(reader, 'message');
   const answer = async () => {
     for (;;) {
       // The cluster bus sends objects on this channel too.
-      const [message] = await once(reader, 'message');
+      const [message] = (await messages.next()).value;
       if (typeof message === 'string') return message;
     }
   };

@@ -136,6 +136,8 @@ test('renew-top:auto gets nearly the hits of renewing everything, for far fewer 
     return { hits: hits - before.hits, reloads: reloads - before.reloads, renewed };
   };
   const [auto, all, none] = [await run('renew-top:auto'), await run('renew'), await run('remove')];
-  console.log(auto, all, none);
+  expect(none.hits).toBeLessThan(all.hits * 0.9);
+  expect(auto.reloads).toBeLessThan(all.reloads * 0.75);
+  expect(auto.renewed).not.toBe(500);
   expect(auto.hits).toBeGreaterThan(all.hits * 0.98);
 });

@@ -112,8 +112,9 @@ test('one entry can have a TTL in a cache that has none', () => {
 test("a priority function sees the user's keys", () => {
   const priority = (_priority, { key }) => (key.startsWith('paid') ? 2 : 1);
   const cache = new Cache({ size: 10, policy: { name: 'lfru', priority } });
-  for (let index = 0; index < 50; index++) cache.set(`paid ${index}`, 1);
-  expect([cache.set('free', 1).has('free'), cache.set('paid', 1).has('paid')]).toEqual([false, true]);
+  const admits = (key) => cache.get(key) ?? cache.set(key, 1).has(key);
+  for (let index = 0; index < 10; index++) admits(`paid ${index}`);
+  expect([admits('free'), admits('paid')]).toEqual([false, true]);
 });
 
 test.each([
