@@ -4,7 +4,7 @@ export const NEWER_STATE = 'UNSTALE_VERSION';
 /** Redis disconnects a subscriber whose output passes 8 MB for long, so a longer catch-up becomes a fresh start. */
 const MOST_CATCH_UP_BYTES = 8_000_000;
 
-export const KEY_SUFFIXES: readonly string[] = ['state', 'leases', 'acks', 'deadlines', 'intents', 'log'];
+export const KEY_SUFFIXES: readonly string[] = ['state', 'leases', 'acks', 'deadlines', 'intents', 'log', 'writers'];
 
 export function scriptArguments(channel: string, request: SyncRequest): string[] {
   const { instance, epoch, position, lease, longest, appends } = request;
@@ -14,10 +14,11 @@ export function scriptArguments(channel: string, request: SyncRequest): string[]
 
 /**
  * One `SyncRequest`, run atomically: `cache/hub.ts` in Lua, for a server that can lose any key at any time.
- * Each collection keeps a member named '', so that one which is missing has been lost and is not just empty.
+ * Each collection that the promise rests on keeps a member named '', so that a lost one differs from an
+ * empty one. A notice that only confirms goes to the writers who wait for it, and not to every instance.
  */
 export const SYNC_SCRIPT: string = `
-local state, leases, acks, deadlines, intents, log = unpack(KEYS)
+local state, leases, acks, deadlines, intents, log, writers = unpack(KEYS)
 local channel, instance, theirEpoch = ARGV[1], ARGV[2], ARGV[3]
 local applied, lease, longestHeard = tonumber(ARGV[4]), tonumber(ARGV[5]), tonumber(ARGV[6])
 local call = redis.call
@@ -50,12 +51,6 @@ local known = theirEpoch == epoch
 longest = math.max(longest, lease)
 leasedUntil = math.max(leasedUntil, now + lease)
 unsureUntil = math.max(unsureUntil, born + longestHeard)
-call('ZADD', leases, lease == 0 and 0 or whole(now + lease), instance)
-call('ZADD', acks, 'GT', known and whole(applied) or 0, instance)
-for _, holder in ipairs(call('ZRANGEBYSCORE', leases, '-inf', whole(now))) do
-  call('ZREM', leases, holder)
-  call('ZREM', acks, holder)
-end
 local wait = math.min(math.max(leasedUntil, unsureUntil) - now, math.max(longest, longestHeard))
 
 local dropped = #call('XRANGE', log, '0-' .. whole(position + 1), '+')
@@ -92,6 +87,14 @@ for at = 7, #ARGV, 4 do
   end
 end
 
+local acknowledged = not known and 0 or applied == position - #added and position or applied
+call('ZADD', leases, lease == 0 and 0 or whole(now + lease), instance)
+call('ZADD', acks, 'GT', whole(acknowledged), instance)
+for _, holder in ipairs(call('ZRANGEBYSCORE', leases, '-inf', whole(now))) do
+  call('ZREM', leases, holder)
+  call('ZREM', acks, holder)
+end
+
 local before = confirmed
 if now >= unsureUntil then
   local least = call('ZRANGE', acks, 0, 0, 'WITHSCORES')
@@ -101,9 +104,15 @@ call('HSET', state, 'position', whole(position), 'confirmed', whole(confirmed), 
   'leasedUntil', whole(leasedUntil), 'unsureUntil', whole(unsureUntil))
 local head = '{"version":${PROTOCOL_VERSION},"epoch":"' .. epoch .. '","position":' .. whole(position)
   .. ',"confirmed":' .. whole(confirmed) .. ',"entries":'
-if #added > 0 or confirmed > before then call('PUBLISH', channel, head .. list(added) .. '}') end
+if #ARGV > 6 and position > confirmed then call('ZADD', writers, whole(position), instance) end
+if #added > 0 then call('PUBLISH', channel, head .. list(added) .. '}')
+elseif confirmed > before then
+  for _, writer in ipairs(call('ZRANGE', writers, 0, -1)) do call('PUBLISH', channel .. ':' .. writer, head .. '[]}') end
+end
+if confirmed > before then call('ZREMRANGEBYSCORE', writers, '-inf', whole(confirmed)) end
 
-local grant = ',"wait":' .. whole(wait) .. ',"longest":' .. whole(longest) .. ',"dropped":' .. dropped .. '}'
+local grant = ',"acknowledged":' .. whole(acknowledged) .. ',"wait":' .. whole(wait) .. ',"longest":' .. whole(longest)
+  .. ',"dropped":' .. dropped .. '}'
 if known then
   local missed, bytes = {}, 0
   if applied < position then

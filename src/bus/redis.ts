@@ -25,13 +25,14 @@ interface Connection {
   on(event: 'error', listener: () => void): unknown;
   unref(): void;
   connect(): Promise<unknown>;
-  subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
+  subscribe(channels: string[], listener: (message: string) => void): Promise<unknown>;
   sendCommand(command: string[]): Promise<unknown>;
   destroy(): void;
   readonly isOpen: boolean;
 }
 
 const SCRIPT_HASH = createHash('sha1').update(SYNC_SCRIPT).digest('hex');
+const URL_ADVICE = 'give a Redis address, such as redis://localhost:6379 or rediss://user:password@host/0.';
 const REFUSED = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|ERR unknown command|ERR DB index)|user executing the script|ACL/;
 
 /**
@@ -46,46 +47,51 @@ export function redisBus(options: RedisBusOptions): Bus {
   if ((url === undefined) === (client === undefined)) throw new InputError('redisBus needs either url or client.');
   // The URL may hold a password, so the message leaves it out.
   if (url !== undefined && !(/^rediss?:\/\/./.test(url) && URL.canParse(url))) {
-    throw new InputError('url: give a Redis address, such as redis://localhost:6379 or rediss://user:password@host.');
+    throw new InputError(`url: ${URL_ADVICE}`);
   }
   if (client && !('duplicate' in client && 'withTypeMapping' in client && 'socketEpoch' in client)) {
     throw new InputError('client: give what createClient of the redis package, version 5, returns, or use url.');
   }
-  return { link: (name, onNotice) => new RedisLink({ url, client }, `${prefix}:{${name}}`, onNotice) };
+  return { link: (name, onNotice) => new RedisLink(client ?? (url as string), `${prefix}:{${name}}`, onNotice) };
 }
 
-async function importRedis(): Promise<typeof import('redis')> {
+/** A client that never connects. Copying it for each connection is far cheaper than creating another. */
+async function createTemplate(url: string): Promise<RedisClient> {
   const redis = await import('redis').catch((cause) => {
     throw new InputError('redisBus needs the redis package: run "npm install redis@5".', { cause });
   });
   if (!('RESP_TYPES' in redis)) throw new InputError('redisBus needs version 5 of redis: run "npm install redis@5".');
-  return redis;
+  try {
+    return redis.createClient({ url });
+  } catch (cause) {
+    throw new InputError(`url: ${reasonOf(cause)}; ${URL_ADVICE}`, { cause });
+  }
 }
 
-async function createConnection({ url, client }: RedisBusOptions, signal: AbortSignal): Promise<Connection> {
+function createConnection(template: RedisClient, signal: AbortSignal): Connection {
   // Under RESP3 one connection carries both replies and notices, so neither can go silent unnoticed. The cache does
   // the reconnecting: the client's own would hold the process open, and resend requests that were given up.
   const settings = {
     RESP: 3,
-    socket: { ...client?.options?.socket, reconnectStrategy: false, signal },
+    socket: { ...template.options?.socket, reconnectStrategy: false, signal },
     maintNotifications: 'disabled',
     commandOptions: undefined,
     clientSideCache: undefined,
     pingInterval: undefined,
   };
-  if (client) return client.duplicate(settings as never) as Connection;
-  return (await importRedis()).createClient({ ...settings, url } as never) as unknown as Connection;
+  return template.duplicate(settings as never) as Connection;
 }
 
 class RedisLink implements Link {
   private connection: Connection | undefined;
   private attempt = new AbortController();
-  private readonly server: RedisBusOptions;
+  /** A URL until `prepare` has run. */
+  private server: RedisClient | string;
   private readonly channel: string;
   private readonly keys: readonly string[];
   private readonly onNotice: (notice: unknown) => void;
 
-  constructor(server: RedisBusOptions, stem: string, onNotice: (notice: unknown) => void) {
+  constructor(server: RedisClient | string, stem: string, onNotice: (notice: unknown) => void) {
     this.server = server;
     this.channel = `${stem}:notices`;
     this.keys = KEY_SUFFIXES.map((suffix) => `${stem}:${suffix}`);
@@ -93,13 +99,13 @@ class RedisLink implements Link {
   }
 
   async prepare(): Promise<void> {
-    if (!this.server.client) await importRedis();
+    if (typeof this.server === 'string') this.server = await createTemplate(this.server);
   }
 
   async sync(request: SyncRequest): Promise<unknown> {
     const operands = [String(this.keys.length), ...this.keys, ...scriptArguments(this.channel, request)];
     try {
-      const connection = this.connection ?? (await this.connect());
+      const connection = this.connection ?? (await this.connect(request.instance));
       const reply = await connection.sendCommand(['EVALSHA', SCRIPT_HASH, ...operands]).catch((error) => {
         if (!reasonOf(error).startsWith('NOSCRIPT')) throw error;
         return connection.sendCommand(['EVAL', SYNC_SCRIPT, ...operands]);
@@ -122,16 +128,16 @@ class RedisLink implements Link {
     this.abandon();
   }
 
-  private async connect(): Promise<Connection> {
-    const { signal } = this.attempt;
-    const connection = await createConnection(this.server, signal);
-    signal.throwIfAborted();
+  private async connect(instance: string): Promise<Connection> {
+    const connection = createConnection(this.server as RedisClient, this.attempt.signal);
     this.connection = connection;
     // The next request fails, and reports it.
     connection.on('error', () => {});
     connection.unref();
     await connection.connect();
-    await connection.subscribe(this.channel, (message) => this.onNotice(parseJson(message)));
+    await connection.subscribe([this.channel, `${this.channel}:${instance}`], (message) =>
+      this.onNotice(parseJson(message)),
+    );
     return connection;
   }
 

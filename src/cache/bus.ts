@@ -45,6 +45,8 @@ export interface Notice {
 export interface SyncReply extends Notice {
   /** Present if the log cannot bring the instance up to date: the entries that opened the intents now open. */
   readonly intents?: readonly string[];
+  /** How far the hub takes this instance to have applied the log. */
+  readonly acknowledged: number;
   /** Every lease granted so far ends within this time. */
   readonly wait: number;
   readonly longest: number;
@@ -85,8 +87,10 @@ export function isNotice(message: unknown): message is Notice {
 }
 
 export function isReply(message: unknown): message is SyncReply {
-  const { intents = [], wait, longest, dropped } = Object(message) as SyncReply;
-  return isNotice(message) && isTexts(intents) && isSpan(wait) && isSpan(longest) && isCount(dropped);
+  const { intents = [], acknowledged, wait, longest, dropped } = Object(message) as SyncReply;
+  return (
+    isNotice(message) && isTexts(intents) && [wait, longest].every(isSpan) && [acknowledged, dropped].every(isCount)
+  );
 }
 
 function isAppend(append: unknown): boolean {

@@ -1,5 +1,3 @@
-import { performance } from 'node:perf_hooks';
-
 export type Cancel = () => void;
 
 /** Monotonic time, in milliseconds. */

@@ -34,16 +34,19 @@ export class Hub {
     const now = this.options.clock.now();
     const { position, confirmed } = this;
     const known = request.epoch === this.options.epoch && request.position <= position;
-    this.grant(request, known ? request.position : 0, now);
+    this.grant(request, now);
     const wait = Math.max(0, this.leasedUntil - now, this.unsureUntil - now);
     this.expireIntents(now);
     // Leases that never end belong to instances that answer at once.
     const commitsBy = Number.isFinite(wait) ? now + wait : now;
     for (const append of request.appends) this.append(append, commitsBy);
+    // Only the sender waits for its own entries, and it applies them first, so they need no acknowledgement.
+    const current = known && request.position === position;
+    const acknowledged = this.acknowledge(request, current ? this.position : known ? request.position : 0, now);
     this.confirm(now);
     if (this.position > position || this.confirmed > confirmed) this.options.notify(this.since(position));
 
-    const lease = { wait, longest: this.longest, dropped: 0 };
+    const lease = { acknowledged, wait, longest: this.longest, dropped: 0 };
     const follows = known && this.position - request.position <= this.log.length;
     const reply = follows
       ? { ...this.since(request.position), ...lease }
@@ -63,14 +66,18 @@ export class Hub {
     this.options.notify(this.since(this.position));
   }
 
-  private grant({ instance, lease, longest }: SyncRequest, position: number, now: number): void {
+  private grant({ lease, longest }: SyncRequest, now: number): void {
     this.longest = Math.max(this.longest, lease);
     this.leasedUntil = Math.max(this.leasedUntil, now + lease);
     if (this.options.succeedsAnother) this.unsureUntil = Math.max(this.unsureUntil, this.born + longest);
+  }
+
+  private acknowledge({ instance, lease }: SyncRequest, position: number, now: number): number {
     // A request that was overtaken must not take an acknowledgement back.
     const acknowledged = Math.max(position, this.holders.get(instance)?.position ?? 0);
     if (lease === 0) this.holders.delete(instance);
     else this.holders.set(instance, { until: now + lease, position: acknowledged });
+    return acknowledged;
   }
 
   private expireIntents(now: number): void {

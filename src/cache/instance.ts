@@ -69,7 +69,8 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     const tuning = scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./renew-tuner.ts'));
     const instance = new Instance(settings, clock);
     const { freshness, store } = instance.#copies;
-    if (tuning) instance.#tuner = new tuning.RenewTuner((freshness as RenewLearnedTop).top, store, policy, clock);
+    const { top } = freshness as RenewLearnedTop;
+    if (tuning) instance.#tuner = new tuning.RenewTuner(top, store, policy, clock, instance.#monitor);
     await instance.#session.start();
     return instance;
   }

@@ -64,7 +64,7 @@ export class Monitor {
     this.counts.droppedMessages += messages;
   }
 
-  error(source: 'load' | 'push' | 'bus' | 'record', error: unknown, key?: unknown): void {
+  error(source: 'load' | 'push' | 'bus' | 'record' | 'tuning', error: unknown, key?: unknown): void {
     if (source === 'load') this.counts.loadErrors++;
     if (source === 'bus') this.counts.busErrors++;
     ERROR.publish({ name: this.name, source, error, key });

@@ -10,6 +10,7 @@ import { type Batch, createBatch, REQUEST, UPDATE } from '../workload/batch.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { SEED } from './copies.ts';
 import { hashKey } from './key-hash.ts';
+import type { Monitor } from './monitor.ts';
 
 const WINDOW = 131_072;
 const FIRST_SEARCH = 4096;
@@ -33,8 +34,10 @@ export class RenewTuner {
   private readonly store: Store;
   private readonly policy: PolicyFactory;
   private readonly clock: Clock;
+  private readonly monitor: Monitor;
 
-  constructor(top: TopKeys, store: Store, policy: PolicyFactory, clock: Clock) {
+  constructor(top: TopKeys, store: Store, policy: PolicyFactory, clock: Clock, monitor: Monitor) {
+    this.monitor = monitor;
     this.top = top;
     this.store = store;
     this.policy = policy;
@@ -67,7 +70,15 @@ export class RenewTuner {
   }
 
   private proceed(search: Generator<void>): void {
-    this.cancel = this.clock.after(0, () => (search.next().done ? this.collect() : this.proceed(search)));
+    this.cancel = this.clock.after(0, () => {
+      try {
+        if (search.next().done) this.collect();
+        else this.proceed(search);
+      } catch (error) {
+        // A user's priority function can throw here, where it is given no keys. The count then stays as it is.
+        this.monitor.error('tuning', error);
+      }
+    });
   }
 
   /** The first searches come early, on a window that doubles. Once it is full, each starts afresh after a rest. */

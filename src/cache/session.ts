@@ -9,6 +9,7 @@ import type { BusSettings } from './settings.ts';
 const TRUSTED_SHARE = 0.9;
 const RENEWALS_A_LEASE = 4;
 const POLLS_A_LEASE = 20;
+const SHORTEST_RETRY = 20;
 const LONGEST_RETRY = 500;
 
 /** What follows the log. Neither method may throw. */
@@ -34,6 +35,8 @@ export class Session {
   private overdueAt = Number.NEGATIVE_INFINITY;
   private epoch = '';
   private position = 0;
+  /** The furthest position that a notice has named since the last request. It is beyond `position` if one was lost. */
+  private heard = 0;
   private readonly lease: number;
   private longest: number;
   private failures = 0;
@@ -124,8 +127,8 @@ export class Session {
 
   private async run(): Promise<void> {
     this.cancelTimer();
-    // Entries made in the same tick share a request.
-    await undefined;
+    // Entries made in the same tick share a request. With the bus down, so do those of a moment, or each would connect.
+    await (this.failures > 1 && new Promise<void>((resolve) => this.clock.after(SHORTEST_RETRY, resolve)));
     while (this.wanted && !this.stopped) {
       this.wanted = false;
       await this.exchange(this.lease).catch((error) => this.failed(error));
@@ -137,13 +140,14 @@ export class Session {
   private pause(): number {
     const { lease } = this.settings;
     if (this.link.reliable) return this.follower.awaitsIntents ? lease / POLLS_A_LEASE : Number.POSITIVE_INFINITY;
-    if (this.failures > 0) return Math.min(10 * 2 ** this.failures, LONGEST_RETRY, lease / RENEWALS_A_LEASE);
+    if (this.failures > 0) return Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY, lease / RENEWALS_A_LEASE);
     return lease / (this.outbox.hasUnconfirmed ? POLLS_A_LEASE : RENEWALS_A_LEASE);
   }
 
   private async exchange(lease: number): Promise<void> {
     const { instance, epoch, position, longest } = this;
     const appends = this.outbox.next();
+    this.heard = 0;
     const asked = this.clock.now();
     const request = { version: PROTOCOL_VERSION, instance, epoch, position, lease, longest, appends };
     const reply = await this.inTime(this.link.sync(request));
@@ -157,7 +161,7 @@ export class Session {
     this.outbox.appended(appends.length, reply);
     this.outbox.confirm(reply);
     if (!this.stopped) this.extendLease(asked);
-    this.wanted = this.wanted || this.outbox.hasUnsent || this.position !== position || this.epoch !== epoch;
+    this.wanted = this.outbox.hasUnsent || Math.max(this.position, this.heard) > reply.acknowledged;
   }
 
   private inTime(reply: Promise<unknown>): Promise<unknown> {
@@ -216,6 +220,7 @@ export class Session {
       return;
     }
     if (notice.position > this.position) {
+      this.heard = Math.max(this.heard, notice.position);
       this.follow(notice);
       this.sync();
     }

@@ -73,6 +73,12 @@ test('the example keeps two processes in step', async () => {
 });
 
 redisSuite('with Redis', () => {
+  test('the example keeps two processes in step', async () => {
+    const redis = await startRedis();
+    onTestFinished(redis.stop);
+    expect((await node(['examples/two-processes.js', redis.url])).split('\n')).toEqual(IN_STEP);
+  });
+
   test('a process waits for its first write, then exits by itself, whether Redis is up or down', async () => {
     const redis = await startRedis();
     onTestFinished(redis.stop);

@@ -113,6 +113,10 @@ redisSuite('the state in Redis', () => {
     expect(await client.hGetAll('app:{newer}:state')).toEqual({ version: '2' });
   });
 
+  test('a database that is not a number is an error at once', async () => {
+    await expect(createCache({ load: () => 1, bus: redisBus({ url: `${redis.url}/cache` }) })).rejects.toThrow(InputError);
+  });
+
   test('a wrong password is an error at once', async () => {
     const bus = redisBus({ url: redis.url.replace('//', '//nobody:wrong@') });
     await expect(createCache({ load: () => 1, busTimeout: '20s', bus })).rejects.toThrow(InputError);

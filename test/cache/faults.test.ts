@@ -185,3 +185,15 @@ test('an entry that cannot be read is counted, and taken to name every key', asy
   await world.advance(0);
   expect(reader.cache.stats()).toMatchObject({ droppedMessages: 3, entries: 0, leased: true });
 });
+
+test('a stream of writes to a bus that refuses them does not become a stream of connections', async () => {
+  const world = new World();
+  let attempts = 0;
+  const bus = { link: () => ({ sync: () => Promise.reject(new Error(`refusal ${++attempts}`)), close() {} }) };
+  const { cache } = await world.open({ load: () => 1, bus });
+  const writes = [];
+  for (let key = 0; key < 200; key++) await world.advance(1).then(() => writes.push(watch(cache.write(key, () => {}))));
+  await world.advance(50);
+  expect(writes.filter(({ error }) => error instanceof BusUnavailableError)).toHaveLength(200);
+  expect(attempts).toBeLessThan(20);
+});

@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { hashText } from '../../src/cache/key-hash.ts';
