@@ -140,7 +140,8 @@ export class Session {
   private pause(): number {
     const { lease } = this.settings;
     if (this.link.reliable) return this.follower.awaitsIntents ? lease / POLLS_A_LEASE : Number.POSITIVE_INFINITY;
-    if (this.failures > 0) return Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY, lease / RENEWALS_A_LEASE);
+    if (this.failures > 0)
+      return Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY, lease / RENEWALS_A_LEASE);
     return lease / (this.outbox.hasUnconfirmed ? POLLS_A_LEASE : RENEWALS_A_LEASE);
   }
 

@@ -114,7 +114,9 @@ redisSuite('the state in Redis', () => {
   });
 
   test('a database that is not a number is an error at once', async () => {
-    await expect(createCache({ load: () => 1, bus: redisBus({ url: `${redis.url}/cache` }) })).rejects.toThrow(InputError);
+    await expect(createCache({ load: () => 1, bus: redisBus({ url: `${redis.url}/cache` }) })).rejects.toThrow(
+      InputError,
+    );
   });
 
   test('a wrong password is an error at once', async () => {

@@ -145,7 +145,13 @@ test('renew-top:auto gets nearly the hits of renewing everything, for far fewer 
 test('a priority function that throws in the search for a count does not crash the process', async () => {
   const world = new World();
   const policy = { name: 'lfru-paper', priority: (_priority, { key }) => key.length };
-  const { cache } = await world.open({ load: () => 1, size: 20, policy, freshness: 'renew-top:auto', bus: memoryBus() });
+  const { cache } = await world.open({
+    load: () => 1,
+    size: 20,
+    policy,
+    freshness: 'renew-top:auto',
+    bus: memoryBus(),
+  });
   for (const { update, key } of traffic(4100, 0.01)) await (update ? cache.invalidate(key) : cache.get(key));
   await world.advance(1000);
   expect(cache.stats().renewed).toBe(20);
