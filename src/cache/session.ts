@@ -12,7 +12,7 @@ const POLLS_A_LEASE = 20;
 const SHORTEST_RETRY = 20;
 const LONGEST_RETRY = 500;
 
-/** What follows the log. Neither method may throw. */
+/** What follows the log. No method may throw. */
 export interface Follower {
   apply(body: string): void;
   /** Entries were missed, and these intents are open. Returns the intents to carry over to a new hub. */
@@ -140,8 +140,8 @@ export class Session {
   private pause(): number {
     const { lease } = this.settings;
     if (this.link.reliable) return this.follower.awaitsIntents ? lease / POLLS_A_LEASE : Number.POSITIVE_INFINITY;
-    if (this.failures > 0)
-      return Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY, lease / RENEWALS_A_LEASE);
+    const backoff = Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY);
+    if (this.failures > 0) return Math.min(backoff, lease / RENEWALS_A_LEASE);
     return lease / (this.outbox.hasUnconfirmed ? POLLS_A_LEASE : RENEWALS_A_LEASE);
   }
 

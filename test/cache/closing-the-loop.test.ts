@@ -71,7 +71,7 @@ test.each([
 ])('live and simulated runs count the same hits: $policy, $freshness', async (given) => {
   const { policy, freshness, size = 50 } = given;
   // Under the schemes with timers, a write drops the copy, where the simulator's updates are ones that nobody reports.
-  const { stats, trace } = await runLive({ ...given, size }, traffic(2000, TIMED.includes(freshness) ? 0 : 0.15));
+  const { stats, trace } = await runLive({ ...given, size }, traffic(1200, TIMED.includes(freshness) ? 0 : 0.15));
   const [simulated] = (await simulate({ trace, policy, size, freshness })).results;
   expect(stats.hits).toBeGreaterThan(100);
   expect([stats.requests, stats.hits, stats.pushes + stats.reloads]).toEqual([

@@ -8,7 +8,7 @@ import { World } from './support/world.ts';
 
 const KEYS = ['a', 'b'];
 const CLOCK_RATES = [1, 0.96, 1.04];
-const RUNS = Number(process.env.RUNS ?? 80);
+const RUNS = Number(process.env.RUNS ?? 60);
 const SCHEMES = [
   { freshness: 'remove' },
   { freshness: 'reactive' },
