@@ -86,6 +86,8 @@ export interface TopologySummary {
   readonly routers: number;
   /** Between routers. */
   readonly links: number;
+  /** Their ends, as indexes into each result's `nodes`. */
+  readonly edges: readonly (readonly [number, number])[];
   readonly origins: number;
   /** Seconds: the longest between any router and any origin. */
   readonly roundTrip: number;

@@ -119,12 +119,12 @@ export async function network(options: NetworkOptions = {}): Promise<NetworkRepo
       throw new InputError('--duration ended before any request was made; give a longer one.');
     }
     const { routers, links, origins } = topology;
-    const between = links.filter(({ b }) => b < routers.length).length;
+    const edges = links.filter(({ b }) => b < routers.length).map(({ a, b }) => [a, b] as const);
     const counted = synthetic && duration !== UNLIMITED ? { requests: results[0].requests, duration } : {};
     return {
       version: RESULTS_VERSION,
       workload: { ...traffic.summary, ...counted },
-      topology: { name, routers: routers.length, links: between, origins, roundTrip: layout.roundTrip },
+      topology: { name, routers: routers.length, links: edges.length, edges, origins, roundTrip: layout.roundTrip },
       results,
       warnings: [...warnings, ...traffic.warnings, ...cautions(results, layout, traffic)],
     };

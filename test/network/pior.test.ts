@@ -19,6 +19,20 @@ test('a copy is served only once it is confirmed and under a lease', () => {
   }
 });
 
+test('a confirmation does not pass to a later copy', () => {
+  const lab = new Lab('pior', FORK);
+  lab.fetch('left');
+  lab.read('right');
+  const confirmation = lab.settle(kind('confirmation'));
+  lab.read('right');
+  const oldData = lab.settle(kind('data-2'));
+  const update = lab.update();
+  lab.settle();
+  expect(update.acknowledgedAt).toBe(0);
+  lab.release([...oldData, ...confirmation]);
+  expect(lab.fetch('right').version).toBe(2);
+});
+
 test('Data from the origin confirms the routers on its path, with no Interest-3', () => {
   const lab = new Lab('pior', EXAMPLE);
   lab.fetch('R1');

@@ -82,6 +82,10 @@ describe('files', () => {
     expect(linksOf("1 2 {'weight': 3, 'colour': 'red'}\n2 3 {}")).toEqual(['1-2 3', '2-3']);
   });
 
+  test('a value that only some links have is reported', () => {
+    expect(parseGraph('a b 2\nb c').warnings).toEqual(['the default cost was used for 1 link with none.']);
+  });
+
   test('UTF-16 with CRLF reads the same', async () => {
     const saved = Buffer.from(`\ufeff${NDNSIM.replaceAll('\n', '\r\n')}`, 'utf16le');
     expect(await open(scratchFile(saved))).toEqual(await open(scratchFile(NDNSIM)));
@@ -105,6 +109,8 @@ describe('files', () => {
     ['a b 1 2', /columns are unclear/],
     ['source,target,delay\na,b,5', /line 2.*no unit/],
     ['source;target;cost\na;b;1,500', /decimals or thousands/],
+    ['a;b;1,5\nb;c;1.200', /line 2.*may mark thousands/],
+    ['a,"b\nc",1', /line 1.*quote is not closed/],
     ['{"nodes": []}', /JSON/],
     ['router\na\nb', /no "link" section/],
     ['router\na\nlink\na b', /"b", which is not among the nodes/],

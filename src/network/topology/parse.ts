@@ -70,6 +70,15 @@ function graphOf({ nodes, links }: Listing, warnings: string[]): Graph {
   return graph;
 }
 
+function missingValues({ links }: Listing): string[] {
+  return (['cost', 'delay'] as const).flatMap((field) => {
+    const missing = links.filter((link) => link[field] === undefined).length;
+    return missing > 0 && missing < links.length
+      ? [`the default ${field} was used for ${counted(missing, 'link')} with none.`]
+      : [];
+  });
+}
+
 function keepLargestPart(graph: Graph, warnings: string[]): void {
   const kept = new Set(largestConnectedComponent(graph));
   const others = graph.filterNodes((node) => !kept.has(node));
@@ -100,7 +109,7 @@ function uniqueNames(graph: Graph, warnings: string[]): string[] {
 /** The format is recognised by content. Links carry packets both ways, whatever direction the file gives. */
 export function parseGraph(text: string): ParsedGraph {
   const listing = listingOf(text);
-  const warnings = [...listing.warnings];
+  const warnings = [...listing.warnings, ...missingValues(listing)];
   const graph = graphOf(listing, warnings);
   keepLargestPart(graph, warnings);
   const numbers = new Map(graph.nodes().map((node, index) => [node, index]));

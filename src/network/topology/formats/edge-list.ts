@@ -17,9 +17,22 @@ function separatorOf(lines: readonly Line[]): string | undefined {
   return ['\t', ';', '|', ','].find((mark) => 2 * bare.filter((text) => text.includes(mark)).length > bare.length);
 }
 
+function checkLines(lines: readonly Line[], separator: string): void {
+  const unclosed = lines.find(({ text }) => text.split('"').length % 2 === 0);
+  if (unclosed) throw new InputError(`${unclosed.place}: a quote is not closed; keep each link on one line.`);
+  const decimalCommas = separator !== ',' && lines.some(({ text }) => /[\s;|"]\d+,\d/.test(text));
+  const grouped = decimalCommas && lines.find(({ text }) => /[\s;|"][1-9]\d{0,2}\.\d{3}(?![\d.])/.test(text));
+  if (grouped) {
+    throw new InputError(
+      `${grouped.place}: beside decimal commas, a point may mark thousands; write the number without it.`,
+    );
+  }
+}
+
 function rowsOf(text: string): Row[] {
   const lines = filledLines(text).filter((line) => !/^"?sep=.?"?$/i.test(line.text));
   const separator = separatorOf(lines) ?? '';
+  checkLines(lines, separator);
   const pattern = separator
     ? new RegExp(`[${separator}](?: *"((?:[^"]|"")*)" *|([^${separator}]*))`, 'g')
     : /"((?:[^"]|"")*)"|(\{.*|\S+)/g;

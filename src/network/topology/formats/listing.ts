@@ -34,7 +34,7 @@ export function filledLines(text: string): Line[] {
       text: line.replace(/\s#.*/, '').trim(),
       indent: /^\t*/.exec(line)?.[0] ?? '',
     }))
-    .filter((line) => !/^(?:"?(?:#|%|\/\/)|[\s,;"]*$)/.test(line.text));
+    .filter((line) => !/^(?:"?(?:#|%|\/\/|```)|[\s,;"]*$)/.test(line.text));
 }
 
 function withPoint(value: string, place: string): string {
