@@ -1,11 +1,45 @@
-import { defineConfig } from 'tsdown';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { defineConfig, type Rolldown } from 'tsdown';
 
-export default defineConfig({
-  // Each file directly under src/ is an entry point.
-  entry: ['src/*.ts'],
-  platform: 'node',
-  target: 'node20',
-  fixedExtension: false,
-  dts: true,
-  logLevel: 'warn',
-});
+/** Heads a bundle with the licence of each package in it, since every page carries the bundle. */
+const licences: Rolldown.Plugin = {
+  name: 'licences',
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle).filter((file) => file.type === 'chunk')) {
+      const folders = chunk.moduleIds.flatMap((id) => /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id) ?? []);
+      const notices = [...new Set(folders)].sort().map((folder) => {
+        const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+        const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+        if (!file) throw new Error(`${name} has no licence file.`);
+        return `${name} ${version}\n\n${readFileSync(join(folder, file), 'utf8').trim()}`;
+      });
+      chunk.code = `/*! This script includes these packages.\n\n${notices.join('\n\n---\n\n')}\n*/\n${chunk.code}`;
+    }
+  },
+};
+
+export default defineConfig([
+  {
+    // Each file directly under src/ is an entry point.
+    entry: ['src/*.ts'],
+    platform: 'node',
+    target: 'node20',
+    fixedExtension: false,
+    dts: true,
+    logLevel: 'warn',
+  },
+  {
+    entry: { 'report-page': 'src/report/browser/main.ts' },
+    platform: 'browser',
+    target: 'es2023',
+    format: 'iife',
+    outputOptions: { entryFileNames: '[name].js' },
+    deps: { onlyBundle: false },
+    define: { STYLE: JSON.stringify(readFileSync('src/report/browser/style.css', 'utf8').replace(/\s+/g, ' ')) },
+    plugins: [licences],
+    minify: true,
+    dts: false,
+    logLevel: 'warn',
+  },
+]);

@@ -1,13 +1,15 @@
 import { type Command, Option } from 'commander';
 import { csvField, printable } from '../base/text.ts';
+import { type HtmlFlags, type PageMaker, writePage } from './html-file.ts';
 
-export interface OutputFlags {
+export interface OutputFlags extends HtmlFlags {
   readonly json?: boolean;
   readonly csv?: boolean;
 }
 
 interface Printable {
-  readonly results: readonly object[];
+  readonly version?: number;
+  readonly results?: readonly object[];
   readonly warnings?: readonly string[];
 }
 
@@ -43,8 +45,18 @@ export function csvLines(rows: readonly object[]): string[] {
 }
 
 /** Prints a report in the form that the flags ask for, and its warnings to standard error. */
-export async function emit(report: Printable, flags: OutputFlags, forPeople: () => readonly string[]): Promise<void> {
-  if (flags.json) printJson(report);
-  else printLines(flags.csv ? csvLines(report.results) : forPeople());
-  warn(report.warnings ?? []);
+export async function emit(
+  report: Printable,
+  flags: OutputFlags,
+  forPeople: () => readonly string[],
+  makePage?: PageMaker,
+): Promise<void> {
+  // The page goes first, since a reader such as `head` ends the process. If it fails, the results are still printed.
+  try {
+    if (makePage) await writePage(flags, makePage);
+  } finally {
+    if (flags.json) printJson(report);
+    else printLines(flags.csv ? csvLines(report.results ?? []) : forPeople());
+    warn(report.warnings ?? []);
+  }
 }

@@ -3,11 +3,13 @@ import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
 import type { Columns } from '../workload/batch.ts';
 import { updatesKnown } from '../workload/describe.ts';
 import { takeCensus } from '../workload/key-sample.ts';
-import { openSource, type Source } from '../workload/open.ts';
+import type { Source } from '../workload/open.ts';
 import type { WorkloadOptions } from '../workload/options.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { type Choices, type ConfigurationOptions, checkColumns, parseChoices } from './configurations.ts';
+import { OBSERVATIONS, type Observed, openObserved } from './observer.ts';
+import { modelledLadders, replayedLadders } from './page-ladders.ts';
 import type { Plan } from './planner/answer.ts';
 import { planByReplay } from './planner/by-replay.ts';
 import { type Evidence, type Goal, type GoalOptions, Judge, parseGoal } from './planner/goal.ts';
@@ -77,7 +79,7 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
   const choices = parseChoices({ ...options, freshness: undefined });
   const families: Family[] | undefined = options.freshness === undefined ? undefined : parseFamilies(options.freshness);
   parseThreads(options.threads);
-  const source = await openSource(options);
+  const source = await openObserved(options);
   const warmup = warmupOf(source, choices);
   const workload = eventsOf(source, warmup);
   const baseline = baselineScheme(options, goal, workload.columns);
@@ -85,6 +87,7 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
   checkColumns({ ...choices, schemes: [...fixedSchemes, baseline] }, workload.columns);
 
   const { policies, sizes, instances } = choices;
+  const observations = (options as Observed)[OBSERVATIONS];
   const extras = { baseline, allCurves: options.allCurves ?? false };
   /** What can be worked out only once the workload has been read. */
   const prepare = (summary: WorkloadSummary, keys: number): { space: Space; search: Omit<Search, 'trials'> } => {
@@ -104,7 +107,9 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
     // The equations describe a steady state, which outlasts any TTL.
     const prepared = prepare({ ...source.summary, duration: Number.POSITIVE_INFINITY }, source.summary.keys);
     if (policies?.every(isModelled) ?? true) {
-      return finish(await planByModel({ ...extras, ...prepared, traffic: source.traffic, instances }));
+      const modelled = finish(await planByModel({ ...extras, ...prepared, traffic: source.traffic, instances }));
+      if (observations) observations.ladders = modelledLadders(modelled, source.traffic, instances);
+      return modelled;
     }
   }
   return withSweep(options, { workload, warmup, replays: SEARCH_REPLAYS }, async (sweep) => {
@@ -112,6 +117,9 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
     const prepared = prepare(workload.summary(), census.requestedKeys);
     const run = { instances, seed: source.seed, warmup };
     const { exact = false, onProgress } = options;
-    return finish(await planByReplay({ ...extras, ...prepared, sweep, census, run, exact, onProgress }));
+    const planning = { ...extras, ...prepared, sweep, census, run, exact, onProgress };
+    const replayed = finish(await planByReplay(planning));
+    if (observations) observations.ladders = await replayedLadders(replayed, planning);
+    return replayed;
   });
 }

@@ -1,8 +1,10 @@
+import { InputError } from '../base/errors.ts';
+import { parseCount, type Quantity } from '../base/quantities.ts';
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import { Replay } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
-import { openSource, type Source } from '../workload/open.ts';
+import type { Source } from '../workload/open.ts';
 import type { WorkloadOptions } from '../workload/options.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -14,6 +16,8 @@ import {
   combinations,
   parseChoices,
 } from './configurations.ts';
+import { openObserved } from './observer.ts';
+import { type KeyResult, replayPerKey } from './per-key.ts';
 import { RESULTS_VERSION, type ReplayResult, type Report, replayResult } from './results.ts';
 import { parseThreads } from './sweep/local.ts';
 import type { SweepOptions } from './sweep/options.ts';
@@ -21,8 +25,16 @@ import { checkWarmup, eventsOf, type Sweep, withSweep } from './sweep/sweep.ts';
 
 /** About how many replays it takes to choose the count for `renew-top:auto`. */
 const REPLAYS_TO_CHOOSE = 20;
+const MOST_KEYS_LISTED = 100_000;
 
-export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions, SweepOptions {}
+export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions, SweepOptions {
+  /** Also give the figures of this many of the most popular keys of a synthetic workload. */
+  readonly perKey?: Quantity;
+}
+
+export interface SimulatedResult extends ReplayResult {
+  readonly keys?: readonly KeyResult[];
+}
 
 function isAuto(freshness: FreshnessSpec): boolean {
   return freshness.scheme === 'renew-top' && freshness.renewed === 'auto';
@@ -90,10 +102,14 @@ async function replayChoosingRenewed(sweep: Sweep, setup: ReplaySetup, keys: num
  * @example
  * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
  */
-export async function simulate(options: SimulateOptions = {}): Promise<Report<ReplayResult>> {
+export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
   const choices = parseChoices(options);
   parseThreads(options.threads);
-  const source = await openSource(options);
+  const perKey = parseCount(options.perKey ?? 0, '--per-key', 0, MOST_KEYS_LISTED);
+  const source = await openObserved(options);
+  if (perKey > 0 && source.kind === 'trace') {
+    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
+  }
   const configurations = combinations(choices);
   const drafts = configurations.map((configuration) => setupOf(configuration, choices, source));
   const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
@@ -107,18 +123,20 @@ export async function simulate(options: SimulateOptions = {}): Promise<Report<Re
     ({ freshness }, index) => isAuto(freshness) && setups[index].autoRenewed === undefined,
   );
   const replays = choosing.reduce((sum, chooses) => sum + (chooses ? REPLAYS_TO_CHOOSE : 1), 0);
-  const replayAll = (sweep: Sweep): Promise<ReplayResult[]> => {
+  const replayAll = (sweep: Sweep): Promise<SimulatedResult[]> => {
     let done = 0;
     const { keys } = workload.summary();
-    const replayEach = async (setup: ReplaySetup, index: number): Promise<ReplayResult> => {
+    const replayEach = async (setup: ReplaySetup, index: number): Promise<SimulatedResult> => {
       const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
       options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
-      return result;
+      if (perKey === 0) return result;
+      const chosen = { ...setup, autoRenewed: result.renewed };
+      return { ...result, keys: replayPerKey(chosen, sweep.recording, Math.min(perKey, keys)) };
     };
     options.onProgress?.({ stage: 'replaying', share: 0 });
     return Promise.all(setups.map(replayEach));
   };
-  const streams = replays === 1 && !configurations[0].policy.foresees && options.queue === undefined;
+  const streams = replays === 1 && perKey === 0 && !configurations[0].policy.foresees && options.queue === undefined;
   const results = streams
     ? [await stream(setups[0], workload, options)]
     : await withSweep(options, { workload, warmup, replays }, replayAll);

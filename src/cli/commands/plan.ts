@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { type PlanOptions, plan } from '../../plan/plan.ts';
 import { addConfigurationFlags, addSweepFlags, addWorkloadFlags } from '../flags.ts';
+import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { planText } from '../plan-text.ts';
 import { withProgress } from '../progress.ts';
@@ -27,8 +28,15 @@ export function define(command: Command): void {
   addWorkloadFlags(command);
   addSweepFlags(command);
   addOutputFlags(command);
+  addHtmlFlag(command);
   command.action(async (trace: string[], flags: PlanOptions & OutputFlags) => {
-    const report = await withProgress((onProgress) => plan({ ...flags, trace, onProgress }));
-    await emit(report, flags, () => planText(report, currentTerminal()));
+    const allCurves = flags.allCurves || flags.html !== undefined;
+    const report = await withProgress((onProgress) => plan({ ...flags, trace, allCurves, onProgress }));
+    await emit(
+      report,
+      flags,
+      () => planText(report, currentTerminal()),
+      (pages, ...seen) => pages.planPage(report, ...seen),
+    );
   });
 }

@@ -1,8 +1,132 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError } from '../../base/errors.ts';
+import { counted, printable } from '../../base/text.ts';
+import { formatValue } from '../../report/chart.ts';
+import { findExperiments, PAPERS } from '../../report/reproduce/catalog.ts';
+import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../report/reproduce/claims.ts';
+import { DECLARATION_VERSION } from '../../report/reproduce/declaration.ts';
+import type { MeasuredChart } from '../../report/reproduce/panels.ts';
+import { type Figure, type ReproduceOptions, type Reproduction, reproduce } from '../../report/reproduce/reproduce.ts';
+import { addHtmlFlag } from '../html-file.ts';
+import { addOutputFlags, csvLines, emit, type OutputFlags, printJson, printLines } from '../output.ts';
+import { withProgress } from '../progress.ts';
+import { type Column, table } from '../table.ts';
+import { currentTerminal, wrap } from '../terminal.ts';
+
+interface Flags extends OutputFlags, Pick<ReproduceOptions, 'threads'> {
+  readonly declaration?: boolean;
+}
+
+const CLAIM_COLUMNS: readonly Column<JudgedClaim>[] = [
+  { title: 'figure', align: 'left', cell: ({ figure }) => figure },
+  { title: 'verdict', align: 'left', cell: ({ verdict }) => verdict },
+  { title: 'paper', cell: (claim) => claimFigures(claim).paper },
+  { title: 'ours', cell: (claim) => claimFigures(claim).ours },
+  { title: 'claim', align: 'left', cell: ({ claim }) => claim },
+];
+
+function list({ json, csv, html, declaration }: Flags): void {
+  if (html !== undefined || declaration) {
+    throw new InputError(
+      `${declaration ? '--declaration' : '--html'} needs a name, as in "unstale reproduce zheng-8".`,
+    );
+  }
+  const figures = PAPERS.flatMap(({ title: paper, experiments }) =>
+    experiments.map(({ name, title }) => ({ name, title, paper })),
+  );
+  const forPeople = PAPERS.flatMap(({ authors, title, experiments }) => [
+    ...wrap(`${authors}, "${title}"`, currentTerminal().width).map(currentTerminal().bold),
+    ...experiments.map(({ name, title }) => `  ${name.padEnd(14)}${title}`),
+    '',
+  ]);
+  if (json) printJson({ version: 1, figures });
+  else if (csv) printLines(csvLines(figures));
+  else printLines([...forPeople, 'Run a figure, a paper (zheng) or all: unstale reproduce all --html figures.html']);
+}
+
+async function printDeclaration(names: readonly string[]): Promise<void> {
+  const found = (await Promise.all(names.map(findExperiments))).flat();
+  if (found.length > 1) throw new InputError('--declaration prints one figure; name one, such as zheng-8.');
+  const [{ name, title, notes, options, panels }] = found;
+  printJson({ version: DECLARATION_VERSION, name, title, notes, options, panels });
+}
+
+/** A row for each x, and a column for each series. */
+function chartLines({ title, x, y, series }: MeasuredChart): string[] {
+  const xs = [...new Set(series.flatMap(({ points }) => points.map((point) => point.x)))].sort((a, b) => a - b);
+  const columns = series.map(({ name, method, points }, index): Column<number> => {
+    const values = new Map(points.map((point) => [point.x, formatValue(point.y, y.unit)]));
+    const words = [series[index - 1]?.name !== name && name, method !== 'replay' && `(${method})`];
+    return { title: words.filter(Boolean).join(' '), cell: (at) => values.get(at) };
+  });
+  return [
+    `${title}. ${y.label} by ${x.label}`,
+    ...table([{ title: '', cell: (at) => formatValue(at, x.unit) }, ...columns], xs),
+    '',
+  ];
+}
+
+/** The numbers of many figures would bury the claims, so they are left to the other forms of output. */
+function forPeople({ figures, claims }: Reproduction): string[] {
+  const { width, bold } = currentTerminal();
+  const figureLines = ({ name, title, notes = '', charts }: Figure): string[] => [
+    bold(printable(`${name}: ${title}`)),
+    ...wrap(printable(notes), width),
+    ...(notes ? [''] : []),
+    ...charts.flatMap(chartLines).map(printable),
+  ];
+  const numbers = figures.length === 1 || claims.length === 0 ? figures.flatMap(figureLines) : [];
+  if (claims.length === 0) return numbers;
+  const agreeing = claims.filter(({ verdict }) => verdict === 'agrees').length;
+  const rules = Object.entries(RULES).map(([name, rule]) => `"${name}" ${rule}.`);
+  return [
+    ...numbers,
+    ...table(CLAIM_COLUMNS, claims),
+    '',
+    ...reasonsOf(claims).flatMap(([names, why]) => wrap(`${names}: ${why}`, width)),
+    ...wrap(`We agree with ${agreeing} of ${counted(claims.length, 'claim')}. ${rules.join(' ')}`, width),
+  ];
+}
+
+function pointRows({ figures }: Reproduction): object[] {
+  return figures.flatMap(({ name: figure, charts }) =>
+    charts.flatMap(({ title: chart, x: xAxis, y: yAxis, series }) =>
+      series.flatMap(({ name, method, points }) =>
+        points.map(({ x, y }) => ({
+          figure,
+          chart,
+          series: name,
+          method,
+          xLabel: xAxis.label,
+          x,
+          yLabel: yAxis.label,
+          y,
+        })),
+      ),
+    ),
+  );
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new InputError('reproduce is not available yet.');
+  command
+    .description("Recomputes the papers' figures, and judges their claims. With no name, it lists the figures.")
+    .argument('[name...]', 'a figure (zheng-8), a paper (zheng), all, or the path of a declaration')
+    .option('--threads <count>', 'the most threads to use (default: one for each core)')
+    .addOption(
+      new Option('--declaration', "print the figure's declaration, to change and run").conflicts(['csv', 'html']),
+    );
+  addOutputFlags(command);
+  addHtmlFlag(command);
+  command.action(async (name: string[], flags: Flags) => {
+    if (name.length === 0) return list(flags);
+    if (flags.declaration) return printDeclaration(name);
+    const report = await withProgress((onProgress) => reproduce({ name, threads: flags.threads, onProgress }));
+    const printed = flags.csv ? { results: pointRows(report) } : report;
+    await emit(
+      printed,
+      flags,
+      () => forPeople(report),
+      (pages) => pages.reproductionPage(report),
+    );
   });
 }

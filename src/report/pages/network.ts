@@ -1,0 +1,98 @@
+import { formatCount, spellSize } from '../../base/format.ts';
+import { counted } from '../../base/text.ts';
+import type { NetworkReport, NetworkResult } from '../../plan/network.ts';
+import type { Observations } from '../../plan/observer.ts';
+import { describeWorkload } from '../../workload/describe.ts';
+import { placeNodes } from '../layout.ts';
+import type { Block, Page } from '../page.ts';
+import { barsOf, chartSection, sizeCharts, tradeOffChart, ttlCharts } from './charts.ts';
+import { bestOf } from './results.ts';
+import {
+  CONFIGURATION_FIELDS,
+  FIGURE_FIELDS,
+  type Field,
+  NAMING,
+  namer,
+  type Row,
+  rowOf,
+  sizeOf,
+  tableOf,
+  tilesOf,
+} from './rows.ts';
+import { whatIfSection } from './what-if.ts';
+import { warningBlocks, workloadSection } from './workload.ts';
+
+const MOST_MAPPED = 50;
+
+type NetworkRow = Omit<NetworkResult, keyof Row> & Row;
+
+const ifUpdated = (row: NetworkRow, value: number): number | null => (row.staleRatio === null ? null : value);
+
+const FIELDS: readonly Field<NetworkRow>[] = [
+  ...CONFIGURATION_FIELDS,
+  ...FIGURE_FIELDS,
+  { title: 'Per lookup', unit: 'ratio', cell: (row) => row.lookupHitRatio },
+  { title: 'Latency', unit: 'seconds', cell: (row) => row.meanLatency },
+  { title: 'Stalest', unit: 'seconds', cell: (row) => ifUpdated(row, row.maxStaleness) },
+  { title: 'Violations', unit: 'count', cell: (row) => ifUpdated(row, row.violations) },
+  { title: 'Failed', unit: 'count', cell: (row) => row.failedRequests || null },
+];
+
+function mapOf({ topology: { edges } }: NetworkReport, rows: readonly NetworkRow[], best: NetworkRow): Block {
+  const nameOf = namer(rows, Object.values(NAMING));
+  const hosts = new Set(best.origins.flatMap(({ behind }) => behind));
+  const places = placeNodes(best.nodes.length, edges);
+  const routers = best.nodes.map(({ name }, index) => ({ name, ...places[index], origin: hosts.has(name) }));
+  const runs = [best, ...rows.filter((row) => row !== best)].slice(0, MOST_MAPPED).map((row) => ({
+    name: nameOf(row),
+    hitRatios: row.nodes.map(({ lookupHitRatio }) => Number(lookupHitRatio.toPrecision(4))),
+  }));
+  return { kind: 'map', routers, edges, runs };
+}
+
+export function networkPage(report: NetworkReport, observations: Observations): Page {
+  const { workload, topology, results, warnings } = report;
+  const rows: NetworkRow[] = results.map((result) => ({ ...result, ...rowOf(result, workload) }));
+  const best = bestOf(rows, ({ violations }) => violations);
+  const { placement, policy, freshness } = best;
+  const several = rows.length > 1;
+  const leader = several ? { row: best, label: 'best' } : undefined;
+  const named = `${freshness}, with ${policy} caches of ${sizeOf(best)} and ${placement} placement`;
+  const size = spellSize({ amount: best.size, unit: best.sizeUnit });
+  const rule =
+    'Best means the fewest violations (reads older than an update that the origin had acknowledged), and then the lowest waits plus origin cost.';
+  const shape = [
+    counted(topology.routers, 'router'),
+    counted(topology.links, 'link'),
+    counted(topology.origins, 'origin'),
+  ];
+  const bars = barsOf(rows, ['hitRatio', 'staleRatio', 'meanLatency', 'originBytes']);
+  const instances = best.nodes.filter(({ requests }) => requests > 0).length;
+  // A network draws a trace's added updates itself, so the fitted workload lacks them.
+  const fitsWhole = workload.source === 'synthetic' || workload.updateInterval === undefined;
+  const note = `They are for ${counted(instances, 'cache')} sharing the clients, with no other router behind them.`;
+  return {
+    command: 'network',
+    subject: `${topology.name}: ${shape.join(', ')}. ${describeWorkload(workload)}`,
+    headline: several
+      ? `Of these ${formatCount(rows.length)} networks, the best runs ${named}.`
+      : `What to expect of ${named}.`,
+    opening: [
+      { kind: 'code', text: `--placement ${placement} --policy ${policy} --size ${size} --freshness ${freshness}` },
+      tilesOf(best),
+      ...(several ? [{ kind: 'note', text: rule } as const] : []),
+      ...warningBlocks(warnings),
+    ],
+    sections: [
+      { title: 'Topology', blocks: [{ kind: 'row', blocks: [mapOf(report, rows, best), ...bars] }] },
+      ...chartSection('Trade-offs', [
+        ...sizeCharts(rows, leader),
+        ...tradeOffChart(rows, leader),
+        ...ttlCharts(rows, leader),
+      ]),
+      { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed: [rows.indexOf(best)] }] },
+      ...(fitsWhole ? whatIfSection({ workload, observations, leader: best, rows: [], instances, note }) : []),
+      workloadSection(workload, observations),
+    ],
+  };
+}

@@ -1,0 +1,119 @@
+import type { Observations } from '../../plan/observer.ts';
+import type { Plan, PlanResult } from '../../plan/planner/answer.ts';
+import {
+  configCode,
+  figureNotes,
+  leaderOf,
+  needsSentence,
+  recommendationSentence,
+  sizeSentence,
+} from '../../plan/planner/wording.ts';
+import { describeWorkload } from '../../workload/describe.ts';
+import { MEASURES, type Series } from '../chart.ts';
+import type { Block, Page } from '../page.ts';
+import { chartSection, type Leader, renewedCharts, sizeAxis, tradeOffChart, ttlCharts } from './charts.ts';
+import {
+  CONFIGURATION_FIELDS,
+  FIGURE_FIELDS,
+  type Field,
+  type Row,
+  rowOf,
+  SOURCE_FIELD,
+  sizeOf,
+  tableOf,
+  tilesOf,
+} from './rows.ts';
+import { whatIfSection } from './what-if.ts';
+import { warningBlocks, workloadSection } from './workload.ts';
+
+type PlanRow = Row & { readonly score?: number; readonly role?: string };
+
+const FIELDS: readonly Field<PlanRow>[] = [
+  { title: 'Choice', cell: ({ role }) => role },
+  ...CONFIGURATION_FIELDS,
+  ...FIGURE_FIELDS,
+  { title: 'Score', unit: 'number', cell: ({ score }) => score },
+  SOURCE_FIELD,
+];
+
+/** The recommended policy and LRU come first, and then the best, since only the first few get a colour. */
+function curvesChart(plan: Plan, { row, label }: Leader): Block {
+  const heightOf = ({ points }: Plan['curves'][number]): number =>
+    points.find(({ size }) => size === row.size)?.hitRatio ?? 0;
+  const order = (curve: Plan['curves'][number]): number =>
+    curve.policy === row.policy ? 3 : curve.policy === 'lru' ? 2 : heightOf(curve);
+  const curves = plan.curves.toSorted((a, b) => order(b) - order(a));
+  const series = curves.map(
+    ({ policy, isLimit, points }): Series => ({
+      name: isLimit ? `limit: ${policy}` : policy,
+      method: row.method,
+      role: isLimit ? 'limit' : undefined,
+      points: points.map(({ size, hitRatio }) => ({ x: size, y: hitRatio })),
+    }),
+  );
+  const size = sizeSentence(plan);
+  return {
+    kind: 'chart',
+    title: 'Hits against size',
+    caption: `Under ${row.freshness}. ${size.endsWith(':') ? '' : size}`,
+    x: sizeAxis(row.sizeUnit),
+    y: MEASURES.hitRatio,
+    series,
+    marks: [{ x: row.size, y: heightOf(curves[0]), note: label }],
+  };
+}
+
+export function planPage(plan: Plan, observations: Observations, instances: number): Page {
+  const { workload, goal, ttlOnly, shortfall } = plan;
+  const best = leaderOf(plan);
+  const label = plan.recommended ? 'recommended' : 'closest';
+  const toRow = (result: PlanResult, role?: string): PlanRow => ({ ...rowOf(result, workload), role });
+  const leader = { row: toRow(best, label), label };
+  const usual = toRow(plan.baseline, 'usual');
+  const choices = [
+    leader.row,
+    usual,
+    ...(ttlOnly ? [toRow(ttlOnly, 'TTL only')] : []),
+    ...plan.runnersUp.map((result) => toRow(result, 'runner-up')),
+  ];
+  const tried = plan.results.map((result) => toRow(result));
+  const ladders = (observations.ladders ?? []).map((result) => ({
+    ...rowOf(result, workload, goal.signalCost),
+    method: leader.row.method,
+  }));
+  const onLadder = { row: ladders[0], label };
+  const atSize = [...tried.filter(({ size }) => size === best.size), ...ladders];
+  const holding = `For ${best.policy} with ${sizeOf(best)}.`;
+  const start = { workload, observations, leader: leader.row, rows: [...choices.slice(2), usual, ...tried], instances };
+  return {
+    command: 'plan',
+    subject: describeWorkload(workload),
+    headline: recommendationSentence(plan),
+    opening: [
+      ...warningBlocks(shortfall === null ? [] : [shortfall]),
+      { kind: 'code', text: configCode(best) },
+      { kind: 'note', text: `${needsSentence(best)} "Usual" is lru of the same size with ${usual.freshness}.` },
+      tilesOf(leader.row, usual),
+      ...warningBlocks(plan.warnings),
+    ],
+    sections: [
+      ...chartSection('Trade-offs', [curvesChart(plan, leader), ...tradeOffChart(atSize, leader)]),
+      {
+        title: 'Choices',
+        blocks: [
+          { ...tableOf('The main choices', FIELDS, choices), stressed: [0] },
+          { kind: 'note', text: figureNotes(plan).join(' ') },
+        ],
+      },
+      ...chartSection('TTL', ttlCharts(ladders, onLadder), holding),
+      ...chartSection(
+        'Renewing',
+        renewedCharts(ladders, onLadder),
+        `${holding} An update removes any other key's copy.`,
+      ),
+      ...whatIfSection(start),
+      workloadSection(workload, observations),
+      { title: 'Everything tried', blocks: [tableOf('Every configuration tried', FIELDS, tried)] },
+    ],
+  };
+}

@@ -1,0 +1,133 @@
+// The page of `simulate` and of `predict`.
+import { formatCount, spellSize } from '../../base/format.ts';
+import type { Observations } from '../../plan/observer.ts';
+import type { Recommendation } from '../../plan/planner/answer.ts';
+import { configCode, needsSentence } from '../../plan/planner/wording.ts';
+import type { PredictedResult } from '../../plan/predict-results.ts';
+import type { Report } from '../../plan/results.ts';
+import type { SimulatedResult } from '../../plan/simulate.ts';
+import { describeWorkload } from '../../workload/describe.ts';
+import type { Series } from '../chart.ts';
+import type { Block, Page } from '../page.ts';
+import { barsOf, chartSection, isLimit, renewedCharts, sizeCharts, tradeOffChart, ttlCharts } from './charts.ts';
+import {
+  CONFIGURATION_FIELDS,
+  FIGURE_FIELDS,
+  type Field,
+  isNeverStale,
+  kindOf,
+  NAMING,
+  namer,
+  type Row,
+  rowOf,
+  SOURCE_FIELD,
+  sizeOf,
+  tableOf,
+  tilesOf,
+} from './rows.ts';
+import { whatIfSection } from './what-if.ts';
+import { warningBlocks, workloadSection } from './workload.ts';
+
+const MOST_KEY_LINES = 12;
+
+type ResultRow = Row & Pick<PredictedResult, 'check'> & Pick<SimulatedResult, 'keys'>;
+
+const FIELDS: readonly Field<ResultRow>[] = [
+  ...CONFIGURATION_FIELDS,
+  ...FIGURE_FIELDS,
+  { title: 'Replayed hits', unit: 'ratio', cell: ({ check }) => check?.hitRatio },
+  SOURCE_FIELD,
+];
+
+/** Of the real caches that are least stale, the one with the lowest waits plus origin cost. */
+export function bestOf<Item extends Row>(rows: readonly Item[], staleness: (row: Item) => number): Item {
+  const keyOf = (row: Item): number[] => [
+    Number(isLimit(row)),
+    staleness(row),
+    row.waitRatio + row.originCost,
+    row.size,
+  ];
+  return rows.reduce((best, row) => {
+    const [ours, theirs] = [keyOf(row), keyOf(best)];
+    const differing = ours.findIndex((value, index) => value !== theirs[index]);
+    return differing >= 0 && ours[differing] < theirs[differing] ? row : best;
+  });
+}
+
+function configBlocks(row: Row): Block[] {
+  if (isLimit(row))
+    return [{ kind: 'note', text: `${row.policy} is a limit: it needs knowledge that no real cache has.` }];
+  const { policy, freshness, size, sizeUnit } = row;
+  const needs: Recommendation['needs'][number][] = ['load'];
+  if (sizeUnit === 'bytes') needs.push('sizeOf');
+  if (isNeverStale(row)) needs.push(kindOf(row) === 'reactive' ? 'revalidate' : 'write');
+  const config = { size: spellSize({ amount: size, unit: sizeUnit }), policy, freshness };
+  const recommendation = { config, needs } as Pick<Recommendation, 'config' | 'needs'> as Recommendation;
+  return [
+    { kind: 'code', text: configCode(recommendation) },
+    { kind: 'note', text: needsSentence(recommendation) },
+  ];
+}
+
+function keyCharts(rows: readonly ResultRow[]): Block[] {
+  const nameOf = namer(rows, Object.values(NAMING));
+  const series = rows.slice(0, MOST_KEY_LINES).flatMap((row): Series[] => {
+    const points = row.keys?.map(({ rank, hitRatio }) => ({ x: rank, y: hitRatio }));
+    return points ? [{ name: nameOf(row), method: row.method, points }] : [];
+  });
+  const x = { label: 'Key, by popularity rank', unit: 'count' } as const;
+  const y = { label: "Hits (% of the key's requests)", unit: 'ratio' } as const;
+  return series.length > 0 ? [{ kind: 'chart', title: 'Hits for each key', x, y, series }] : [];
+}
+
+/** The replays that `predict --check` made. */
+function checksOf(rows: readonly ResultRow[]): Row[] {
+  return rows.flatMap(({ check, ...row }) => {
+    if (!check) return [];
+    return [{ ...row, ...check, staleRatio: row.staleRatio === null ? null : check.staleRatio, method: 'replay' }];
+  });
+}
+
+export function resultsPage(
+  command: 'simulate' | 'predict',
+  { workload, results, warnings }: Report<SimulatedResult | PredictedResult>,
+  observations: Observations,
+  instances: number,
+): Page {
+  const rows: ResultRow[] = results.map((result) => rowOf(result, workload));
+  const best = bestOf(rows, (row) => row.staleRatio ?? 0);
+  const several = rows.length > 1;
+  const leader = several ? { row: best, label: 'best' } : undefined;
+  const named = `${best.policy} with ${sizeOf(best)} and ${best.freshness}`;
+  const rule =
+    'Best means the fewest stale reads, and then the lowest waits plus origin cost. unstale plan searches for a goal of your own.';
+  const drawn = [...rows, ...checksOf(rows)];
+  const charts = [
+    ...sizeCharts(drawn, leader),
+    ...tradeOffChart(rows, leader),
+    ...ttlCharts(drawn, leader),
+    ...renewedCharts(drawn, leader),
+    ...keyCharts(rows),
+  ];
+  const bars = several ? barsOf(rows, ['hitRatio', 'staleRatio', 'originLoad']) : [];
+  return {
+    command,
+    subject: describeWorkload(workload),
+    headline: several
+      ? `Of these ${formatCount(rows.length)} caches, the best is ${named}.`
+      : `What to expect of ${named}.`,
+    opening: [
+      ...configBlocks(best),
+      tilesOf(best),
+      ...(several ? [{ kind: 'note', text: rule } as const] : []),
+      ...warningBlocks(warnings),
+    ],
+    sections: [
+      ...(bars.length > 0 ? [{ title: 'Side by side', blocks: bars }] : []),
+      ...chartSection('Trade-offs', charts),
+      { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed: [rows.indexOf(best)] }] },
+      ...whatIfSection({ workload, observations, leader: best, rows: drawn, instances }),
+      workloadSection(workload, observations),
+    ],
+  };
+}

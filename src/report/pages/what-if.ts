@@ -1,0 +1,78 @@
+// Where the what-if controls start, and how far their model can be trusted.
+import { formatCount, formatPercent } from '../../base/format.ts';
+import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
+import { hasModel } from '../../model/solvers.ts';
+import { TrafficModel } from '../../model/traffic-model.ts';
+import { ASSUMED_RATE, type Observations } from '../../plan/observer.ts';
+import type { WorkloadSummary } from '../../workload/workload.ts';
+import { packTraffic, unpackTraffic } from '../packed-traffic.ts';
+import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';
+import { type Row, renewedOf, sizeOf, ttlOf } from './rows.ts';
+
+const MOST_CHECKED = 60;
+/** A model whose hit ratios are all within this of the replays' is called close. */
+const CLOSE = 0.02;
+
+export interface WhatIfStart {
+  readonly workload: WorkloadSummary;
+  readonly observations: Observations;
+  readonly leader: Row;
+  /** Results for single caches. The model is checked against those that were replayed. */
+  readonly rows: readonly Row[];
+  readonly instances: number;
+  readonly note?: string;
+}
+
+/** How far the fitted model is from the replays that it can be compared with. */
+function fitNote({ traffic, observedSeconds, instances }: WhatIf, rows: readonly Row[]): string {
+  const model = new TrafficModel(unpackTraffic(traffic, { requests: 1, updates: 1 }), observedSeconds);
+  const comparable = rows.flatMap((row) => {
+    const freshness = parseFreshness(row.freshness, '--freshness');
+    const ownTtls = hasTtl(freshness) && freshness.ttl === 'given';
+    return row.method === 'replay' && !ownTtls && hasModel(row.policy, freshness) ? [{ row, freshness }] : [];
+  });
+  const stride = Math.ceil(comparable.length / MOST_CHECKED);
+  const gaps = comparable
+    .filter((_, index) => index % stride === 0)
+    .map(({ row, freshness }) => {
+      const size = { amount: row.size, unit: row.sizeUnit };
+      const { hit } = model.predict({ policy: row.policy, size, freshness, instances });
+      return { row, hit, gap: Math.abs(hit - row.hitRatio) };
+    });
+  const fitted = "The model is fitted to each key's rates, and ignores bursts and trends.";
+  if (gaps.length === 0) return `${fitted} Nothing here checks it, and it may be far off: replay what matters.`;
+  const { row, hit, gap } = gaps.reduce((widest, next) => (next.gap > widest.gap ? next : widest));
+  const verdict =
+    gap <= CLOSE ? 'It is close on this trace' : 'It is loose on this trace, so trust its trends more than its figures';
+  const evidence = `it gives ${formatPercent(hit)} hits for ${row.policy} with ${sizeOf(row)} and ${row.freshness}, where the trace gave ${formatPercent(row.hitRatio)}`;
+  return `${fitted} ${verdict}. At its worst of ${formatCount(gaps.length)} checked, ${evidence}.`;
+}
+
+export function whatIfSection({ workload, observations, leader, rows, instances, note }: WhatIfStart): Section[] {
+  const { traffic, trace } = observations;
+  if (!traffic) return [];
+  const ttl = [leader, ...rows].map(ttlOf).find((found) => found !== undefined && found.amount > 0);
+  const modelled = WHAT_IF_POLICIES.includes(leader.policy);
+  const whatIf: WhatIf = {
+    traffic: packTraffic(traffic),
+    observedSeconds: trace?.seconds,
+    instances,
+    policy: modelled ? leader.policy : 'lru',
+    size: leader.size,
+    sizeUnit: leader.sizeUnit,
+    ttl: ttl ? ttl.amount / (ttl.unit === 'requests' ? traffic.rate / instances : 1) : 60,
+    renewed: renewedOf(leader) ?? Math.ceil(Math.min(leader.size, workload.keys) / 5),
+  };
+  const sentences = [
+    'These figures are predicted by equations that run in this page. They are not replays.',
+    note,
+    !modelled && `There is no model of ${leader.policy}, so this starts from lru.`,
+    !workload.duration && `The trace has no times, so this assumes ${formatCount(ASSUMED_RATE)} requests a second.`,
+    trace && fitNote(whatIf, rows),
+  ];
+  const blocks: Block[] = [
+    { kind: 'note', text: sentences.filter(Boolean).join(' ') },
+    { kind: 'what-if', ...whatIf },
+  ];
+  return [{ title: 'What if', blocks }];
+}

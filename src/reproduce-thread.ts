@@ -1,0 +1,1 @@
+export { runCall as default } from './report/reproduce/lab.ts';
