@@ -34,7 +34,7 @@ describe('one key a line', () => {
   });
 
   test('any keys are numbered as a Map numbers them', async () => {
-    const key = fc.stringMatching(/^k[ab]{0,9}$/);
+    const key = fc.oneof(fc.stringMatching(/^[014k]{1,11}$/), fc.stringMatching(/^429496729[4-7]$/));
     const numbersAgree = fc.asyncProperty(
       fc.array(key, { minLength: 1, maxLength: 2000, size: 'max' }),
       async (keys) => {

@@ -59,10 +59,18 @@ export function spanIs(bytes: Buffer, start: number, end: number, expected: Uint
 
 /** The value of a run of digits, or -1 if it is anything else. */
 export function wholeNumber(bytes: Buffer, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
+  // The last nine digits fit integer arithmetic, which is the faster.
+  let high = 0;
+  let low = 0;
+  let at = start;
+  for (; at < end - 9; at++) {
     if (!isDigit(bytes[at])) return -1;
-    value = value * 10 + (bytes[at] - ZERO);
+    high = high * 10 + (bytes[at] - ZERO);
   }
-  return start < end ? value : -1;
+  for (; at < end; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit >>> 0 > 9) return -1;
+    low = (Math.imul(low, 10) + digit) | 0;
+  }
+  return start < end ? high * 1e9 + low : -1;
 }

@@ -27,3 +27,18 @@ export function enlarged(old: Int32Array): Int32Array<ArrayBuffer> {
   }
   return cells;
 }
+
+function twoRounds(value: number, factor: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), factor);
+  bits = Math.imul(bits ^ (bits >>> 16), factor);
+  return bits ^ (bits >>> 16);
+}
+
+/** A hash that `unscrambled` undoes, as the two factors are inverses modulo 2^32. */
+export function scrambled(value: number): number {
+  return twoRounds(value, 0x45d9f3b);
+}
+
+export function unscrambled(hash: number): number {
+  return twoRounds(hash, 0x119de1f3);
+}

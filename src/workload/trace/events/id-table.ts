@@ -1,27 +1,16 @@
 import { withRoom } from '../../../base/arrays.ts';
-import { checkKeyCount, enlarged, GROUP } from './cells.ts';
+import { checkKeyCount, enlarged, GROUP, scrambled, unscrambled } from './cells.ts';
 
 export function idText(low: number, high: number): string {
   return String(high === 0 ? low >>> 0 : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0));
 }
 
-/** An odd number, and its inverse modulo 2^32. */
-const SCRAMBLE = 0x45d9f3b;
-const UNSCRAMBLE = 0x119de1f3;
-
-/** Doing this with one of those two factors undoes doing it with the other. */
-function scrambled(value: number, factor: number): number {
-  let bits = Math.imul(value ^ (value >>> 16), factor);
-  bits = Math.imul(bits ^ (bits >>> 16), factor);
-  return bits ^ (bits >>> 16);
-}
-
 function hashOf(low: number, high: number): number {
-  return scrambled(low ^ Math.imul(high, 0x9e3779b1), SCRAMBLE);
+  return scrambled(low ^ Math.imul(high, 0x9e3779b1));
 }
 
 function lowOf(hash: number, high: number): number {
-  return scrambled(hash, UNSCRAMBLE) ^ Math.imul(high, 0x9e3779b1);
+  return unscrambled(hash) ^ Math.imul(high, 0x9e3779b1);
 }
 
 /**

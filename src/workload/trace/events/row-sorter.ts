@@ -43,27 +43,8 @@ export class RowSorter {
 
   add(rows: Rows): void {
     if (rows.end === 0) return;
-    const { stride, time } = this.shape;
-    const { values } = rows;
-    const { steps } = this;
-    let earliest = 0;
-    let back = 0;
-    if (time !== ABSENT) {
-      earliest = values[time];
-      if (this.blocks.length === 0) steps.first = steps.last = earliest;
-      let last = steps.last;
-      let forward = 0;
-      for (let at = time; at < rows.end * stride; at += stride) {
-        if (values[at] > last) forward++;
-        else if (values[at] < last) back++;
-        last = values[at];
-        if (last < earliest) earliest = last;
-      }
-      steps.last = last;
-      steps.forward += forward;
-      steps.back += back;
-    }
-    this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest, ascending: back === 0 });
+    const order = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
+    this.blocks.push({ position: this.scratch.length, rows: rows.end, ...order });
     this.scratch.write(rows.bytes(rows.end));
   }
 
@@ -124,6 +105,27 @@ export class RowSorter {
 
   close(): void {
     this.scratch.close();
+  }
+
+  /** Counts the steps forward and back in time, from the block before too. */
+  private survey({ values, end }: Rows): Pick<Block, 'earliest' | 'ascending'> {
+    const { stride, time } = this.shape;
+    const { steps } = this;
+    if (this.blocks.length === 0) steps.first = steps.last = values[time];
+    let forward = Number(values[time] > steps.last);
+    let back = Number(values[time] < steps.last);
+    let earliestAt = time;
+    for (let at = time + stride; at < end * stride; at += stride) {
+      if (values[at] > values[at - stride]) forward++;
+      else if (values[at] < values[at - stride]) {
+        back++;
+        if (values[at] < values[earliestAt]) earliestAt = at;
+      }
+    }
+    steps.last = values[(end - 1) * stride + time];
+    steps.forward += forward;
+    steps.back += back;
+    return { earliest: values[earliestAt], ascending: back === 0 };
   }
 
   /** Where the window's rows stop being due before the rival's next. */

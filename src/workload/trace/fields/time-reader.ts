@@ -1,4 +1,4 @@
-import { COMMA, DOT, hasAt, isDigit, spanIs, wholeNumber, ZERO } from '../bytes/ascii.ts';
+import { COMMA, DOT, find, hasAt, isDigit, spanIs, wholeNumber, ZERO } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import type { DateOrder } from '../options.ts';
 import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
@@ -53,21 +53,18 @@ class NumberTimes implements TimeReader {
   }
 
   private readPlain(bytes: Buffer, start: number, end: number): boolean {
-    let point = start;
-    let seconds = 0;
-    for (; point < end && isDigit(bytes[point]); point++) seconds = seconds * 10 + (bytes[point] - ZERO);
-    if (point === start || point - start > 20 || (point < end && bytes[point] !== this.mark)) return false;
-    let places = this.isEpoch ? epochDigits(point - start) : this.digits;
+    const point = find(bytes, this.mark, start, end);
+    const digits = this.isEpoch ? epochDigits(point - start) : this.digits;
+    const split = Math.max(start, point - digits);
+    const seconds = split === start && point > start ? 0 : wholeNumber(bytes, start, split);
+    if (seconds < 0 || point - start > 20) return false;
     let fraction = 0;
-    if (places > 0) {
-      const split = Math.max(start, point - places);
-      seconds = Math.max(0, wholeNumber(bytes, start, split));
-      fraction = wholeNumber(bytes, split, point);
-    }
-    for (let at = point + 1; at < end; at++) {
+    let places = digits - (point - split);
+    for (let at = split; at < end; at++) {
+      if (at === point) continue;
       if (!isDigit(bytes[at])) return false;
       if (places === 9) continue;
-      fraction = fraction * 10 + (bytes[at] - ZERO);
+      fraction = (Math.imul(fraction, 10) + bytes[at] - ZERO) | 0;
       places++;
     }
     this.seconds = seconds;
