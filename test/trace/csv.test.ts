@@ -51,7 +51,20 @@ describe('as saved and typed, the result is the same', () => {
 
 describe('keys are text', () => {
   test('numbers that are equal, or that round alike, stay apart', async () => {
-    const keys = ['007', '7', '7.0', '9007199254740992', '9007199254740993', 'A', 'a'];
+    const keys = [
+      '007',
+      '7',
+      '7.0',
+      '4294967295',
+      '4294967303',
+      '8589934599',
+      '8294967296',
+      '4000000000',
+      '9007199254740992',
+      '9007199254740993',
+      'A',
+      'a',
+    ];
     expect((await read(lines('time,key', ...keys.map((key) => `1,${key}`)))).keys).toEqual(keys);
   });
 

@@ -5,10 +5,15 @@ import { checkKeyCount, enlarged, GROUP, scrambled, unscrambled } from './cells.
 
 const MOST_WORDS = 2 ** 30;
 
+/** Whether a key of this value and first byte is a 32-bit number with no leading zero. */
+export function isNumericKey(value: number, firstByte: number): boolean {
+  return value > 0 && value < 2 ** 32 && firstByte !== ZERO;
+}
+
 /**
  * Numbers keys from 0 by their bytes, with no string made. A lookup is two reads from tables too large for the
  * processor's cache, so keys are queued and each read is first made for the whole queue, where the waits overlap.
- * A key that is a 32-bit number with no leading zero needs only the first read: its hash identifies it.
+ * A numeric key needs only the first read: its hash identifies it.
  */
 export class KeyTable {
   size = 0;
@@ -31,12 +36,15 @@ export class KeyTable {
 
   /** There is room for `GROUP` keys between calls of `resolve`. */
   enqueue(bytes: Buffer, start: number, end: number): void {
-    const index = this.queued++;
-    const value = end - start <= 10 && bytes[start] !== ZERO ? wholeNumber(bytes, start, end) : -1;
-    this.queueStarts[index + 1] = this.queueStarts[index];
-    this.hashes[index] = scrambled(
-      value >= 0 && value < 2 ** 32 ? value | 0 : this.queueWords(bytes, start, end, index),
-    );
+    const value = end - start <= 10 ? wholeNumber(bytes, start, end) : -1;
+    if (isNumericKey(value, bytes[start])) this.enqueueNumeric(value | 0);
+    else this.enqueueWords(bytes, start, end);
+  }
+
+  enqueueNumeric(bits: number): void {
+    this.hashes[this.queued] = scrambled(bits);
+    this.queueStarts[this.queued + 1] = this.queueStarts[this.queued];
+    this.queued++;
   }
 
   resolve(): void {
@@ -70,8 +78,8 @@ export class KeyTable {
     return Buffer.from(this.entries.buffer, (place + 2) * 4, this.entries[place + 1]);
   }
 
-  /** Returns a hash of the bytes. */
-  private queueWords(bytes: Buffer, start: number, end: number, index: number): number {
+  private enqueueWords(bytes: Buffer, start: number, end: number): void {
+    const index = this.queued++;
     let to = this.queueStarts[index];
     const needed = to + 2 + ((end - start) >> 2);
     if (needed > this.queue.length) this.queue = withRoom(this.queue, needed);
@@ -88,7 +96,7 @@ export class KeyTable {
     for (let shift = 0; at < end; shift += 8) rest |= bytes[at++] << shift;
     queue[to] = rest;
     this.queueStarts[index + 1] = needed;
-    return Math.imul(hash, 0x9e3779b1) ^ rest;
+    this.hashes[index] = scrambled(Math.imul(hash, 0x9e3779b1) ^ rest);
   }
 
   /** Whether a cell that has the queued key's hash, and this value, is that key's. */

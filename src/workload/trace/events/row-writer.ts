@@ -32,6 +32,7 @@ export class RowWriter {
   /** The whole seconds from which times are counted. */
   origin = Number.NaN;
   readonly keys = new KeyTable();
+  readonly filters: boolean;
   private time = 0;
   /** Added to times, so that a recording that starts again from 0 follows the one before. */
   private shift = 0;
@@ -53,6 +54,7 @@ export class RowWriter {
     this.block = new Rows(shape, BLOCK_ROWS);
     this.dropQuery = dropQuery;
     this.prefixes = keyPrefixes.flatMap(spellings);
+    this.filters = keyPrefixes.length > 0;
   }
 
   setTime({ seconds, nanoseconds }: { seconds: number; nanoseconds: number }): void {
@@ -71,10 +73,21 @@ export class RowWriter {
 
   add(tag: number, bytes: Buffer, start: number, keyEnd: number): void {
     const end = this.dropQuery ? find(bytes, QUESTION_MARK, start, keyEnd) : keyEnd;
-    if (this.prefixes.length > 0 && !this.wanted(bytes, start, end)) {
+    if (this.filters && !this.wanted(bytes, start, end)) {
       this.filtered++;
       return;
     }
+    this.keys.enqueue(bytes, start, end);
+    this.addRow(tag);
+  }
+
+  /** For a key that `isNumericKey`, unless the writer `filters`. */
+  addNumeric(tag: number, bits: number): void {
+    this.keys.enqueueNumeric(bits);
+    this.addRow(tag);
+  }
+
+  private addRow(tag: number): void {
     const { block, shape, keys } = this;
     const at = block.end++ * shape.stride;
     block.words[at * 2 + 1] = tag;
@@ -85,7 +98,6 @@ export class RowWriter {
     if (tag === MISS) this.sawMiss = true;
     if (tag === SET || tag === FILL || tag === EXPIRE) this.hasSets = true;
     this.rows++;
-    keys.enqueue(bytes, start, end);
     if (keys.queued === GROUP) this.resolveKeys();
     if (block.end === BLOCK_ROWS) this.flush();
   }

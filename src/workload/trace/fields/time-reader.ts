@@ -21,6 +21,9 @@ export interface TimeReader {
   nanoseconds: number;
   /** Whether the span is a time. */
   read(bytes: Buffer, start: number, end: number): boolean;
+  /** The whole numbers that are simply seconds, and so can be used with no reading. */
+  readonly plainFrom: number;
+  readonly plainTo: number;
 }
 
 /** How many digits of an epoch time with this many in all are parts of a second. */
@@ -31,6 +34,8 @@ export function epochDigits(length: number): number {
 class NumberTimes implements TimeReader {
   seconds = 0;
   nanoseconds = 0;
+  readonly plainFrom: number;
+  readonly plainTo: number;
   private readonly spelling: Exclude<TimeSpelling, { kind: 'calendar' }>;
   private readonly mark: number;
   private readonly isEpoch: boolean;
@@ -43,6 +48,8 @@ class NumberTimes implements TimeReader {
     this.isEpoch = spelling.kind === 'epoch';
     this.isLong = spelling.kind === 'long';
     this.digits = spelling.kind === 'count' ? spelling.digits : 0;
+    this.plainFrom = this.isEpoch ? EPOCH_FROM : 0;
+    this.plainTo = this.isLong || this.digits > 0 ? 0 : EPOCH_TO;
   }
 
   read(bytes: Buffer, start: number, end: number): boolean {
@@ -89,6 +96,8 @@ class NumberTimes implements TimeReader {
 class CalendarTimes implements TimeReader {
   seconds = 0;
   nanoseconds = 0;
+  readonly plainFrom = 0;
+  readonly plainTo = 0;
   private readonly order: DateOrder;
   /** The text before and after the seconds in the last time that was parsed in full, and the start of its minute. */
   private before: Buffer | undefined;

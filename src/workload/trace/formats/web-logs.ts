@@ -39,9 +39,11 @@ function opensTime(bytes: Buffer, at: number): boolean {
 /** Finds the bracketed time, and after it the quoted field that a status follows, wherever they are in the line. */
 class AccessSplitter implements Splitter {
   private readonly width: number;
+  private readonly needsHost: boolean;
 
-  constructor(width: number) {
+  constructor(width: number, needsHost: boolean) {
     this.width = width;
+    this.needsHost = needsHost;
   }
 
   split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {
@@ -50,7 +52,7 @@ class AccessSplitter implements Splitter {
     while (open < end && !opensTime(bytes, open)) open = find(bytes, OPEN_BRACKET, open + 1, end);
     let at = find(bytes, CLOSE_BRACKET, open, end);
     cells.set(TIME, open + 1, at);
-    cells.set(HOST, start, find(bytes, COLON, start, find(bytes, SPACE, start, end)));
+    if (this.needsHost) cells.set(HOST, start, find(bytes, COLON, start, find(bytes, SPACE, start, end)));
     cells.count = 0;
     while (at < end && cells.count === 0) {
       const quote = find(bytes, QUOTE, at + 1, end);
@@ -90,7 +92,7 @@ export function accessTable(lines: readonly string[], { columns }: Settings): Ta
     format: 'access',
     names,
     roles: { host, time: TIME, key: REQUEST, status: STATUS, size: STATUS + 1 },
-    createSplitter: () => new AccessSplitter(names.length),
+    createSplitter: () => new AccessSplitter(names.length, host !== undefined || columns.size > 0),
   };
 }
 

@@ -1,10 +1,11 @@
-import { CR, find, LF, QUOTE, SPACE, TAB } from '../bytes/ascii.ts';
+import { CR, find, LF, QUOTE, SPACE, TAB, ZERO } from '../bytes/ascii.ts';
 import { UNFINISHED } from '../bytes/lines.ts';
 import { type Cells, MOST_CELLS, type Splitter } from './table.ts';
 
 /** A quote left open must not swallow the file, so a quoted cell may hold only this many line ends. */
 const MOST_INNER_LINES = 100;
 const UNCLOSED = -2;
+const EXACT_DIGITS = 15;
 
 /** Cells between delimiters, trimmed, and quoted as in RFC 4180. Spaces as the delimiter may come in runs. */
 export class DelimitedSplitter implements Splitter {
@@ -22,7 +23,7 @@ export class DelimitedSplitter implements Splitter {
 
   split(bytes: Buffer, start: number, limit: number, last: boolean, cells: Cells): number {
     const { delimiter, escaped } = this;
-    const { starts, ends } = cells;
+    const { starts, ends, numbers } = cells;
     const padding = delimiter === TAB ? SPACE : TAB;
     if (escaped.length > 0) escaped.length = 0;
     let count = 0;
@@ -36,10 +37,14 @@ export class DelimitedSplitter implements Splitter {
       if (after === UNCLOSED) return this.refuse(bytes, start, limit, cells, 'has a quote that is not closed');
       if (after === at) {
         starts[count] = at;
+        let value = 0;
+        for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]) value = value * 10 + (byte - ZERO);
+        const digitsEnd = at;
         while (byte !== delimiter && byte !== LF) byte = bytes[++at];
         let end = at;
         while (end > after && bytes[end - 1] <= SPACE) end--;
         ends[count] = end;
+        numbers[count] = end === digitsEnd && end > after && end - after <= EXACT_DIGITS ? value : -1;
       } else at = after;
       count++;
     } while (bytes[at++] !== LF);

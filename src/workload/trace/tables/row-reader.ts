@@ -1,6 +1,7 @@
 import { quote } from '../../../base/text.ts';
 import { find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
 import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPONSE } from '../events/actions.ts';
+import { isNumericKey } from '../events/key-table.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { BLANK, hashEtag, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
@@ -116,6 +117,8 @@ export class RowReader extends CellReader {
     if (amountProblem !== undefined) return amountProblem;
 
     const etag = places.etag === NO_COLUMN ? 0 : hashEtag(bytes, starts[places.etag], ends[places.etag]);
+    const number = cells.numbers[places.key];
+    const isNumeric = !writer.filters && isNumericKey(number, bytes[spans[2]]);
     const inParts = places.host !== NO_COLUMN || places.query !== NO_COLUMN;
     if (inParts) {
       this.setSpan(0, bytes, places.host);
@@ -124,6 +127,7 @@ export class RowReader extends CellReader {
     for (let repeat = 0; repeat < this.repeats; repeat++) {
       const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (etag << ACTION_BITS);
       if (inParts) writer.addUrl(tag, bytes, spans);
+      else if (isNumeric) writer.addNumeric(tag, number | 0);
       else writer.add(tag, bytes, spans[2], spans[3]);
     }
     return undefined;
@@ -145,15 +149,19 @@ export class RowReader extends CellReader {
     if (times === undefined) return undefined;
     const { starts, ends } = this.cells;
     const { time, date } = this.places;
-    if (date === NO_COLUMN) {
+    const whole = this.cells.numbers[time];
+    if (whole >= times.plainFrom && whole < times.plainTo) {
+      times.seconds = whole;
+      times.nanoseconds = 0;
+    } else if (date === NO_COLUMN) {
       if (!times.read(bytes, starts[time], ends[time])) return this.unreadable('time', bytes);
     } else {
       let length = 0;
       for (let at = starts[date]; at < ends[date]; at++) dateAndTime[length++] = bytes[at];
       dateAndTime[length++] = SPACE;
       for (let at = starts[time]; at < ends[time]; at++) dateAndTime[length++] = bytes[at];
-      const whole = starts[date] < ends[date] && starts[time] < ends[time] && length <= LONGEST_TIME;
-      if (!whole || !times.read(dateAndTime, 0, length)) return 'has an unreadable date or time';
+      const complete = starts[date] < ends[date] && starts[time] < ends[time] && length <= LONGEST_TIME;
+      if (!complete || !times.read(dateAndTime, 0, length)) return 'has an unreadable date or time';
     }
     this.writer.setTime(times);
     return undefined;
@@ -197,8 +205,8 @@ export class RowReader extends CellReader {
     const { size, keySize } = this.places;
     this.writer.size = 0;
     if (size === NO_COLUMN || !this.hasBody) return undefined;
-    const { starts, ends } = this.cells;
-    const value = readSize(bytes, starts[size], ends[size]);
+    const { starts, ends, numbers } = this.cells;
+    const value = numbers[size] >= 0 ? numbers[size] : readSize(bytes, starts[size], ends[size]);
     if (value === UNREADABLE) return this.unreadable('size', bytes);
     const keyBytes = keySize === NO_COLUMN ? BLANK : readSize(bytes, starts[keySize], ends[keySize]);
     if (value > 0) this.writer.size = value + Math.max(0, keyBytes);

@@ -18,6 +18,8 @@ export class Cells {
   count = 0;
   readonly starts = new Int32Array(MOST_CELLS + 1);
   readonly ends = new Int32Array(MOST_CELLS + 1);
+  /** A cell's value if the splitter saw that it is all digits, which spares reading them again, or else -1. */
+  readonly numbers = new Float64Array(MOST_CELLS + 1).fill(-1);
   /** Why the record cannot be read, as words that follow "line 7". */
   problem: string | undefined;
   /** Line feeds within its cells. */
@@ -26,6 +28,7 @@ export class Cells {
   set(column: number, start: number, end: number): void {
     this.starts[column] = start;
     this.ends[column] = end;
+    this.numbers[column] = -1;
   }
 
   isEmpty(column: number): boolean {
