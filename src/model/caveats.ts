@@ -1,8 +1,8 @@
 // Where a model should not be trusted, a sentence each.
 import { formatCount, formatPercent } from '../base/format.ts';
 import { FIFO } from './fifo.ts';
-import { anyArrival, sumOf } from './numeric.ts';
-import { occupancyAt, removesCopies } from './occupancy.ts';
+import { anyArrival } from './numeric.ts';
+import { fitsWhole, occupancyAt, removesCopies } from './occupancy.ts';
 import { hasModel, STATIC_POLICIES } from './solvers.ts';
 import type { Figures, Query, SolvedCache, TrafficModel } from './traffic-model.ts';
 
@@ -13,7 +13,7 @@ const NOTABLE = 0.02;
 const SATURATED_DEVIATIONS = 3;
 
 function fewEntries({ policy }: Query, { groups, capacity }: SolvedCache): string | false {
-  const evicts = policy !== 'bound' && sumOf(groups, ({ keys, weight }) => keys * weight) > capacity * (1 + 1e-9);
+  const evicts = policy !== 'bound' && !fitsWhole(groups, capacity);
   return (
     evicts &&
     groups.some(({ weight }) => weight * FEWEST_ENTRIES > capacity) &&

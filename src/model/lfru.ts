@@ -1,7 +1,7 @@
 // Bilal and Kang's hit rate for LFRU (Eqs. 22-33), with each key weighted by its requests.
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { LRU } from './lru.ts';
-import { fillingTime } from './occupancy.ts';
+import { fillingTime, fitsWhole } from './occupancy.ts';
 import { groupOf } from './population.ts';
 import { solveAt } from './refined.ts';
 
@@ -16,11 +16,10 @@ const WINDOW_ERROR = 0.01;
  */
 export function solveLfru(cache: CacheCase): Solution {
   const { groups, capacity } = cache;
+  if (fitsWhole(groups, capacity)) return solveAt(LRU, cache, Number.POSITIVE_INFINITY);
   const unprivileged = Math.max(1, Math.round(capacity * UNPRIVILEGED));
   const time = unprivileged < capacity ? fillingTime(LRU, groups, capacity - unprivileged) : 0;
   const wanted = groups.map(({ keys, weight, rate }) => keys * weight * Math.exp(-rate * time));
-  const fits = groups.reduce((sum, { keys, weight }) => sum + keys * weight, 0) <= capacity * (1 + 1e-12);
-  if (fits) return solveAt(LRU, cache, Number.POSITIVE_INFINITY);
   const counted = new Map<CachedKeys, number>();
   let room = unprivileged;
   for (const [index, group] of groups.entries()) {

@@ -21,6 +21,13 @@ export interface Occupancy {
   readonly step: number;
 }
 
+/** Groups' counts of keys are not whole, so their sum can be a rounding error off. */
+const ROUNDING = 1 + 1e-12;
+
+export function fitsWhole(groups: readonly CachedKeys[], capacity: number): boolean {
+  return sumOf(groups, ({ keys, weight }) => keys * weight) <= capacity * ROUNDING;
+}
+
 export function removesCopies({ onUpdate, updates }: CachedKeys): boolean {
   return onUpdate === 'remove' && updates !== undefined;
 }
@@ -62,6 +69,6 @@ export function shortestFill(groups: readonly CachedKeys[], capacity: number): n
 export function fillingTime(policy: Residency, groups: readonly CachedKeys[], capacity: number): number {
   const meanAt = (time: number): number =>
     sumOf(groups, (group) => group.keys * group.weight * presence(policy, group, time).held);
-  if (meanAt(Number.POSITIVE_INFINITY) <= capacity * (1 + 1e-12)) return Number.POSITIVE_INFINITY;
+  if (meanAt(Number.POSITIVE_INFINITY) <= capacity * ROUNDING) return Number.POSITIVE_INFINITY;
   return solveRising((time) => Math.log(meanAt(time) / capacity), shortestFill(groups, capacity));
 }

@@ -5,7 +5,8 @@ import { evictionTimes, presenceOver } from './first-passage.ts';
 import { staleShare } from './hit-ages.ts';
 import { timeWithHoles } from './holes.ts';
 import { LRU } from './lru.ts';
-import { fillingTime, presence, removesCopies } from './occupancy.ts';
+import { sumOf } from './numeric.ts';
+import { fillingTime, fitsWhole, presence, removesCopies } from './occupancy.ts';
 import { ttlSeconds } from './request-ttl.ts';
 import type { Removal, Residency } from './residency.ts';
 
@@ -43,10 +44,18 @@ export function solveFull(policy: Residency, cache: CacheCase): Solution {
 
 export function solveRefined(policy: Residency, cache: CacheCase): Solution {
   const { groups, capacity } = cache;
-  const everythingFits = groups.reduce((sum, { keys, weight }) => sum + keys * weight, 0) <= capacity * (1 + 1e-12);
-  if (everythingFits || !groups.some(removesCopies)) return solveFull(policy, cache);
+  if (fitsWhole(groups, capacity) || !groups.some(removesCopies)) return solveFull(policy, cache);
   if (policy !== LRU) return solveAt(policy, cache, timeWithHoles(policy, groups, capacity));
   const curve = evictionTimes(groups, capacity);
   if (curve.length === 0) return solveAt(policy, cache, Number.POSITIVE_INFINITY);
-  return { figuresOf: (keys) => noticeFigures(keys, presenceOver(curve, keys)) };
+  const known = new Map(groups.map((group) => [group, presenceOver(curve, group)]));
+  const occupancy = sumOf([...known], ([{ keys, weight }, { held }]) => keys * weight * held);
+  // In a cache of a few entries the total is far from normal, and could come out above the capacity.
+  const scale = Math.min(1, capacity / occupancy);
+  return {
+    figuresOf(keys) {
+      const { held, removals } = known.get(keys) ?? presenceOver(curve, keys);
+      return noticeFigures(keys, { held: held * scale, removals: removals * scale });
+    },
+  };
 }
