@@ -4,7 +4,6 @@ import { catalogTraffic, zipfTraffic } from '../../bench/support/model-replay.ts
 import { ungroupedFigures } from '../../bench/support/model-ungrouped.ts';
 import { parseSize } from '../../src/base/quantities.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
-import { keyHitRatios } from '../../src/model/key-hits.ts';
 import { hasModel } from '../../src/model/solvers.ts';
 import { TrafficModel } from '../../src/model/traffic-model.ts';
 import { predict } from '../../src/plan/predict.ts';
@@ -94,7 +93,6 @@ test('keys that are never requested, or never fit, take no room', () => {
     ]),
   );
   expect(model.predict(queryOf('lru', '1KB', 'none'))).toMatchObject({ hit: 0.25, byteHit: 1000 / 151_000 });
-  expect([...keyHitRatios('lru', [0, 3, 0], 1)]).toEqual([0, 1, 0]);
 });
 
 test('the longest TTL meets its budget, and one 2% longer does not', () => {

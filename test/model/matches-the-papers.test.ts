@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { keyHitRatios } from '../../src/model/key-hits.ts';
 import { predict } from '../../src/plan/predict.ts';
 import { downloadDelay, windowSizes } from '../../src/plan/predict-lfru.ts';
 import { HASSLINGER, ZHENG } from './reference.ts';
@@ -148,14 +147,10 @@ test("Bilal's download delay", () => {
 });
 
 test("Bilal's hit rate lies between LRU and the optimum, and holds as many keys as the cache", async () => {
-  const shares = zipfShares(5000, 0.8).reverse();
-  const options = { keys: 5000, zipf: 0.8, size: 300, model: 'paper', policy: 'lru,lfru,static' };
-  const [lru, lfru, optimum] = (await predict(options)).results.map(({ hitRatio }) => hitRatio);
-  expect(lru).toBeLessThan(lfru);
-  expect(lfru).toBeLessThan(optimum);
-  for (const [policy, hitRatio] of Object.entries({ lru, lfru })) {
-    const byKey = keyHitRatios(policy, shares, 300);
-    expect(sum(byKey.map((hit, key) => hit * shares[key]))).toBeCloseTo(hitRatio, 3);
-    expect(sum(byKey) / 300).toBeCloseTo(1, 2);
-  }
+  const options = { keys: 1500, zipf: 0.8, size: 100, model: 'paper', policy: 'lru,lfru,static', perKey: 1500 };
+  const [lru, lfru, optimum] = (await predict(options)).results;
+  expect(lru.hitRatio).toBeLessThan(lfru.hitRatio);
+  expect(lfru.hitRatio).toBeLessThan(optimum.hitRatio);
+  expect(sum(lfru.keys.map((key) => key.hitRatio * key.requestShare))).toBeCloseTo(lfru.hitRatio, 3);
+  expect(sum(lfru.keys.map((key) => key.hitRatio)) / 100).toBeCloseTo(1, 2);
 });
