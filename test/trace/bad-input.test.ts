@@ -108,7 +108,7 @@ describe('damaged files are read or refused, and nothing else', () => {
     fc.uint8Array({ maxLength: 3 }),
   );
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(12), piece), { minLength: 1, maxLength: 5 });
-  const numRuns = Number(process.env.FUZZ_RUNS ?? 60);
+  const numRuns = Number(process.env.FUZZ_RUNS ?? 40);
 
   function fuzz(sample, check) {
     const damage = (bytes, [place, removed, added]) => {

@@ -97,9 +97,16 @@ describe('finding the columns', () => {
   });
 
   test('a guess from content is stated', async () => {
-    const { keys, warnings } = await read(lines('1,/a,500', '2,/b,70', '3,/a,500'));
+    const { keys, warnings } = await read(lines('1,/a,500', '2,/b,70', '3,/a,9'));
     expect(keys).toEqual(['/a', '/b', '/a']);
-    expect(warnings).toMatch(/column "1" as the time and column "2" as the key/);
+    expect(warnings).toMatch(/column "2" as the key and column "1" as the time, and left 1 column unused/);
+  });
+
+  test('three bare numbers are a time, an id and a size, if each id keeps its size', async () => {
+    expect(await read(lines('1 17 500', '2 5 70', '3 17 500'))).toMatchObject({
+      keys: ['17', '5', '17'],
+      sizes: [500, 70, 500],
+    });
   });
 
   test('a column called "time" that holds durations gives way to the dates', async () => {
@@ -110,9 +117,10 @@ describe('finding the columns', () => {
   test.each([
     ['two likely names', ['time,key,url', '1,a,/a', '2,a,/b'], /column "key" or "url".*--columns key=key/],
     ['no likely name', ['time,user,product', '1,a,b', '2,a,c'], /"user" or "product".*--columns/],
-    ['numbers with no header', ['1,17,500', '2,5,70', '3,17,500'], /column 2 or 3.*--columns key=2/],
+    ['numbers with no header', ['1,17,500', '2,5,70', '3,17,70'], /column 2 or 3.*--columns key=2/],
     ['numbers beside a label', ['1,17,hit', '2,5,miss', '3,17,hit'], /column 2 or 3/],
     ['keys that hold a delimiter', ['user|17', 'user|5', 'user|9'], /--format keys/],
+    ['a flag for writes', ['time,key,is_write', '1,a,0', '2,a,1'], /--ops/],
     ['codes for operations', ['time,op,key', '1,0,a', '2,1,a'], /--ops 0=read,1=write/],
   ])('doubt is refused: %s', async (_, rows, message) => {
     expect(await refusal(read(lines(...rows)))).toMatch(message);

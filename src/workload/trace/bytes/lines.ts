@@ -24,10 +24,11 @@ export function refuseLongLine(name: string, line: number): never {
 
 /** Hands whole lines to the reader, and pauses after each chunk. */
 export async function* feedLines(name: string, chunks: Chunks, reader: LineReader): AsyncGenerator<void> {
-  const bytes = Buffer.allocUnsafeSlow(LONGEST_LINE + CHUNK_BYTES + 1);
+  let bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES * 2);
   let held = 0;
   for await (const chunk of chunks) {
     for (let from = 0; from < chunk.length; from += CHUNK_BYTES) {
+      if (held + CHUNK_BYTES >= bytes.length) bytes = Buffer.concat([bytes], bytes.length * 2);
       held += chunk.copy(bytes, held, from, from + CHUNK_BYTES);
       if (held > LONGEST_LINE && !bytes.subarray(0, LONGEST_LINE + 1).includes(LF)) refuseLongLine(name, reader.line);
       const done = reader.read(bytes, bytes.lastIndexOf(LF, held - 1) + 1, false);

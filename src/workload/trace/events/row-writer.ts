@@ -1,6 +1,5 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
-import { LONGEST_LINE } from '../bytes/lines.ts';
 import type { Settings } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
 import { EXPIRE, FILL, HIT, MISS, SET } from './actions.ts';
@@ -45,7 +44,7 @@ export class RowWriter {
   private readonly block: Rows;
   private readonly dropQuery: boolean;
   private readonly prefixes: readonly Buffer[];
-  private readonly joined = Buffer.allocUnsafeSlow(LONGEST_LINE + 16);
+  private joined = Buffer.alloc(0);
   private hostLength = 0;
 
   constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefixes }: Settings) {
@@ -104,7 +103,7 @@ export class RowWriter {
 
   /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. */
   addUrl(tag: number, bytes: Buffer, spans: Int32Array): void {
-    const { joined } = this;
+    const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 1);
     this.firstHost ??= Buffer.from(bytes.subarray(spans[0], spans[1]));
     this.manyHosts ||= !spanIs(bytes, spans[0], spans[1], this.firstHost);
     let length = 0;
@@ -120,11 +119,13 @@ export class RowWriter {
   }
 
   /** Adds a row whose key belongs to a numbered database. Keys of all but the first begin with its name: `db1:`. */
-  addInSpace(tag: number, database: number, bytes: Buffer, start: number, end: number): void {
+  addInDatabase(tag: number, database: number, bytes: Buffer, start: number, end: number): void {
     if (database === 0) this.add(tag, bytes, start, end);
     else {
-      this.hostLength = this.joined.write(`db${database}:`, 'latin1');
-      this.add(tag, this.joined, 0, this.hostLength + bytes.copy(this.joined, this.hostLength, start, end));
+      const name = `db${database}:`;
+      const joined = this.room(name.length + end - start);
+      this.hostLength = joined.write(name, 'latin1');
+      this.add(tag, joined, 0, name.length + bytes.copy(joined, name.length, start, end));
       this.hostLength = 0;
     }
   }
@@ -149,6 +150,12 @@ export class RowWriter {
     const { firstHost } = this;
     const shared = firstHost && !this.manyHosts && hasAt(bytes, 0, firstHost);
     return decode(shared ? bytes.subarray(firstHost.length) : bytes);
+  }
+
+  /** A buffer in which to put a key together. */
+  private room(length: number): Buffer {
+    if (this.joined.length < length) this.joined = Buffer.alloc(length * 2);
+    return this.joined;
   }
 
   private wanted(bytes: Buffer, start: number, end: number): boolean {

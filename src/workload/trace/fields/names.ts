@@ -23,7 +23,7 @@ export const NAMES: Readonly<Record<Role, readonly string[]>> = {
     requesttimestamp edgeendtimestamp date seconds`),
   date: words('date day'),
   op: words(`op operation method requestmethod httpmethod clientrequestmethod csmethod verb command cmd opcode optype
-    opname operationtype requesttype rw readwrite action event type`),
+    opname operationtype requesttype rw readwrite iswrite isread action event type`),
   status: words(`status statuscode httpstatus responsestatus edgeresponsestatus scstatus downstreamstatus responsecode
     httpcode code response`),
   size: words(`size objsize objectsize valuesize valsize itemsize bodybytessent edgeresponsebodybytes sccontentlen

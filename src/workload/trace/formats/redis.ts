@@ -143,7 +143,7 @@ class MonitorReader extends RecordReader {
   private add(action: number, bytes: Buffer, word: number): void {
     const start = this.bounds[word * 2];
     const end = resolveEscapes(bytes, start, this.bounds[word * 2 + 1]);
-    this.writer.addInSpace(action, this.database, bytes, start, end);
+    this.writer.addInDatabase(action, this.database, bytes, start, end);
   }
 }
 

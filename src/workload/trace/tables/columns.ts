@@ -83,3 +83,10 @@ export function lacks(part: 'hasDate' | 'hasClock', { values }: Column): boolean
     (value) => (parseCalendarTime(value, 'dmy') ?? parseCalendarTime(value, 'mdy'))?.[part] === false,
   );
 }
+
+/** Whether the first column repeats, and the second has one number for each of its values, as a key has a size. */
+export function goesWith(first: Column, second: Column): boolean {
+  const pairs = new Set(first.values.map((value, row) => `${value} ${second.values[row]}`));
+  const aligned = first.values.length === second.values.length;
+  return aligned && holdsNumbers(second) && pairs.size === distinctValues(first) && pairs.size < first.values.length;
+}

@@ -21,6 +21,7 @@ import {
   type Column,
   distinctValues,
   ELSEWHERE,
+  goesWith,
   holdsMoments,
   holdsNumbers,
   holdsUrls,
@@ -86,6 +87,7 @@ class RoleFinder {
     for (const role of ['size', 'keySize', 'ttl', 'count'] as const) this.choose(role, fitting(role, isAmount));
     if (!this.roles.status)
       this.choose('hit', (free) => fitting('hit', isOutcome)(free) ?? named(free, HIT_COUNT_NAMES)[0]);
+    this.choose('size', (free) => this.guess('size', this.sizeByContent(free)));
     this.choose('key', (free) => this.namedKey(free) ?? this.guess('key', this.keyByContent(free)));
     if (this.roles.key && holdsUrls(this.roles.key)) this.findUrlParts(this.roles.key);
   }
@@ -152,6 +154,12 @@ class RoleFinder {
   private operationByContent(free: Column[]): Column | undefined {
     const unclaimed = free.length > 1 ? free.filter((column) => !mayBeKey(column) && !ELSEWHERE.test(column.name)) : [];
     return unclaimed.find((column) => this.holdsOperations(column) && !column.values.every(isNumber));
+  }
+
+  /** Many research traces have no header, and are a time, an id and a size. */
+  private sizeByContent([key, size, ...rest]: Column[]): Column | undefined {
+    const isBare = this.roles.time && !this.roles.key && size && !size.name && rest.length === 0;
+    return isBare && goesWith(key, size) ? size : undefined;
   }
 
   private namedKey(free: Column[]): Column | undefined {

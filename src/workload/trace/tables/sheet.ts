@@ -1,5 +1,6 @@
 // Finds the delimiter and the header of a file such as a spreadsheet saves.
 import { decode } from '../bytes/encoding.ts';
+import { HEAD_BYTES } from '../bytes/input.ts';
 import { mostly } from '../fields/names.ts';
 import { isNumber } from '../fields/numbers.ts';
 import { DelimitedSplitter } from './delimited.ts';
@@ -37,13 +38,14 @@ function usualWidth(rows: readonly SampleRow[]): number {
 
 /** The last comment before the first row, in case it is a header. */
 function commentedHeader(head: Buffer, first: SampleRow | undefined, delimiter: string): SampleRow[] {
-  const lines = decode(head).split('\n', (first?.line ?? 1) - 1);
+  if (!first || first.line === 1) return [];
+  const lines = decode(head.subarray(0, HEAD_BYTES)).split('\n', first.line - 1);
   const index = lines.findLastIndex((line) => line.startsWith('#'));
   if (index < 0) return [];
   const text = Buffer.from(`${lines[index].replace(/^#+/, '')}\n`);
   const rows = sampleRows({ createSplitter: () => new DelimitedSplitter(delimiter) }, text, 1);
   return rows
-    .filter(({ cells }) => cells.length === first?.cells.length)
+    .filter(({ cells }) => cells.length === first.cells.length)
     .map(({ cells }) => ({ line: index + 1, cells }));
 }
 

@@ -1,6 +1,6 @@
 // From a table and a sample of its rows to a way of reading it.
 import { InputError } from '../../../base/errors.ts';
-import { listed, quote } from '../../../base/text.ts';
+import { counted, listed, quote } from '../../../base/text.ts';
 import { textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
@@ -63,11 +63,15 @@ function checkOperations(file: string, op: Column, settings: Settings): void {
   throw new InputError(`${file}: column ${quote(op.label)} holds unknown operations (${codes.join(', ')}); ${fix}.`);
 }
 
-function columnWarnings(roles: Roles, guessed: readonly Role[]): string[] {
+function columnWarnings({ names }: Table, roles: Roles, guessed: readonly Role[]): string[] {
   const warnings: string[] = [];
   if (guessed.length > 0) {
-    const guesses = guessed.map((role) => `column ${quote(roles[role]?.label)} as the ${role}`);
-    warnings.push(`going by their values, took ${listed(guesses, 'and')}; --columns overrides that.`);
+    const guesses = ROLES.filter((role) => guessed.includes(role)).map(
+      (role) => `column ${quote(roles[role]?.label)} as the ${role}`,
+    );
+    const unused = names.length - Object.values(roles).filter(Boolean).length;
+    const rest = unused > 0 ? `, and left ${counted(unused, 'column')} unused` : '';
+    warnings.push(`going by their values, took ${listed(guesses, 'and')}${rest}; --columns overrides that.`);
   }
   const rounded = roles.key?.values.find((value) => /^\d[.,]\d+E\+\d\d$/.test(value));
   if (rounded) {
@@ -109,7 +113,7 @@ export async function tableFormat(input: Input, head: Buffer, table: Table, sett
     sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
     showsMisses: hit !== undefined || keySize !== undefined,
     timeUnitAssumed: time?.unitAssumed,
-    warnings: [...columnWarnings(roles, guessed), ...(time?.warning ? [time.warning] : [])],
+    warnings: [...columnWarnings(table, roles, guessed), ...(time?.warning ? [time.warning] : [])],
     parse: (writer, counts) =>
       feedLines(file, textChunks(input), new RowReader(table, layout, settings, writer, counts)),
   };

@@ -36,7 +36,9 @@ export class Cells {
   }
 
   text(bytes: Buffer, column: number): string {
-    return this.isEmpty(column) ? '' : decode(bytes.subarray(this.starts[column], this.ends[column]));
+    if (this.isEmpty(column)) return '';
+    const text = bytes.toString('utf8', this.starts[column], this.ends[column]);
+    return text.includes('\ufffd') ? decode(bytes.subarray(this.starts[column], this.ends[column])) : text;
   }
 
   texts(bytes: Buffer): string[] {
