@@ -13,11 +13,11 @@ import type { Measurement } from './readers/run.ts';
 type Kind = keyof typeof FILE_KINDS;
 
 const REQUESTS: Record<Kind, number> = {
-  oracleGeneral: 10e6,
-  csv: 10e6,
-  keys: 10e6,
+  oracleGeneral: 5e6,
+  csv: 5e6,
+  keys: 5e6,
   combined: 2e6,
-  jsonl: 2e6,
+  jsonl: 1e6,
   redis: 2e6,
 };
 
