@@ -2,7 +2,7 @@
 // holds, pass its misses along the routes, and repeat until nothing moves.
 import { FIFO } from '../model/fifo.ts';
 import { LRU } from '../model/lru.ts';
-import { fillingTime, presence } from '../model/occupancy.ts';
+import { solveRising } from '../model/numeric.ts';
 import { RANDOM } from '../model/random.ts';
 import type { Residency } from '../model/residency.ts';
 import type { ZipfPopularity } from '../workload/traffic.ts';
@@ -10,10 +10,10 @@ import type { Caches, Layout } from './simulation/setup.ts';
 
 /** Their epsilon. */
 const TOLERANCE = 0.001;
-const MOST_ROUNDS = 100;
+const MOST_ROUNDS = 40;
 const MOST_CELLS = 4e6;
 /** Each band of ranks is this much wider than all before it, and its keys count as equally popular. */
-const BAND_GROWTH = 0.06;
+const BAND_GROWTH = 0.1;
 
 /** Requests a second at one router. */
 export interface EstimatedRates {
@@ -38,16 +38,18 @@ const mostRequested: CacheModel = (keys, rates, size) => {
 };
 
 /** Che's approximation (their Eqs. 27-31), or its counterpart for another policy. */
-function timed(policy: Residency): CacheModel {
+function timed({ held }: Residency): CacheModel {
   return (keys, rates, size) => {
-    const alike = { weight: 1, size: 0, ttl: Number.POSITIVE_INFINITY, updates: undefined, onUpdate: 'keep' } as const;
-    const groups = Array.from(keys, (count, cell) => ({ keys: count, rate: rates[cell], ...alike }));
-    const time = fillingTime(
-      policy,
-      groups.filter(({ rate }) => rate > 0),
-      size,
-    );
-    return rates.map((rate, cell) => (rate > 0 ? presence(policy, groups[cell], time).held : 0));
+    const occupancy = (time: number): number => {
+      let sum = 0;
+      for (let cell = 0; cell < keys.length; cell++) sum += keys[cell] * held(rates[cell], time);
+      return sum;
+    };
+    const requested = keys.reduce((sum, count, cell) => (rates[cell] > 0 ? sum + count : sum), 0);
+    if (requested <= size) return rates.map(() => 1);
+    const guess = size / rates.reduce((sum, rate, cell) => sum + rate * keys[cell], 0);
+    const time = solveRising((tried) => Math.log(occupancy(tried) / size), guess, TOLERANCE / 10);
+    return rates.map((rate) => held(rate, time));
   };
 }
 
@@ -103,15 +105,15 @@ export function estimateRates(
 
   for (let round = 0, settled = false; !settled && round < MOST_ROUNDS; round++) {
     // With several origins, neighbours feed each other, and full steps can swap their contents for ever.
-    const step = round < 2 || trees.length === 1 ? 1 : 2 / (round + 1);
+    const step = round < 2 || trees.length === 1 || model !== mostRequested ? 1 : 2 / (round + 1);
     settled = true;
     for (const router of trees[0].order.toReversed()) {
       const rates = incoming[router].map((passed, cell) => Math.max(0, passed) + direct[router] * cells[cell].share);
       const held = model(keys, rates, caches.size.amount);
-      for (const [cell, { origin }] of cells.entries()) {
+      for (let cell = 0; cell < cells.length; cell++) {
         const change = step * (rates[cell] * (1 - held[cell]) - outgoing[router][cell]);
         outgoing[router][cell] += change;
-        incoming[trees[origin].parents[router]][cell] += change;
+        incoming[trees[cells[cell].origin].parents[router]][cell] += change;
       }
       const arriving = overKeys(rates);
       const forwarded = Math.max(0, overKeys(incoming[router]));

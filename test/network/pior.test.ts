@@ -124,6 +124,21 @@ test('a restarted origin acknowledges nothing for a lease, and copies are then c
   expect(isHit(lab, 'left')).toBe(true);
 });
 
+test('a receipt from an earlier epoch acknowledges nothing', () => {
+  const lab = new Lab('pior', FORK);
+  lab.fetch('left');
+  lab.update();
+  const [receipt] = lab.settle(kind('receipt'));
+  lab.startOrigin();
+  lab.pass(LEASE);
+  lab.fetch('left');
+  const update = lab.update();
+  const [push] = lab.drop(kind('data-4'));
+  expect(push.packet.stamp.serial).toBe(receipt.packet.stamp.serial);
+  lab.release([receipt]);
+  expect(update.acknowledgedAt).toBeUndefined();
+});
+
 test('a router that has evicted its copy is pushed to only once more', () => {
   const lab = new Lab('pior', FORK, { router: { store: { capacity: 1, weighted: false, expiring: false } } });
   lab.fetch('left', 1);
