@@ -6,7 +6,7 @@ import type { Demand } from '../network/simulation/setup.ts';
 import { ASSUMED_RATE } from '../network/simulation/simulation.ts';
 import { mostPopular, rankLookup } from '../replay/foresight.ts';
 import { type Batch, type Columns, REQUEST } from '../workload/batch.ts';
-import { openSource, resolveUpdates, type SyntheticSource, type TraceSource } from '../workload/open.ts';
+import { resolveUpdates, type SyntheticSource, type TraceSource } from '../workload/open.ts';
 import type { WorkloadOptions } from '../workload/options.ts';
 import { discard, play, record } from '../workload/recording.ts';
 import { columnsOf, syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
@@ -14,6 +14,7 @@ import type { Traffic } from '../workload/traffic.ts';
 import { UpdateTimeline } from '../workload/update-timeline.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Hints, WorkloadSummary } from '../workload/workload.ts';
+import { openObserved } from './observer.ts';
 
 const LEAST_WARMUP_LIMIT = 200_000;
 
@@ -120,6 +121,6 @@ async function recorded({ workload, seed }: TraceSource, typedUpdates: string | 
 
 export async function openTraffic(options: WorkloadOptions): Promise<NetworkTraffic> {
   const isTrace = [options.trace ?? []].flat().length > 0;
-  const source = await openSource(isTrace ? { ...options, updates: undefined } : options);
+  const source = await openObserved(isTrace ? { ...options, updates: undefined } : options);
   return source.kind === 'trace' ? recorded(source, options.updates) : drawn(source);
 }

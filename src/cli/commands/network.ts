@@ -9,6 +9,7 @@ import type { NodeResult, ReadFigures } from '../../plan/network-results.ts';
 import { POLICY_NAMES } from '../../policy/catalog.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { addWorkloadFlags, joinLists } from '../flags.ts';
+import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { CONFIGURATION_COLUMNS } from '../result-columns.ts';
 import { type Column, table } from '../table.ts';
@@ -137,14 +138,20 @@ export function define(command: Command): void {
     .option('--duration <time>', 'simulated time to count, in place of --requests')
     .option('--warmup <count>', 'requests left uncounted (default: none on a trace, enough otherwise)');
   addOutputFlags(command);
+  addHtmlFlag(command);
   command.option('--nodes', 'a row for each router (JSON always has them)');
   command.action(async (trace: string[], flags: Flags) => {
-    const { json, csv, nodes = false, ...options } = flags;
+    const { json, csv, html, nodes = false, ...options } = flags;
     const showcase = trace.length === 0 && Object.keys(options).length === 0;
-    const report = await network(showcase ? SHOWCASE : { ...options, trace });
+    const report = await network(showcase ? { ...options, ...SHOWCASE } : { ...options, trace });
     const typed = Object.entries(SHOWCASE).map(([flag, value]) => `--${flag} ${value}`);
     const footer = showcase ? ['', `To vary this: unstale network ${typed.join(' ')}`] : [];
     const printed = csv && nodes ? { ...report, results: nodeRows(report) } : report;
-    await emit(printed, { json, csv }, () => [...forPeople(report, nodes), ...footer]);
+    await emit(
+      printed,
+      flags,
+      () => [...forPeople(report, nodes), ...footer],
+      (pages, seen) => pages.networkPage(report, seen),
+    );
   });
 }
