@@ -28,7 +28,15 @@ export function shortReplay({ population, traffic }: TrafficModel, requests: num
 
 export function syntheticReplayer(options: PredictOptions): Replayer {
   return async (policy, freshness, rows) =>
-    (await simulate({ ...options, policy, freshness, size: rows.map((row) => spellSize(sizeOf(row))) })).results;
+    (
+      await simulate({
+        ...options,
+        perKey: undefined,
+        policy,
+        freshness,
+        size: rows.map((row) => spellSize(sizeOf(row))),
+      })
+    ).results;
 }
 
 export function traceReplayer(recording: Recording, { instances, warmup = 0 }: Questions, seed: number): Replayer {

@@ -3,11 +3,12 @@ import { listed } from '../base/text.ts';
 import { longestWithin } from '../model/longest-ttl.ts';
 import { hasModel } from '../model/solvers.ts';
 import { type Query, TrafficModel } from '../model/traffic-model.ts';
-import { openSource, type SyntheticSource, type TraceSource } from '../workload/open.ts';
+import type { SyntheticSource, TraceSource } from '../workload/open.ts';
 import { discard, record } from '../workload/recording.ts';
 import { columnsOf } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import { checkColumns } from './configurations.ts';
+import { openObserved } from './observer.ts';
 import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
 import { answerFromEquations } from './predict-equations.ts';
 import { describeIndependence, measureIndependence } from './predict-independence.ts';
@@ -129,7 +130,7 @@ export async function predict(options: PredictOptions = {}): Promise<PredictRepo
   );
   const explanations = explainUnmodelled(questions);
   if (unmodelled.length === policyTexts.length * schemes.length) throw new InputError(explanations.join(' '));
-  const source = await openSource(options);
+  const source = await openObserved(options);
   const found = await (source.kind === 'trace'
     ? fromTrace(source, questions, options)
     : fromEquations(source, questions, options));

@@ -5,6 +5,7 @@ import type { PredictOptions } from '../../plan/predict-options.ts';
 import type { Check, KeyPrediction, PredictedResult, PredictReport } from '../../plan/predict-results.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { addConfigurationFlags, addWorkloadFlags } from '../flags.ts';
+import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
 import { type Column, table } from '../table.ts';
@@ -115,8 +116,14 @@ export function define(command: Command): void {
     .option('--check', 'also replay each configuration, and print the error');
   addWorkloadFlags(command);
   addOutputFlags(command);
+  addHtmlFlag(command);
   command.action(async (trace: string[], flags: PredictOptions & OutputFlags) => {
     const report = await predict({ ...flags, trace });
-    await emit(flags.csv ? { ...report, results: flatRows(report.results) } : report, flags, () => forPeople(report));
+    await emit(
+      flags.csv ? { ...report, results: flatRows(report.results) } : report,
+      flags,
+      () => forPeople(report),
+      (pages, ...seen) => pages.resultsPage('predict', report, ...seen),
+    );
   });
 }
