@@ -1,6 +1,8 @@
 import { mix } from '../base/random.ts';
 
 const GOLDEN = 0x9e3779b1 | 0;
+/** node-redis subclasses `String`, after which V8 looks up string methods slowly, everywhere in the process. */
+const { charCodeAt } = String.prototype;
 const identities = new WeakMap<object, number>();
 let lastIdentity = 0;
 
@@ -19,9 +21,9 @@ export function hashText(text: string): number {
   let hash = Math.imul(length, GOLDEN);
   let index = 0;
   for (; index + 1 < length; index += 2) {
-    hash = Math.imul(hash ^ text.charCodeAt(index) ^ (text.charCodeAt(index + 1) << 16), GOLDEN);
+    hash = Math.imul(hash ^ charCodeAt.call(text, index) ^ (charCodeAt.call(text, index + 1) << 16), GOLDEN);
     hash ^= hash >>> 15;
   }
-  hash = Math.imul(index < length ? hash ^ text.charCodeAt(index) : hash, GOLDEN);
+  hash = Math.imul(index < length ? hash ^ charCodeAt.call(text, index) : hash, GOLDEN);
   return hash ^ (hash >>> 15);
 }
