@@ -41,12 +41,15 @@ function readers(url) {
   process.send('ready');
 }
 
-async function latencies(count, call) {
-  const times = [];
-  for (let index = 0; index < count; index++) {
-    const start = performance.now();
-    await call(`key ${index}`);
-    times.push(performance.now() - start);
+/** The calls take turns, so that a busy moment costs them alike. */
+async function latencies(count, calls) {
+  const times = calls.map(() => []);
+  for (let round = 0; round < count; round++) {
+    for (const [index, call] of calls.entries()) {
+      const start = performance.now();
+      await call(`key ${round}`);
+      times[index].push(performance.now() - start);
+    }
   }
   return times;
 }
@@ -55,7 +58,7 @@ async function writesASecond(write) {
   const start = performance.now();
   let writes = 0;
   const loop = async () => {
-    while (performance.now() - start < 2000) await write(`key ${writes++}`);
+    while (performance.now() - start < 1500) await write(`key ${writes++}`);
   };
   await Promise.all(Array.from({ length: CONCURRENT_WRITES }, loop));
   return (writes * 1000) / (performance.now() - start);
@@ -74,8 +77,8 @@ async function measure(port, start) {
       if (!(await once(child, 'message'))[0]) throw new Error('An instance got no lease.');
     }
     const rate = await writesASecond(write).then(() => writesASecond(write));
-    const roundTrip = median(await latencies(200, () => client.ping()));
-    const times = await latencies(goal === 4 ? 600 : 200, write);
+    const [times, pings] = await latencies(goal === 4 ? 500 : 200, [write, () => client.ping()]);
+    const roundTrip = median(pings);
     console.log(
       `Writes, ${goal} instances: median ${median(times).toFixed(1)} ms, or ${(median(times) / roundTrip).toFixed(2)}`,
       `round trips of ${roundTrip.toFixed(2)} ms; p99 ${quantile(times, 0.99).toFixed(1)} ms;`,

@@ -43,7 +43,8 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     const { record, sizeOf } = settings.options;
     const monitor = new Monitor(settings.name);
     const promises = neverStale(settings.layout.scheme);
-    const epochSeconds = (): number => (performance.timeOrigin + clock.now()) / 1000;
+    const clockOrigin = performance.timeOrigin + performance.now() - clock.now();
+    const epochSeconds = (): number => (clockOrigin + clock.now()) / 1000;
     this.#settings = settings;
     this.#clock = clock;
     this.#monitor = monitor;

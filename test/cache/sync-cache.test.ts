@@ -7,7 +7,7 @@ import { POLICY_NAMES, parsePolicy } from '../../src/policy/catalog.ts';
 const LIVE_POLICIES = POLICY_NAMES.filter((name) => !parsePolicy(name, 'policy').isLimit);
 
 function setTime(seconds) {
-  vi.spyOn(performance, 'now').mockReturnValue(seconds * 1000);
+  vi.spyOn(process, 'hrtime').mockReturnValue([seconds, 0]);
 }
 afterEach(() => vi.restoreAllMocks());
 
