@@ -63,13 +63,13 @@ export function sizeSentence(plan: Plan): string {
 }
 
 /** The call to paste. */
-export function configCode({ config, needs }: Recommendation): string {
+export function configCode({ config, needs }: Pick<Recommendation, 'config' | 'needs'>): string {
   const literal = (value: string | number): string => (typeof value === 'number' ? String(value) : `'${value}'`);
   const fields = Object.entries(config).map(([name, value]) => `${name}: ${literal(value)}`);
   return `createCache({ ${[...fields, ...needs.filter((need) => need !== 'write')].join(', ')} })`;
 }
 
-export function needsSentence({ needs }: Recommendation): string {
+export function needsSentence({ needs }: Pick<Recommendation, 'needs'>): string {
   const items = needs.map((need) => NEEDS[need]);
   return `You supply ${items.length === 1 ? items[0] : `${items.slice(0, -1).join('; ')}; and ${items.at(-1)}`}.`;
 }
