@@ -11,9 +11,11 @@ const ICARUS_RATE = 60_000;
 
 const command = (flags: string): string[] => unstale('network', '--json', '--warmup', '0', ...flags.split(' '));
 
+const secondsOf = ({ output, seconds }: Timing): number => JSON.parse(output).seconds ?? seconds;
+
 function describeRate(timing: Timing, baseline: Timing): string {
-  const rate = REQUESTS / timing.seconds;
-  const ratios = `${(baseline.seconds / timing.seconds).toFixed(2)} x the baseline, ${(rate / ICARUS_RATE).toFixed(1)} x Icarus`;
+  const rate = REQUESTS / secondsOf(timing);
+  const ratios = `${(secondsOf(baseline) / secondsOf(timing)).toFixed(2)} x the baseline, ${(rate / ICARUS_RATE).toFixed(1)} x Icarus`;
   const hits = formatPercent(JSON.parse(timing.output).results[0].hitRatio, 2);
   return `${formatCount(rate)} requests a second (${ratios}), ${hits} hits`;
 }

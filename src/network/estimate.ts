@@ -1,8 +1,12 @@
 // Bilal and Kang's steady-state estimate (Section IV-B): treat what reaches each cache as Poisson, work out what it
 // holds, pass its misses along the routes, and repeat until nothing moves.
+
+import { parseFreshness } from '../freshness/spec.ts';
+import type { CachedKeys } from '../model/cache-case.ts';
 import { FIFO } from '../model/fifo.ts';
+import { solveLfru } from '../model/lfru.ts';
 import { LRU } from '../model/lru.ts';
-import { solveRising } from '../model/numeric.ts';
+import { solveRising, sumOf } from '../model/numeric.ts';
 import { RANDOM } from '../model/random.ts';
 import type { Residency } from '../model/residency.ts';
 import type { ZipfPopularity } from '../workload/traffic.ts';
@@ -53,6 +57,18 @@ function timed({ held }: Residency): CacheModel {
   };
 }
 
+/** LFRU as printed never promotes, so it falls short of that. This is their own model of it, Eqs. 22-33. */
+const partitioned: CacheModel = (keys, rates, capacity) => {
+  const freshness = parseFreshness('renew', 'freshness');
+  const ttl = Number.POSITIVE_INFINITY;
+  const cells = Array.from(keys, (count, cell): CachedKeys => {
+    return { keys: count, rate: rates[cell], updates: undefined, ttl, size: 0, weight: 1, onUpdate: 'renew' };
+  });
+  const groups = cells.filter(({ rate }) => rate > 0).sort((a, b) => b.rate - a.rate);
+  const solution = solveLfru({ groups, capacity, freshness, rate: sumOf(groups, (group) => group.keys * group.rate) });
+  return Float64Array.from(cells, (cell) => (cell.rate > 0 ? solution.figuresOf(cell).hit : 0));
+};
+
 const TIMED = new Map(Object.entries({ lru: timed(LRU), fifo: timed(FIFO), random: timed(RANDOM) }));
 
 function modelOf({ placement, policy, size, scheme }: Caches): CacheModel | undefined {
@@ -60,6 +76,7 @@ function modelOf({ placement, policy, size, scheme }: Caches): CacheModel | unde
   if (scheme.name !== 'none' || size.unit === 'bytes' || (placement !== 'lce' && placement !== 'clce'))
     return undefined;
   if (policy.name === 'static') return undefined;
+  if (policy.text === 'lfru-paper') return partitioned;
   return placement === 'clce' || policy.admitsByCount ? mostRequested : TIMED.get(policy.name);
 }
 
@@ -103,9 +120,10 @@ export function estimateRates(
   const estimates = topology.routers.map((): EstimatedRates => ({ direct: 0, forwarded: 0, hits: 0 }));
   const overKeys = (rates: Float64Array): number => rates.reduce((sum, each, cell) => sum + each * keys[cell], 0);
 
+  // With several origins, neighbours feed each other, and at full steps those that count can swap keys for ever.
+  const damped = trees.length > 1 && (model === mostRequested || model === partitioned);
   for (let round = 0, settled = false; !settled && round < MOST_ROUNDS; round++) {
-    // With several origins, neighbours feed each other, and full steps can swap their contents for ever.
-    const step = round < 2 || trees.length === 1 || model !== mostRequested ? 1 : 2 / (round + 1);
+    const step = damped && round > 1 ? 2 / (round + 1) : 1;
     settled = true;
     for (const router of trees[0].order.toReversed()) {
       const rates = incoming[router].map((passed, cell) => Math.max(0, passed) + direct[router] * cells[cell].share);
