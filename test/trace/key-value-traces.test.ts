@@ -152,6 +152,10 @@ describe('our own format', () => {
     expect(ttls.at(-1)).toBe(9);
   });
 
+  test('only the columns that it has are reported', async () => {
+    expect((await read(lines(...header, '0,get,a'))).file.columns).toEqual({ time: 'time', op: 'op', key: 'key' });
+  });
+
   test('thinned updates are warned of', async () => {
     expect((await read(lines(header[0], '# updates: thinned', header[1], '0,get,a'))).warnings).toMatch(/undercounted/);
   });

@@ -103,7 +103,8 @@ export async function tableFormat(input: Input, head: Buffer, table: Table, sett
     ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
     ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
   };
-  const present = ROLES.filter((role) => roles[role]);
+  // Our own format has places for a size and a TTL, which a file need not use.
+  const present = ROLES.filter((role) => roles[role] && (table.format !== 'unstale' || roles[role].values.length > 0));
   return {
     format: table.format,
     columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
