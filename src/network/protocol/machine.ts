@@ -7,11 +7,14 @@
 // - makes no call into the machine from inside one of its own methods below.
 //
 // Packets may be lost, delayed, repeated or reordered.
-import type { FaceList, Packet } from './packets.ts';
+import type { FaceList, Interest, Packet } from './packets.ts';
 
 export interface Host {
-  /** A packet for a face that has closed is dropped. */
-  send(face: number, packet: Packet): void;
+  /**
+   * A packet for a face that has closed is dropped. With Data, a Nack or an Interest, `Router` and `PiorRouter` give
+   * the `cause`: the very Interest that they received, and now answer or forward.
+   */
+  send(face: number, packet: Packet, cause?: Interest): void;
   /** Asks for a `tick` at this time, in place of any later one that was asked for. */
   wake(time: number): void;
   /** A 32-bit hash of the name. Popularity is counted by it, since it outlasts the name's number. */

@@ -69,18 +69,16 @@ export class PiorOrigin extends Publisher<Entry> {
   }
 
   override update(name: number, now: number, acknowledge: (now: number) => void): void {
-    const { readyAt } = this.options;
-    const whenReady = (time: number): void => {
-      if (time >= readyAt) acknowledge(time);
-      else {
-        this.deferred.push(acknowledge);
-        this.wakeBy(readyAt);
-      }
-    };
+    const whenReady = this.onceReady(acknowledge);
     this.publish(name, now);
     const latest = this.deliveries.latest(name);
     if (latest) latest.acknowledgements.push(whenReady);
     else whenReady(now);
+  }
+
+  /** Calls back once all updates and cleanups so far are acknowledged, for a host whose objects have many names. */
+  whenAcknowledged(now: number, acknowledge: (now: number) => void): void {
+    this.deliveries.after(this.stamp.serial, now, this.onceReady(acknowledge));
   }
 
   protected createEntry(): Entry {
@@ -123,6 +121,17 @@ export class PiorOrigin extends Publisher<Entry> {
     }
     if (now >= readyAt) for (const acknowledge of this.deferred.splice(0)) acknowledge(now);
     this.wakeBy(this.deferred.length > 0 ? Math.min(soonest, readyAt) : soonest);
+  }
+
+  private onceReady(acknowledge: (now: number) => void): (now: number) => void {
+    const { readyAt } = this.options;
+    return (now) => {
+      if (now >= readyAt) acknowledge(now);
+      else {
+        this.deferred.push(acknowledge);
+        this.wakeBy(readyAt);
+      }
+    };
   }
 
   private onRegistration(path: FaceList, { name, stamp, token }: Registration, now: number): void {

@@ -94,16 +94,16 @@ export class Router extends Machine {
     this.pit.sweep((record) => record.face === face);
     const stranded = this.pit.sweep(({ interest }) => this.upstreams[interest.route] === face);
     for (const [route, upstream] of this.upstreams.entries()) if (upstream === face) this.upstreams[route] = NO_FACE;
-    for (const record of stranded) this.host.send(record.face, nackFor(record.interest, 'no-route'));
+    for (const record of stranded) this.nack(record.face, record.interest, 'no-route');
   }
 
   holds(name: number): boolean {
-    return this.store.find(name) !== NO_SLOT || this.awaits(name);
+    return this.store.find(name) !== NO_SLOT || this.pending(name) !== undefined;
   }
 
-  /** Whether an Interest for this name is pending. */
-  awaits(name: number): boolean {
-    return this.pit.find(name) !== undefined;
+  /** The oldest Interest that waits for this name. */
+  pending(name: number): Interest | undefined {
+    return this.pit.find(name)?.first?.interest;
   }
 
   receive(face: number, packet: Packet, now: number): void {
@@ -112,7 +112,7 @@ export class Router extends Machine {
       case 'interest-1':
       case 'interest-2':
         if (packet.hops > 0) this.counts.fromRouters++;
-        if (fromUpstream) this.host.send(face, nackFor(packet, 'no-route'));
+        if (fromUpstream) this.nack(face, packet, 'no-route');
         else this.onInterest(face, packet, now);
         return;
       case 'interest-3':
@@ -172,7 +172,7 @@ export class Router extends Machine {
   protected onInterest(face: number, interest: Interest, now: number): void {
     const data = this.fromStore(interest, now);
     if (data !== undefined) {
-      this.host.send(face, data);
+      this.host.send(face, data, interest);
       return;
     }
     const entry = this.enter(face, interest, now);
@@ -214,7 +214,7 @@ export class Router extends Machine {
     const found = this.pit.find(interest.name);
     const reason = this.objection(face, interest, found);
     if (reason !== undefined) {
-      this.host.send(face, nackFor(interest, reason));
+      this.nack(face, interest, reason);
       return undefined;
     }
     const entry = found ?? this.pit.open(interest.name, this.nextToken);
@@ -232,7 +232,7 @@ export class Router extends Machine {
     record.forwardedAs = this.nextToken++;
     entry.retryAt = now + Math.min(this.options.retryAfter, interest.lifetime);
     entry.forwarded = record;
-    this.sendUp({
+    const onward: Interest = {
       kind: marked ? 'interest-2' : 'interest-1',
       route: interest.route,
       name: interest.name,
@@ -246,12 +246,13 @@ export class Router extends Machine {
       heldVersion: heldVersion ?? interest.heldVersion,
       hops: interest.hops + 1,
       centrality: Math.max(interest.centrality, this.centrality),
-    });
+    };
+    this.sendUp(onward, interest);
   }
 
-  protected sendUp(packet: UpstreamPacket): void {
+  protected sendUp(packet: UpstreamPacket, cause?: Interest): void {
     const face = this.upstreamOf(packet.route);
-    if (face !== NO_FACE) this.host.send(face, packet);
+    if (face !== NO_FACE) this.host.send(face, packet, cause);
   }
 
   protected answer(record: InRecord, data: Data, now: number): void {
@@ -259,7 +260,7 @@ export class Router extends Machine {
       this.counts.timeouts++;
       return;
     }
-    this.host.send(record.face, {
+    const onward: Data = {
       kind: data.kind,
       route: data.route,
       name: data.name,
@@ -270,7 +271,12 @@ export class Router extends Machine {
       fromCache: data.fromCache,
       hops: data.hops + 1,
       centrality: Math.max(data.centrality, this.centrality),
-    });
+    };
+    this.host.send(record.face, onward, record.interest);
+  }
+
+  private nack(face: number, interest: Interest, reason: Nack['reason']): void {
+    this.host.send(face, nackFor(interest, reason), interest);
   }
 
   /** Interests that came after the refused one left get a try of their own. */
@@ -278,7 +284,7 @@ export class Router extends Machine {
     const { forwarded } = entry;
     if (forwarded?.interest.nonce !== nonce) return;
     for (const { face, interest } of this.pit.take(entry, ({ since }) => since <= forwarded.forwardedAs)) {
-      this.host.send(face, nackFor(interest, reason));
+      this.nack(face, interest, reason);
     }
     if (entry.count > 0) this.forward(entry, true, now);
   }

@@ -43,6 +43,8 @@ export class Deliveries {
   private readonly bySerial = new Map<number, Delivery>();
   /** The oldest first. */
   private readonly byName = new Map<number, Delivery[]>();
+  /** Each waits for the deliveries up to its serial. The oldest first. */
+  private readonly barriers = new Set<{ readonly serial: number; readonly pass: (now: number) => void }>();
 
   all(): Iterable<Delivery> {
     return this.bySerial.values();
@@ -64,6 +66,12 @@ export class Deliveries {
     for (const session of delivery.waiting) session.owed.add(delivery);
   }
 
+  /** Calls back once every delivery up to this serial is complete, whatever its name. */
+  after(serial: number, now: number, pass: (now: number) => void): void {
+    this.barriers.add({ serial, pass });
+    this.release(now);
+  }
+
   /** The router has acted on the notice, or can no longer serve its copy. */
   settle(delivery: Delivery, session: Session, now: number): void {
     if (!delivery.waiting.delete(session)) return;
@@ -75,5 +83,15 @@ export class Deliveries {
       for (const acknowledge of (queue.shift() as Delivery).acknowledgements) acknowledge(now);
     }
     if (queue.length === 0) this.byName.delete(delivery.name);
+    if (this.barriers.size > 0) this.release(now);
+  }
+
+  private release(now: number): void {
+    const [oldest = Number.POSITIVE_INFINITY] = this.bySerial.keys();
+    for (const barrier of this.barriers) {
+      if (barrier.serial >= oldest) return;
+      this.barriers.delete(barrier);
+      barrier.pass(now);
+    }
   }
 }
