@@ -1,0 +1,127 @@
+// A name is its encoded components, one byte to a character. So names are keys of a Map, `+` appends a component,
+// and `startsWith` tests for a prefix.
+import { InputError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import {
+  asBuffer,
+  type Element,
+  type Encodable,
+  elementsOf,
+  encode,
+  integer,
+  integerOf,
+  MalformedPacket,
+} from './tlv.ts';
+
+export type Name = string;
+
+export const NAME = 7;
+/** Component types, from the packet format and the naming conventions (revision 3). */
+export const COMPONENT = { digest: 1, parameters: 2, generic: 8, keyword: 32, segment: 50, version: 54 } as const;
+/** Bytes. An Interest with a longer name gets a Nack. */
+export const LONGEST_NAME = 2048;
+
+const DIGEST_BYTES = 32;
+const LAST_TYPE = 0xffff;
+const NUMBERED = new Map<string, number>([
+  ['seg', COMPONENT.segment],
+  ['v', COMPONENT.version],
+]);
+
+const textOf = (bytes: Uint8Array): string => asBuffer(bytes).toString('latin1');
+
+export function component(type: number, value: Uint8Array | string | number): Name {
+  if (typeof value === 'number') return textOf(encode(integer(type, value)));
+  return textOf(encode([type, typeof value === 'string' ? Buffer.from(value) : value]));
+}
+
+/** The component under which Realtime Data Retrieval gives an object's current version. */
+export function metadataKeyword(): Name {
+  return component(COMPONENT.keyword, 'metadata');
+}
+
+/** The number in a component, if it is of this type and holds one. */
+export function numberIn(element: Element | undefined, type: number): number | undefined {
+  const value = element?.type === type && [1, 2, 4, 8].includes(element.length) ? integerOf(element) : undefined;
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+export function componentsOf(name: Name): Element[] {
+  return elementsOf(Buffer.from(name, 'latin1'));
+}
+
+export function nameOf(components: readonly Element[]): Name {
+  return components.map(({ tlv }) => textOf(tlv)).join('');
+}
+
+/** The name, and then each shorter prefix of it down to one component. */
+export function prefixesOf(name: Name): Name[] {
+  let end = 0;
+  return componentsOf(name)
+    .map(({ size }) => name.slice(0, (end += size)))
+    .reverse();
+}
+
+/** The component that a full name ends with. */
+export function digestComponent(digest: Uint8Array): Name {
+  return component(COMPONENT.digest, digest);
+}
+
+/** If this is a full name, the name before its implicit digest. */
+export function withoutDigest(name: Name): Name | undefined {
+  const start = name.length - DIGEST_BYTES - 2;
+  if (name.charCodeAt(start) !== COMPONENT.digest) return undefined;
+  return componentsOf(name).at(-1)?.type === COMPONENT.digest ? name.slice(0, start) : undefined;
+}
+
+function isValid({ type, length }: Pick<Element, 'type' | 'length'>): boolean {
+  const isDigest = type === COMPONENT.digest || type === COMPONENT.parameters;
+  return type >= 1 && type <= LAST_TYPE && (!isDigest || length === DIGEST_BYTES);
+}
+
+export function decodeName({ value }: Element): Name {
+  if (!elementsOf(value).every(isValid)) throw new MalformedPacket('a name has an invalid component');
+  return textOf(value);
+}
+
+export function encodeName(name: Name): Encodable {
+  return [NAME, Buffer.from(name, 'latin1')];
+}
+
+function unescaped(text: string): Buffer {
+  const parts = (/^\.{3,}$/.test(text) ? text.slice(3) : text).split(/%([\da-f]{2})/i);
+  return Buffer.concat(parts.map((part, index) => Buffer.from(part, index % 2 === 1 ? 'hex' : 'utf8')));
+}
+
+function parseComponent(text: string): Name | undefined {
+  const [, label = '', rest = ''] = /^(\w+)=(.*)$/s.exec(text) ?? [];
+  const numbered = NUMBERED.get(label);
+  if (numbered && /^\d+$/.test(rest) && Number.isSafeInteger(Number(rest))) return component(numbered, Number(rest));
+  if (label === 'sha256digest' && /^[\da-f]{64}$/i.test(rest)) return digestComponent(Buffer.from(rest, 'hex'));
+  if (!/^\d+$/.test(label)) return /^\.\.?$/.test(text) ? undefined : component(COMPONENT.generic, unescaped(text));
+  const value = unescaped(rest);
+  return isValid({ type: Number(label), length: value.length }) ? component(Number(label), value) : undefined;
+}
+
+/** Reads an NDN URI. Text that is not escaped stands for its UTF-8 bytes. */
+export function parseName(uri: string, option: string): Name {
+  const path = String(uri).replace(/^ndn:/, '');
+  if (!path.startsWith('/')) throw new InputError(`${option}: ${quote(uri)} must begin with a slash, as in /demo.`);
+  const components = path.split('/').filter(Boolean).map(parseComponent);
+  if (components.includes(undefined)) {
+    throw new InputError(`${option}: ${quote(uri)} is not an NDN name; leave out "." and "..", and write "=" as %3D.`);
+  }
+  const name = components.join('');
+  if (name.length > LONGEST_NAME) throw new InputError(`${option}: a name may have ${LONGEST_NAME} bytes at most.`);
+  return name;
+}
+
+function formatComponent({ type, value }: Element): string {
+  const escaped = (byte: string): string => `%${Buffer.from(byte, 'latin1').toString('hex').toUpperCase()}`;
+  const text = textOf(value).replace(/[^\w.~-]/g, escaped);
+  return `${type === COMPONENT.generic ? '' : `${type}=`}${text}${/^\.*$/.test(text) ? '...' : ''}`;
+}
+
+export function formatName(name: Name): string {
+  return `/${componentsOf(name).map(formatComponent).join('/')}`;
+}
