@@ -3,8 +3,8 @@ import { fixedUniform } from '../base/random.ts';
 import { Freshness } from './freshness.ts';
 import type { TtlSpec } from './spec.ts';
 
-/** In binary 0.1 + 0.2 exceeds 0.3, so without this margin a copy could outlive an age of exactly its TTL. */
-const ROUNDING_MARGIN = 5e-10;
+/** In binary 0.1 + 0.2 exceeds 0.3, so without taking off the last few bits a copy could outlive an age of exactly its TTL. */
+const ROUNDED_DOWN = 1 - 2 ** -50;
 
 /** A copy is valid while its age is below the TTL. */
 export class TtlMiss extends Freshness {
@@ -25,7 +25,7 @@ export class TtlMiss extends Freshness {
   }
 
   override expiryOnFetch(_key: number, now: number, givenTtl: number): number {
-    return now + this.lifetime(givenTtl) - ROUNDING_MARGIN;
+    return (now + this.lifetime(givenTtl)) * ROUNDED_DOWN;
   }
 }
 

@@ -72,6 +72,11 @@ test('ttl-periodic expires a key once a period, on a phase of its own', () => {
 
 test('an age of exactly the TTL has expired, whatever binary rounding makes of it', () => {
   expect(replayEvents([get(0.1), get(0.3)], { freshness: 'ttl-miss:200ms' }).hits).toBe(0);
+  const atAnyTime = fc.property(fc.nat(2e9), fc.integer({ min: 1, max: 5000 }), (start, ttl) => {
+    const events = [get((start * 50) / 1000), get((start * 50 + ttl) / 1000)];
+    expect(replayEvents(events, { freshness: `ttl-miss:${ttl}ms` }).hits).toBe(0);
+  });
+  fc.assert(atAnyTime, { numRuns: 300 });
   expect(replayEvents([get(0.1), get(0.299999)], { freshness: 'ttl-miss:200ms' }).hits).toBe(1);
 });
 
