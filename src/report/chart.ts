@@ -56,6 +56,16 @@ export const MEASURES = {
 
 export type Measure = keyof typeof MEASURES;
 
+export function sizeAxis(unit: 'entries' | 'bytes'): Axis {
+  return unit === 'bytes' ? { label: 'Cache size', unit } : { label: 'Cache size (entries)', unit: 'count' };
+}
+
+/** The axes of a chart with a point for each key. */
+export const KEY_AXES = {
+  x: { label: 'Key, by popularity rank', unit: 'count' },
+  y: { label: "Hits (% of the key's requests)", unit: 'ratio' },
+} as const satisfies Record<string, Axis>;
+
 /** A ratio to three digits, which never reads as 0% or 100% unless it is. */
 function formatRatio(ratio: number): string {
   if (ratio > 0 && ratio < 1e-5) return '<0.001%';

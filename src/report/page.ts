@@ -1,4 +1,5 @@
 // A page as plain data. Node writes it into the file, and the script beside it draws it.
+import type { CountedGrid } from '../plan/what-if-steps.ts';
 import type { Axis, Chart, Method, Unit } from './chart.ts';
 import type { PackedTraffic } from './packed-traffic.ts';
 
@@ -42,6 +43,7 @@ export interface WhatIf {
   readonly traffic: PackedTraffic;
   /** The length of the trace that the traffic was fitted to. */
   readonly observedSeconds?: number;
+  readonly counted?: CountedGrid;
   readonly instances: number;
   /** Where the controls start. */
   readonly policy: string;

@@ -34,6 +34,27 @@ export function picker(
   return element('label', { class: 'control' }, element('span', {}, label), select);
 }
 
+/** It steps through these values and the one that it starts at. */
+export function slider(
+  label: string,
+  values: readonly number[],
+  start: number,
+  spell: (value: number) => string,
+  onMove: (value: number) => void,
+): HTMLElement {
+  const steps = [...new Set([...values, start])].sort((a, b) => a - b);
+  const range = { min: '0', max: String(steps.length - 1), value: String(steps.indexOf(start)) };
+  const input = element('input', { type: 'range', 'aria-label': label, ...range });
+  const shown = element('b');
+  const show = (): number => {
+    input.ariaValueText = shown.textContent = spell(steps[input.valueAsNumber]);
+    return steps[input.valueAsNumber];
+  };
+  show();
+  input.addEventListener('input', () => onMove(show()));
+  return element('label', { class: 'control' }, element('span', {}, label, shown), input);
+}
+
 /** Content that is made when it is first opened. */
 export function disclosure(summary: string, make: () => Node): HTMLElement {
   const details = element('details', {}, element('summary', {}, summary));

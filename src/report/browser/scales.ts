@@ -9,10 +9,10 @@ const STEP_UNITS: Partial<Record<Unit, readonly number[]>> = {
 };
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
 
-function spellTick(value: number, unit: Unit): string {
+function spellTick(value: number, unit: Unit, greatest: number): string {
   const plain = unit === 'count' || unit === 'number';
   if (plain && value >= 1e15) return value.toExponential(0);
-  if (plain && value >= 10_000) return COMPACT.format(value).replace('K', 'k');
+  if (plain && greatest >= 10_000) return COMPACT.format(value).replace('K', 'k');
   // Ticks that lie close together need more than three digits.
   if (plain) return value.toLocaleString('en', { maximumSignificantDigits: 6 });
   return unit === 'ratio' ? `${Number((value * 100).toPrecision(6))}%` : formatValue(value, unit);
@@ -49,7 +49,7 @@ export function scaleOf({ unit, log }: Axis, values: readonly number[], most: nu
     label: null,
     tickSize: upright ? 0 : 4,
     tickPadding: 6,
-    text: (value: number) => spellTick(value, unit),
+    text: (value: number) => spellTick(value, unit, greatest),
   };
   if (log && least > 0 && least < greatest) {
     return { axis, options: { type: 'log', domain: [least, greatest] }, ticks: logTicks(least, greatest, unit, most) };

@@ -1,11 +1,13 @@
 // The charts that a set of results can fill. Each is left out where the results do not vary along it.
-import { type Axis, MEASURES, type Point, type Series } from '../chart.ts';
+import { type Axis, MEASURES, type Point, type Series, sizeAxis } from '../chart.ts';
 import type { Bars, Block, Section } from '../page.ts';
 import { kindOf, NAMING, namer, type Row, renewedOf, ttlOf } from './rows.ts';
 
 const MOST_LINES = 40;
 const MOST_SCATTERED = 1500;
 const MOST_BARS = 16;
+/** Up to this many points each get a colour and a name of their own. */
+const MOST_NAMED = 6;
 const LIMITS = ['belady', 'static', 'lfu-perfect', 'bound'];
 const COST: Axis = { label: 'Origin cost (bodies a request)', unit: 'number' };
 
@@ -27,10 +29,6 @@ export interface Leader {
 
 export function isLimit({ policy }: Row): boolean {
   return LIMITS.includes(policy);
-}
-
-export function sizeAxis(unit: Row['sizeUnit']): Axis {
-  return unit === 'bytes' ? { label: 'Cache size', unit } : { label: 'Cache size (entries)', unit: 'count' };
 }
 
 interface Sweep {
@@ -68,7 +66,7 @@ function lineChart(title: string, all: readonly Row[], sweep: Sweep, figure: Fig
 export function sizeCharts(rows: readonly Row[], leader?: Leader): Block[] {
   return (['entries', 'bytes'] as const).flatMap((unit) => {
     const at = (row: Row): number | undefined => (row.sizeUnit === unit ? row.size : undefined);
-    const sweep = { x: sizeAxis(unit), at, fields: [NAMING.placement, NAMING.freshness, NAMING.policy] };
+    const sweep = { x: sizeAxis(unit), at, fields: [NAMING.placement, NAMING.policy, NAMING.freshness] };
     return lineChart('Hits against size', rows, sweep, 'hitRatio', leader);
   });
 }
@@ -98,13 +96,14 @@ export function renewedCharts(rows: readonly Row[], leader?: Leader): Block[] {
   ];
 }
 
-/** The points that no other beats on both axes, from left to right. */
-export function frontierOf(points: readonly Point[]): Point[] {
+/** The points that no other beats on both axes, from left to right, and on to the edge of the chart. */
+function frontierOf(points: readonly Point[]): Point[] {
   const frontier: Point[] = [];
   for (const point of points.toSorted((a, b) => a.x - b.x || a.y - b.y)) {
     if (frontier.length === 0 || point.y < frontier[frontier.length - 1].y) frontier.push(point);
   }
-  return frontier;
+  const edge = points.reduce((most, { x }) => Math.max(most, x), 0);
+  return [...frontier, { x: edge, y: frontier[frontier.length - 1].y }];
 }
 
 export function tradeOffChart(all: readonly Row[], leader?: Leader): Block[] {
@@ -114,9 +113,13 @@ export function tradeOffChart(all: readonly Row[], leader?: Leader): Block[] {
   const pointOf = (row: Row): Point => ({ x: row.originCost, y: row.staleRatio as number, note: nameOf(row) });
   const stride = Math.ceil(rows.length / MOST_SCATTERED);
   const methods = [...new Set(rows.map(({ method }) => method))];
-  const families = Object.entries(FAMILIES).flatMap(([name, kinds]) =>
+  const groups: [string, Row[]][] =
+    rows.length <= MOST_NAMED
+      ? rows.map((row) => [nameOf(row), [row]])
+      : Object.entries(FAMILIES).map(([name, kinds]) => [name, rows.filter((row) => kinds.includes(kindOf(row)))]);
+  const families = groups.flatMap(([name, group]) =>
     methods.map((method): Series => {
-      const members = rows.filter((row) => row.method === method && kinds.includes(kindOf(row)));
+      const members = group.filter((row) => row.method === method);
       return { name, method, role: 'scatter', points: members.filter((_, index) => index % stride === 0).map(pointOf) };
     }),
   );
@@ -131,7 +134,7 @@ export function tradeOffChart(all: readonly Row[], leader?: Leader): Block[] {
     {
       kind: 'chart',
       title: 'Stale reads against origin cost',
-      caption: `Lower left is better. Nothing beats a point on the line in both ways.${thinned}`,
+      caption: `Lower left is better. The line's corners are the best trade-offs: nothing beats them in both ways.${thinned}`,
       x: COST,
       y: MEASURES.staleRatio,
       series: [...families, best],

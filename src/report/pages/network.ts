@@ -29,7 +29,6 @@ type NetworkRow = Omit<NetworkResult, keyof Row> & Row;
 const ifUpdated = (row: NetworkRow, value: number): number | null => (row.staleRatio === null ? null : value);
 
 const FIELDS: readonly Field<NetworkRow>[] = [
-  ...CONFIGURATION_FIELDS,
   ...FIGURE_FIELDS,
   { title: 'Per lookup', unit: 'ratio', cell: (row) => row.lookupHitRatio },
   { title: 'Latency', unit: 'seconds', cell: (row) => row.meanLatency },
@@ -66,6 +65,10 @@ export function networkPage(report: NetworkReport, observations: Observations): 
     counted(topology.links, 'link'),
     counted(topology.origins, 'origin'),
   ];
+  // The table is wide, and the headline has what all the rows share.
+  const naming = CONFIGURATION_FIELDS.filter(
+    ({ cell }) => new Set(rows.map((row) => JSON.stringify(cell(row)))).size > 1,
+  );
   const bars = barsOf(rows, ['hitRatio', 'staleRatio', 'meanLatency', 'originBytes']);
   const instances = best.nodes.filter(({ requests }) => requests > 0).length;
   // A network draws a trace's added updates itself, so the fitted workload lacks them.
@@ -90,7 +93,10 @@ export function networkPage(report: NetworkReport, observations: Observations): 
         ...tradeOffChart(rows, leader),
         ...ttlCharts(rows, leader),
       ]),
-      { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed: [rows.indexOf(best)] }] },
+      {
+        title: 'Results',
+        blocks: [{ ...tableOf('Results', [...naming, ...FIELDS], rows), stressed: [rows.indexOf(best)] }],
+      },
       ...(fitsWhole ? whatIfSection({ workload, observations, leader: best, rows: [], instances, note }) : []),
       workloadSection(workload, observations),
     ],

@@ -9,9 +9,9 @@ import {
   sizeSentence,
 } from '../../plan/planner/wording.ts';
 import { describeWorkload } from '../../workload/describe.ts';
-import { MEASURES, type Series } from '../chart.ts';
+import { MEASURES, type Series, sizeAxis } from '../chart.ts';
 import type { Block, Page } from '../page.ts';
-import { chartSection, type Leader, renewedCharts, sizeAxis, tradeOffChart, ttlCharts } from './charts.ts';
+import { chartSection, type Leader, renewedCharts, tradeOffChart, ttlCharts } from './charts.ts';
 import {
   CONFIGURATION_FIELDS,
   FIGURE_FIELDS,

@@ -7,7 +7,7 @@ import type { PredictedResult } from '../../plan/predict-results.ts';
 import type { Report } from '../../plan/results.ts';
 import type { SimulatedResult } from '../../plan/simulate.ts';
 import { describeWorkload } from '../../workload/describe.ts';
-import type { Series } from '../chart.ts';
+import { KEY_AXES, type Series } from '../chart.ts';
 import type { Block, Page } from '../page.ts';
 import { barsOf, chartSection, isLimit, renewedCharts, sizeCharts, tradeOffChart, ttlCharts } from './charts.ts';
 import {
@@ -29,6 +29,7 @@ import { whatIfSection } from './what-if.ts';
 import { warningBlocks, workloadSection } from './workload.ts';
 
 const MOST_KEY_LINES = 12;
+const TOLERATED_STALE = 0.01;
 
 type ResultRow = Row & Pick<PredictedResult, 'check'> & Pick<SimulatedResult, 'keys'>;
 
@@ -54,6 +55,11 @@ export function bestOf<Item extends Row>(rows: readonly Item[], staleness: (row:
   });
 }
 
+/** Staleness up to the tolerated share counts alike, or the shortest TTL would always win. */
+function stalenessOf(row: Row): number {
+  return isNeverStale(row) ? 0 : Math.max(TOLERATED_STALE, row.staleRatio ?? 0);
+}
+
 function configBlocks(row: Row): Block[] {
   if (isLimit(row))
     return [{ kind: 'note', text: `${row.policy} is a limit: it needs knowledge that no real cache has.` }];
@@ -75,9 +81,7 @@ function keyCharts(rows: readonly ResultRow[]): Block[] {
     const points = row.keys?.map(({ rank, hitRatio }) => ({ x: rank, y: hitRatio }));
     return points ? [{ name: nameOf(row), method: row.method, points }] : [];
   });
-  const x = { label: 'Key, by popularity rank', unit: 'count' } as const;
-  const y = { label: "Hits (% of the key's requests)", unit: 'ratio' } as const;
-  return series.length > 0 ? [{ kind: 'chart', title: 'Hits for each key', x, y, series }] : [];
+  return series.length > 0 ? [{ kind: 'chart', title: 'Hits for each key', ...KEY_AXES, series }] : [];
 }
 
 /** The replays that `predict --check` made. */
@@ -95,12 +99,11 @@ export function resultsPage(
   instances: number,
 ): Page {
   const rows: ResultRow[] = results.map((result) => rowOf(result, workload));
-  const best = bestOf(rows, (row) => row.staleRatio ?? 0);
+  const best = bestOf(rows, stalenessOf);
   const several = rows.length > 1;
   const leader = several ? { row: best, label: 'best' } : undefined;
   const named = `${best.policy} with ${sizeOf(best)} and ${best.freshness}`;
-  const rule =
-    'Best means the fewest stale reads, and then the lowest waits plus origin cost. unstale plan searches for a goal of your own.';
+  const rule = `Best means the lowest waits plus origin cost among the caches that are never stale; failing those, among those up to ${TOLERATED_STALE * 100}% stale; failing those, the least stale. "unstale plan" searches for a goal of your own.`;
   const drawn = [...rows, ...checksOf(rows)];
   const charts = [
     ...sizeCharts(drawn, leader),

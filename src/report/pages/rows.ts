@@ -1,13 +1,13 @@
 // The results of every command in one shape, and the table of them.
 import { formatSize, spellTtl } from '../../base/format.ts';
-import { hasTtl, neverStale, parseFreshness } from '../../freshness/spec.ts';
+import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
 import type { ReplayResult, Result } from '../../plan/results.ts';
 import { updatesKnown } from '../../workload/describe.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { formatValue, type Method, type Unit } from '../chart.ts';
 import type { Block, Cell, Column, Tile } from '../page.ts';
 
-export const DEFAULT_SIGNAL_COST = 1 / 16;
+const DEFAULT_SIGNAL_COST = 1 / 16;
 
 export interface Row extends Omit<Result, 'staleRatio'> {
   /** Null where the workload says nothing of updates. */
@@ -78,7 +78,7 @@ export function renewedOf(row: Row): number | undefined {
 }
 
 export function isNeverStale(row: Row): boolean {
-  return neverStale(parseFreshness(row.freshness, '--freshness'));
+  return ['reactive', 'remove', 'renew', 'renew-top'].includes(kindOf(row));
 }
 
 /** Names rows by the fields in which they differ. */
@@ -145,7 +145,7 @@ export function tilesOf(row: Row, other?: Row): Block {
   };
   const tiles = [
     tile('Hits', 'ratio', ({ hitRatio }) => hitRatio),
-    tile('Stale reads', 'ratio', ({ staleRatio }) => staleRatio),
+    tile('Stale reads', 'ratio', (each) => each.staleRatio ?? (isNeverStale(each) ? 0 : null)),
     tile('Wait for the origin', 'ratio', ({ waitRatio }) => waitRatio),
     row.originLoad === null
       ? tile('Origin cost a request', 'number', ({ originCost }) => originCost)

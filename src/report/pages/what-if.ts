@@ -1,12 +1,12 @@
 // Where the what-if controls start, and how far their model can be trusted.
 import { formatCount, formatPercent } from '../../base/format.ts';
+import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
-import { hasModel } from '../../model/solvers.ts';
-import { TrafficModel } from '../../model/traffic-model.ts';
 import { ASSUMED_RATE, type Observations } from '../../plan/observer.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
-import { packTraffic, unpackTraffic } from '../packed-traffic.ts';
+import { packTraffic } from '../packed-traffic.ts';
 import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';
+import { UNCHANGED, WhatIfModel } from '../what-if-model.ts';
 import { type Row, renewedOf, sizeOf, ttlOf } from './rows.ts';
 
 const MOST_CHECKED = 60;
@@ -24,38 +24,38 @@ export interface WhatIfStart {
 }
 
 /** How far the fitted model is from the replays that it can be compared with. */
-function fitNote({ traffic, observedSeconds, instances }: WhatIf, rows: readonly Row[]): string {
-  const model = new TrafficModel(unpackTraffic(traffic, { requests: 1, updates: 1 }), observedSeconds);
+function fitNote(whatIf: WhatIf, rows: readonly Row[]): string {
+  const predict = new WhatIfModel(whatIf).predictor(UNCHANGED);
   const comparable = rows.flatMap((row) => {
     const freshness = parseFreshness(row.freshness, '--freshness');
     const ownTtls = hasTtl(freshness) && freshness.ttl === 'given';
-    return row.method === 'replay' && !ownTtls && hasModel(row.policy, freshness) ? [{ row, freshness }] : [];
+    return row.method === 'replay' && !ownTtls && WHAT_IF_POLICIES.includes(row.policy) ? [{ row, freshness }] : [];
   });
   const stride = Math.ceil(comparable.length / MOST_CHECKED);
   const gaps = comparable
     .filter((_, index) => index % stride === 0)
     .map(({ row, freshness }) => {
       const size = { amount: row.size, unit: row.sizeUnit };
-      const { hit } = model.predict({ policy: row.policy, size, freshness, instances });
+      const { hit } = predict({ policy: row.policy, size, freshness });
       return { row, hit, gap: Math.abs(hit - row.hitRatio) };
     });
-  const fitted = "The model is fitted to each key's rates, and ignores bursts and trends.";
-  if (gaps.length === 0) return `${fitted} Nothing here checks it, and it may be far off: replay what matters.`;
+  const fitted = 'They are fitted to the trace, whose bursts and trends they catch only in part.';
+  if (gaps.length === 0) return `${fitted} Nothing here checks the fit, and it may be far off: replay what matters.`;
   const { row, hit, gap } = gaps.reduce((widest, next) => (next.gap > widest.gap ? next : widest));
-  const verdict =
-    gap <= CLOSE ? 'It is close on this trace' : 'It is loose on this trace, so trust its trends more than its figures';
+  const verdict = gap <= CLOSE ? 'The fit is close here' : 'The fit is loose here, so replay before you decide';
   const evidence = `it gives ${formatPercent(hit)} hits for ${row.policy} with ${sizeOf(row)} and ${row.freshness}, where the trace gave ${formatPercent(row.hitRatio)}`;
-  return `${fitted} ${verdict}. At its worst of ${formatCount(gaps.length)} checked, ${evidence}.`;
+  return `${fitted} ${verdict}. In the worst of ${counted(gaps.length, 'check')}, ${evidence}.`;
 }
 
 export function whatIfSection({ workload, observations, leader, rows, instances, note }: WhatIfStart): Section[] {
-  const { traffic, trace } = observations;
+  const { traffic, trace, counted: grid } = observations;
   if (!traffic) return [];
   const ttl = [leader, ...rows].map(ttlOf).find((found) => found !== undefined && found.amount > 0);
   const modelled = WHAT_IF_POLICIES.includes(leader.policy);
   const whatIf: WhatIf = {
     traffic: packTraffic(traffic),
     observedSeconds: trace?.seconds,
+    counted: grid?.instances === instances ? grid : undefined,
     instances,
     policy: modelled ? leader.policy : 'lru',
     size: leader.size,

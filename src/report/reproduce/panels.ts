@@ -8,7 +8,16 @@ import { windowSizes } from '../../plan/predict-lfru.ts';
 import { resolveUpdates } from '../../workload/open.ts';
 import { intervalQuantile } from '../../workload/update-interval.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';
-import { type Axis, type Chart, MEASURES, type Measure, type Method, type Point, type Series } from '../chart.ts';
+import {
+  type Axis,
+  type Chart,
+  KEY_AXES,
+  MEASURES,
+  type Measure,
+  type Method,
+  type Point,
+  type Series,
+} from '../chart.ts';
 import { type Options, optionsAt, type Panel, type PanelOf } from './declaration.ts';
 import type { Lab } from './lab.ts';
 
@@ -96,8 +105,7 @@ async function byKey(lab: Lab, panel: PanelOf<'keys'>, shared: Options): Promise
   });
   return {
     title: panel.title,
-    x: { label: 'Key, by popularity rank', unit: 'count' },
-    y: { label: "Hits (% of the key's requests)", unit: 'ratio' },
+    ...KEY_AXES,
     series: (await Promise.all(lines)).flat(),
   };
 }
