@@ -18,7 +18,11 @@ interface Row extends PlanResult {
   readonly role: string;
 }
 
-const rate = (value: number | null): string | undefined => (value === null ? undefined : formatNumber(value));
+/** Trailing zeros keep a column's points in line. */
+function rate(value: number | null): string | undefined {
+  if (value === null) return undefined;
+  return value > 0 && value < 99.95 ? value.toPrecision(3) : formatNumber(value);
+}
 
 /** A narrow window loses columns from the right. */
 const COLUMNS: readonly Column<Row>[] = [

@@ -9,7 +9,6 @@ import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { type Choices, type ConfigurationOptions, checkColumns, parseChoices } from './configurations.ts';
 import { OBSERVATIONS, type Observed, openObserved } from './observer.ts';
-import { modelledLadders, replayedLadders } from './page-ladders.ts';
 import type { Plan } from './planner/answer.ts';
 import { planByReplay } from './planner/by-replay.ts';
 import { type Evidence, type Goal, type GoalOptions, Judge, parseGoal } from './planner/goal.ts';
@@ -23,6 +22,8 @@ import { eventsOf, withSweep } from './sweep/sweep.ts';
 
 /** About how many replays a search makes. */
 const SEARCH_REPLAYS = 500;
+
+const pageLadders = (): Promise<typeof import('./page-ladders.ts')> => import('./page-ladders.ts');
 
 export interface PlanOptions extends WorkloadOptions, ConfigurationOptions, GoalOptions, SweepOptions {
   /** The TTL of the LRU cache that the plan is set beside. Default: the trace's own, or `maxAge`, or 60s. */
@@ -108,7 +109,8 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
     const prepared = prepare({ ...source.summary, duration: Number.POSITIVE_INFINITY }, source.summary.keys);
     if (policies?.every(isModelled) ?? true) {
       const modelled = finish(await planByModel({ ...extras, ...prepared, traffic: source.traffic, instances }));
-      if (observations) observations.ladders = modelledLadders(modelled, source.traffic, instances);
+      if (observations)
+        observations.ladders = (await pageLadders()).modelledLadders(modelled, source.traffic, instances);
       return modelled;
     }
   }
@@ -119,7 +121,7 @@ export async function plan(options: PlanOptions = {}): Promise<Plan> {
     const { exact = false, onProgress } = options;
     const planning = { ...extras, ...prepared, sweep, census, run, exact, onProgress };
     const replayed = finish(await planByReplay(planning));
-    if (observations) observations.ladders = await replayedLadders(replayed, planning);
+    if (observations) observations.ladders = await (await pageLadders()).replayedLadders(replayed, planning);
     return replayed;
   });
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { predict } from '../../src/plan/predict.ts';
 import { scratchFile } from '../support/files.ts';
-import { browserSuite, openPage, writePage } from './support.ts';
+import { blocksOf, browserSuite, openPage, writePage } from './support.ts';
 
 const WORKLOAD = ['--keys', '2000', '--rate', '20', '--updates', 'exp:10s'];
 const PHONE = { viewport: { width: 360, height: 740 }, colorScheme: 'dark' };
@@ -20,7 +20,7 @@ const figureTitled = (page, title) => page.locator('figure', { has: page.getByTe
 
 browserSuite('in Chromium', () => {
   test("a plan's controls run the same models as predict, with no error and no request", async () => {
-    const { path, json } = await writePage(['plan', ...WORKLOAD, '--size', '100', '--policy', 'lru,fifo']);
+    const { path, data, json } = await writePage(['plan', ...WORKLOAD, '--size', '100', '--policy', 'lru,fifo']);
     const { page, faults } = await openPage(path);
     const { policy, freshness } = json.recommended;
     expect(await page.locator('h1').textContent()).toContain(`Run ${policy} with 100 entries and ${freshness}`);
@@ -32,10 +32,11 @@ browserSuite('in Chromium', () => {
 
     const shown = (row) => page.locator('.what-if tbody tr').nth(row).locator('td').nth(1).textContent();
     const curve = () => figureTitled(page, 'Predicted hits against size').locator('.plot').innerHTML();
-    let options = { keys: 2000, rate: 20, updates: 'exp:10s', size: 100, policy, freshness: 'ttl-miss:60s,remove' };
+    const [{ ttl }] = blocksOf(data, 'what-if');
+    let options = { keys: 2000, rate: 20, updates: 'exp:10s', size: 100, policy, freshness: `ttl-miss:${ttl}s,remove` };
     const moves = [
       ['Size', 'ArrowRight', { size: 150 }],
-      ['TTL', 'ArrowLeft', { freshness: 'ttl-miss:30s,remove' }],
+      ['TTL', 'End', { freshness: 'ttl-miss:7d,remove' }],
       ['Traffic', 'ArrowRight', { rate: 40 }],
       ['Update rate', 'ArrowRight', { updates: 'exp:5s' }],
     ];
@@ -51,7 +52,7 @@ browserSuite('in Chromium', () => {
     const chart = figureTitled(page, 'Hits against size');
     await chart.locator('.plot').press('ArrowRight');
     await expect.poll(() => chart.locator('[aria-label=tip]').textContent(), PATIENTLY).toContain('(predicted)');
-    expect(await chart.locator('[aria-label=line][stroke-dasharray]').count()).toBe(json.curves.length);
+    expect(await chart.locator('.plot [aria-label=line][stroke-dasharray]').count()).toBe(json.curves.length);
 
     const table = page.getByRole('table', { name: 'Every configuration tried' });
     const hits = json.results.map(({ hitRatio }) => hitRatio);
@@ -90,7 +91,7 @@ browserSuite('in Chromium', () => {
   });
 
   test("a network's map has every router, and is recoloured for each scheme", async () => {
-    const topology = scratchFile('<i>a</i> b\nb c\nc d\nd b\n');
+    const topology = scratchFile('b <i>a</i>\nb c\nc d\nd b\n');
     const caches = ['--size', '20', '--freshness', 'ttl-miss:1s,pior:auto', '--requests', '3000'];
     const { path } = await writePage(['network', '--topology', topology, ...WORKLOAD, ...caches]);
     const { page, faults } = await openPage(path, PHONE);

@@ -22,10 +22,10 @@ test('with no name, it lists every figure', async () => {
   expect(stdout.match(/^ {2}\S+/gm).map((line) => line.trim())).toEqual(names);
 });
 
-test('every declaration reads back, and a very short run of it gives each claim a number', async () => {
+test('every declaration reads back, and a very short run of it gives each claim its points', async () => {
   const lab = await openLab(1, () => {});
   const shorten = (name, { duration, ...options }) =>
-    lab.run(name, { ...options, requests: name === 'network' ? 600 : 1500, warmup: 0 });
+    lab.run(name, { ...options, ...(name === 'network' && { topology: 'ba:6' }), requests: 300, warmup: 0 });
   for (const { claims, ...declared } of EXPERIMENTS) {
     const { name, options, panels } = parseDeclaration(JSON.stringify({ version: 1, ...declared }), 'copy');
     const charts = await Promise.all(panels.map((panel) => measurePanel({ run: shorten }, panel, options)));

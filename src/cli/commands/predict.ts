@@ -2,15 +2,14 @@ import type { Command } from 'commander';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { predict } from '../../plan/predict.ts';
 import type { PredictOptions } from '../../plan/predict-options.ts';
-import type { Check, KeyPrediction, PredictedResult, PredictReport } from '../../plan/predict-results.ts';
+import type { Check, PredictedResult, PredictReport } from '../../plan/predict-results.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { addConfigurationFlags, addWorkloadFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';
+import { keyRecords, keyTable } from '../key-rows.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
 import { type Column, table } from '../table.ts';
-
-type KeyRow = PredictedResult & KeyPrediction;
 
 const METHODS: Record<PredictedResult['method'], string | undefined> = {
   equations: undefined,
@@ -44,10 +43,6 @@ function checkColumns(stale: boolean): Column<PredictedResult>[] {
   ];
 }
 
-function keyRows(results: readonly PredictedResult[]): KeyRow[] {
-  return results.flatMap((result) => (result.keys ?? []).map((key) => ({ ...result, ...key })));
-}
-
 function forPeople({ workload, results, model }: PredictReport): string[] {
   const stale = updatesKnown(workload);
   const configuration: Column<PredictedResult>[] = [
@@ -63,30 +58,18 @@ function forPeople({ workload, results, model }: PredictReport): string[] {
     },
     { title: 'from', align: 'left', cell: ({ method }) => METHODS[method] },
   ];
-  const keyColumns: Column<KeyRow>[] = [
-    { title: 'rank', cell: ({ rank }) => formatCount(rank) },
-    { title: 'requests', cell: ({ requestShare }) => formatPercent(requestShare, 3) },
-    { title: 'hits', cell: ({ hitRatio }) => percent(hitRatio) },
-    { title: 'stale', cell: ({ staleRatio }) => (stale ? percent(staleRatio) : undefined) },
-    { title: 'validity', cell: ({ validity }) => (stale ? percent(validity) : undefined) },
-  ];
   const checked = results.filter(({ check }) => check);
   const parts = [
     [describeWorkload(workload)],
     table([...configuration, ...figures], results),
     table([...configuration, ...checkColumns(stale)], checked),
-    table([...configuration, ...keyColumns], keyRows(results)),
+    keyTable(configuration, results, stale),
   ];
   return parts.filter((lines) => lines.length > 0).flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));
 }
 
-/** CSV has no nesting: a check's fields join its row, and with `--per-key` each key is a row. */
+/** CSV has no nesting, so a check's fields join its row. */
 function flatRows(results: readonly PredictedResult[]): object[] {
-  if (results.some(({ keys }) => keys)) {
-    return results.flatMap(({ policy, size, sizeUnit, freshness, keys = [] }) =>
-      keys.map((key) => ({ policy, size, sizeUnit, freshness, ...key })),
-    );
-  }
   return results.map(({ check, ...row }) => {
     if (!check) return row;
     const { hitRatio, staleRatio, originLoad, ...errors } = check;
@@ -120,7 +103,7 @@ export function define(command: Command): void {
   command.action(async (trace: string[], flags: PredictOptions & OutputFlags) => {
     const report = await predict({ ...flags, trace });
     await emit(
-      flags.csv ? { ...report, results: flatRows(report.results) } : report,
+      flags.csv ? { ...report, results: keyRecords(report.results) ?? flatRows(report.results) } : report,
       flags,
       () => forPeople(report),
       (pages, ...seen) => pages.resultsPage('predict', report, ...seen),

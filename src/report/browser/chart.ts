@@ -41,7 +41,8 @@ function legendOf(chart: Chart, onPick: (name: string | undefined) => void): HTM
 function methodKey(methods: readonly Method[]): HTMLElement {
   const samples = methods.map((method) => {
     const { words, dashes } = METHODS[method];
-    return element('span', {}, swatch('var(--soft)', dashes ? undefined : 'circle', method), words);
+    const name = method === 'model' && methods.includes('paper') ? 'our model' : words;
+    return element('span', {}, swatch('var(--soft)', dashes ? undefined : 'circle', method), name);
   });
   return element('div', { class: 'key' }, ...samples);
 }

@@ -61,9 +61,11 @@ function marksOf(series: Series, chart: Chart, look: Look, picked: string | unde
   const filled = method === 'replay' ? { fill: colour } : { stroke: colour, strokeWidth: 1.25, fill: 'var(--card)' };
   const radius = role === 'scatter' ? 3.2 : points.length > 25 ? 2.2 : 2.8;
   const dots = Plot.dot(points, { ...shared, ...filled, symbol: look.symbol, r: radius });
-  // Where there are both, the model gives the line and the replay gives the points.
-  if (role === 'scatter' || points.length === 1 || (method === 'replay' && alike.length > 0)) return [dots];
-  return thin || alike.length > 0 || points.length > MOST_DOTS ? [line] : [line, dots];
+  if (role === 'scatter' || points.length === 1) return [dots];
+  if (method !== 'replay' && alike.length > 0) return [line];
+  // Our model lies on the replay's points, and a solid line would hide its dashes.
+  if (alike.some((other) => other.method === 'model')) return [dots];
+  return thin || points.length > MOST_DOTS ? [line] : [line, dots];
 }
 
 /** A ring, and its note on the side that a rising curve leaves free. */

@@ -11,7 +11,7 @@ const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignif
 
 function spellTick(value: number, unit: Unit, greatest: number): string {
   const plain = unit === 'count' || unit === 'number';
-  if (plain && value >= 1e15) return value.toExponential(0);
+  if (plain && greatest >= 1e12) return value.toExponential().replace('+', '');
   if (plain && greatest >= 10_000) return COMPACT.format(value).replace('K', 'k');
   // Ticks that lie close together need more than three digits.
   if (plain) return value.toLocaleString('en', { maximumSignificantDigits: 6 });

@@ -1,3 +1,4 @@
+import { listed } from '../../base/text.ts';
 import type { Observations } from '../../plan/observer.ts';
 import type { Plan, PlanResult } from '../../plan/planner/answer.ts';
 import {
@@ -36,6 +37,19 @@ const FIELDS: readonly Field<PlanRow>[] = [
   SOURCE_FIELD,
 ];
 
+/** Belady is no true limit with byte sizes or TTLs, so the curves decide what is said. */
+function limitSentence({ curves }: Plan): string {
+  const limits = curves.filter(({ isLimit }) => isLimit);
+  const highest = (index: number, among: Plan['curves']): number =>
+    Math.max(...among.map(({ points }) => points[index].hitRatio));
+  const holds = curves[0].points.every((_, index) => highest(index, limits) >= highest(index, curves) - 1e-9);
+  const names = listed(
+    limits.map(({ policy }) => policy),
+    'or',
+  );
+  return `No real cache has the foresight of ${names}, ${holds ? 'which sets the limit' : 'yet here it is no strict limit'}.`;
+}
+
 /** The recommended policy and LRU come first, and then the best, since only the first few get a colour. */
 function curvesChart(plan: Plan, { row, label }: Leader): Block {
   const heightOf = ({ points }: Plan['curves'][number]): number =>
@@ -45,7 +59,7 @@ function curvesChart(plan: Plan, { row, label }: Leader): Block {
   const curves = plan.curves.toSorted((a, b) => order(b) - order(a));
   const series = curves.map(
     ({ policy, isLimit, points }): Series => ({
-      name: isLimit ? `limit: ${policy}` : policy,
+      name: policy,
       method: row.method,
       role: isLimit ? 'limit' : undefined,
       points: points.map(({ size, hitRatio }) => ({ x: size, y: hitRatio })),
@@ -55,7 +69,7 @@ function curvesChart(plan: Plan, { row, label }: Leader): Block {
   return {
     kind: 'chart',
     title: 'Hits against size',
-    caption: `Under ${row.freshness}. ${size.endsWith(':') ? '' : size}`,
+    caption: `Under ${row.freshness}. ${size.endsWith(':') ? '' : `${size} `}${limitSentence(plan)}`,
     x: sizeAxis(row.sizeUnit),
     y: MEASURES.hitRatio,
     series,

@@ -29,22 +29,30 @@ function claimBlocks(claims: readonly JudgedClaim[]): Block[] {
   ];
 }
 
-/** Figures with one chart sit side by side. */
+/** A figure of one chart is a card, and shares a row with the next of its kind. */
 function figureBlocks(figures: readonly Figure[]): Block[] {
-  const rows: Block[][] = [];
-  let open: Block[] | undefined;
+  const blocks: Block[] = [];
+  let halfFull: Block[] | undefined;
   for (const { name, title, notes, charts } of figures) {
-    const drawn = charts.map((chart): Block => ({ kind: 'chart', ...chart }));
-    const blocks: Block[] = [
-      { kind: 'heading', text: `${name}: ${title}` },
-      ...(notes ? [{ kind: 'note', text: notes } as const] : []),
-      { kind: 'row', blocks: drawn },
-    ];
-    if (!open || charts.length > 1) rows.push((open = []));
-    open.push({ kind: 'column', blocks });
-    if (charts.length > 1) open = undefined;
+    const heading = `${name}: ${title}`;
+    if (charts.length > 1) {
+      const drawn = charts.map((chart): Block => ({ kind: 'chart', ...chart }));
+      blocks.push({ kind: 'heading', text: heading });
+      if (notes) blocks.push({ kind: 'note', text: notes });
+      blocks.push({ kind: 'row', blocks: drawn });
+      halfFull = undefined;
+      continue;
+    }
+    const card: Block = { kind: 'chart', ...charts[0], title: heading, caption: `${charts[0].title}. ${notes ?? ''}` };
+    if (halfFull) {
+      halfFull.push(card);
+      halfFull = undefined;
+    } else {
+      halfFull = [card];
+      blocks.push({ kind: 'row', blocks: halfFull });
+    }
   }
-  return rows.map((blocks) => ({ kind: 'row', blocks }));
+  return blocks;
 }
 
 export function reproductionPage({ figures, claims }: Reproduction): Page {

@@ -68,7 +68,7 @@ function configBlocks(row: Row): Block[] {
   if (sizeUnit === 'bytes') needs.push('sizeOf');
   if (isNeverStale(row)) needs.push(kindOf(row) === 'reactive' ? 'revalidate' : 'write');
   const config = { size: spellSize({ amount: size, unit: sizeUnit }), policy, freshness };
-  const recommendation = { config, needs } as Pick<Recommendation, 'config' | 'needs'> as Recommendation;
+  const recommendation = { config, needs };
   return [
     { kind: 'code', text: configCode(recommendation) },
     { kind: 'note', text: needsSentence(recommendation) },

@@ -2,7 +2,8 @@
 import { formatCount, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
-import { ASSUMED_RATE, type Observations } from '../../plan/observer.ts';
+import type { Observations } from '../../plan/observer.ts';
+import { ASSUMED_RATE } from '../../plan/trace-profile.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { packTraffic } from '../packed-traffic.ts';
 import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';
@@ -48,14 +49,14 @@ function fitNote(whatIf: WhatIf, rows: readonly Row[]): string {
 }
 
 export function whatIfSection({ workload, observations, leader, rows, instances, note }: WhatIfStart): Section[] {
-  const { traffic, trace, counted: grid } = observations;
+  const { traffic, trace } = observations;
   if (!traffic) return [];
   const ttl = [leader, ...rows].map(ttlOf).find((found) => found !== undefined && found.amount > 0);
   const modelled = WHAT_IF_POLICIES.includes(leader.policy);
   const whatIf: WhatIf = {
     traffic: packTraffic(traffic),
     observedSeconds: trace?.seconds,
-    counted: grid?.instances === instances ? grid : undefined,
+    counted: trace?.counted.instances === instances ? trace.counted : undefined,
     instances,
     policy: modelled ? leader.policy : 'lru',
     size: leader.size,

@@ -1,6 +1,5 @@
 // Runs an experiment's calls to the public functions, each only once, on every core.
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../base/errors.ts';
 import { type NetworkResult, network } from '../../plan/network.ts';
@@ -63,9 +62,13 @@ function thisThread(): Workers {
 
 async function otherThreads(threads: number): Promise<Workers> {
   const { Piscina } = await import('piscina');
-  const built = dirname(createRequire(import.meta.url).resolve('#sweep-thread'));
-  const filename = join(built, 'reproduce-thread.js');
-  return new Piscina({ filename, minThreads: 1, maxThreads: threads, execArgv: [], recordTiming: false });
+  const filename = createRequire(import.meta.url).resolve('#reproduce-thread');
+  const pool = new Piscina({ filename, minThreads: 1, maxThreads: threads, execArgv: [], recordTiming: false });
+  return {
+    run: (call) => pool.run(call),
+    // An answer that arrives while the pool is being destroyed is reported as an error.
+    destroy: () => pool.on('error', () => {}).destroy(),
+  };
 }
 
 export async function openLab(threads: number, onDone: (done: number, asked: number) => void): Promise<Lab> {

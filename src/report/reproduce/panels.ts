@@ -87,7 +87,7 @@ async function sweep(lab: Lab, panel: PanelOf<'sweep'>, shared: Options): Promis
     return { drawn, marks: pointsBy('paper').filter((point) => point.x === marked) };
   });
   const done = await Promise.all(lines);
-  const marks = done.flatMap((line) => line.marks.map((point) => ({ ...point, note: 'M_p0' })));
+  const marks = done.flatMap((line) => line.marks);
   return { title: panel.title, x, y: MEASURES[panel.y], series: done.flatMap(({ drawn }) => drawn), marks };
 }
 

@@ -12,7 +12,7 @@ const SIZE = { label: 'Cache size (entries)', unit: 'count', log: true } as cons
 const SIZES = [100, 300, 1000, 3000, 10_000];
 
 const LENGTH =
-  'The text gives no sizes. The network is run with small caches, which settle within 600,000 requests; one cache alone is run up to 10,000 entries.';
+  'The text gives no sizes. The network has small caches and a warm-up of 600,000 requests, to keep the run short; one cache alone is run up to 10,000 entries. A hit in the network is a read that any router answers.';
 
 function hitPanels(zipf: number, series: Record<string, Options>): Panel[] {
   const shared = { kind: 'sweep', y: 'hitRatio', series } as const;
@@ -72,7 +72,7 @@ export const BILAL: readonly Experiment[] = [
     name: 'bilal-6',
     title: 'Requests forwarded to each router, estimated and simulated',
     notes:
-      'A scale-free network of 100 routers with 3,000 entries each, and five origins. LFRU is the algorithm as printed.',
+      'A scale-free network of 100 routers with 3,000 entries each, and five origins. LFRU is the algorithm as printed, after a warm-up of 1.5 million requests.',
     options: { ...options, ...NETWORK, policy: 'lfru-paper', size: 3000, warmup: '1.5m', requests: '200k' },
     panels: [{ kind: 'routers', title: 'Quantile against quantile' }],
     claims: claimsOfFigure6,

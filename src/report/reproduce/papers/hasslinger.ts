@@ -16,23 +16,23 @@ function modelError(chart: MeasuredChart, name: string): ReturnType<typeof error
   return errors(valuesOf(chart, name, 'paper'), valuesOf(chart, name), REQUESTS);
 }
 
-function claimsOfFigure3(charts: readonly MeasuredChart[]): Claim[] {
-  const [lru, lfu] = charts;
-  const at = (chart: MeasuredChart, ttl: number): number[] =>
-    RESETS.flatMap((reset) => valuesOf(chart, reset, 'replay', (value) => value === ttl));
+function claimsOfFigure3([chart]: readonly MeasuredChart[]): Claim[] {
+  const namesOf = (policy: string): string[] => RESETS.map((reset) => `${policy}, ${reset}`);
+  const at = (policy: string, ttl: number): number[] =>
+    namesOf(policy).flatMap((name) => valuesOf(chart, name, 'replay', (value) => value === ttl));
   return [
-    ...charts.map((chart) => ({
-      says: `The analysis' largest error for ${chart.title}`,
+    ...['LRU', 'LFU'].map((policy) => ({
+      says: `The analysis' largest error for ${policy}`,
       atMost: 0.01,
-      ...worst(RESETS.flatMap((reset) => modelError(chart, reset))),
+      ...worst(namesOf(policy).flatMap((name) => modelError(chart, name))),
     })),
     {
       says: 'Reset per request hits most, and periodic reset least',
-      always: charts.flatMap((chart) => descending(...RESETS.map((reset) => valuesOf(chart, reset)))),
+      always: ['LRU', 'LFU'].flatMap((policy) => descending(...namesOf(policy).map((name) => valuesOf(chart, name)))),
     },
     {
       says: 'LRU beats LFU at the shortest TTL, and LFU beats LRU at the longest',
-      always: [...descending(at(lru, 100), at(lfu, 100)), ...descending(at(lfu, 30_000), at(lru, 30_000))],
+      always: [...descending(at('LRU', 100), at('LFU', 100)), ...descending(at('LFU', 30_000), at('LRU', 30_000))],
     },
   ];
 }
@@ -79,14 +79,19 @@ export const HASSLINGER: readonly Experiment[] = [
     notes:
       'LFU is replayed as static, the cache of the most popular keys that it converges to and that Eqs. 1-3 describe.',
     options: { keys: 10_000, zipf: 0.8, size: 500, requests: REQUESTS },
-    panels: Object.entries({ LRU: 'lru', LFU: 'static' }).map(([title, policy]) => ({
-      kind: 'sweep',
-      title,
-      x,
-      y: 'hitRatio',
-      options: { policy },
-      series: Object.fromEntries(RESETS.map((reset) => [reset, { freshness: `${reset}:{x}req` }])),
-    })),
+    panels: [
+      {
+        kind: 'sweep',
+        title: '500 entries, 10,000 keys, Zipf 0.8',
+        x,
+        y: 'hitRatio',
+        series: Object.fromEntries(
+          Object.entries({ LRU: 'lru', LFU: 'static' }).flatMap(([name, policy]) =>
+            RESETS.map((reset) => [`${name}, ${reset}`, { policy, freshness: `${reset}:{x}req` }]),
+          ),
+        ),
+      },
+    ],
     claims: claimsOfFigure3,
   },
   {
@@ -97,7 +102,7 @@ export const HASSLINGER: readonly Experiment[] = [
     panels: [
       {
         kind: 'sweep',
-        title: 'Hits against TTL',
+        title: '1,000 entries, 10,000 keys, Zipf 0.6',
         x,
         y: 'hitRatio',
         series: {

@@ -59,6 +59,7 @@ export function figure7([period, size, zipf]: Charts): Claim[] {
       says: "PIOR's bytes beside its rivals', at the worst exponent",
       about: 0.0562,
       ours: Math.max(...RIVALS.flatMap((rival) => lead(zipf, rival))),
+      why: 'At a low exponent the gap is small, and another seed moves it by about half a point.',
     },
     { says: "PIOR's bytes beside its rivals', at Zipf 0.3", about: 0.0403, ours: mean(leadsAt(zipf, 0.3)) },
     { says: "PIOR's bytes beside its rivals', at Zipf 0.4", about: 0.0253, ours: mean(leadsAt(zipf, 0.4)) },
@@ -67,7 +68,7 @@ export function figure7([period, size, zipf]: Charts): Claim[] {
       always: RIVALS.flatMap((rival) => lead(zipf, rival, (x) => x > 0.5)).map((gain) => gain < 0),
     },
   ];
-  return claims.map((claim) => ({ ...claim, why: WHY_LOAD }));
+  return claims.map((claim) => ({ why: WHY_LOAD, ...claim }));
 }
 
 export function figure8(charts: Charts): Claim[] {

@@ -64,7 +64,8 @@ export const KAN: readonly Experiment[] = [
   {
     name: 'kan-7',
     title: "The origin's load, in bytes and packets",
-    notes: 'The settings are those of Fig. 6.',
+    notes:
+      'The settings are those of Fig. 6. Reactive asks the origin about every read, so its packets equal those of Nocache.',
     options,
     panels: [...panels('originBytes', [...CACHING, 'Nocache']), ...panels('originPackets', [...CACHING, 'Nocache'])],
     claims: claims.figure7,

@@ -122,6 +122,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-13',
     title: 'Origin load against the number of renewed keys',
+    notes: 'Rings mark M_p0, as in Fig. 12.',
     options,
     panels: [byRenewedShare('Updates exp:10s', 'originLoad')],
   },
