@@ -44,6 +44,7 @@ export async function threadRunner(threads: number): Promise<Runner> {
   });
   return {
     replay: (recording, setup) => pool.run({ recording, setup } satisfies Job),
-    close: () => pool.destroy(),
+    // A thread that answers as the pool closes raises an error that nobody is waiting for.
+    close: () => pool.on('error', () => {}).destroy(),
   };
 }
