@@ -1,8 +1,9 @@
 // Numbers as people read them.
 import type { Size, Ttl } from './quantities.ts';
 
+/** `toLocaleString` would do, but its first call adds 20 ms to a command. */
 export function formatCount(count: number): string {
-  return Math.round(count).toLocaleString('en-US');
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 /** Three significant digits, and every digit before the point. */
