@@ -21,7 +21,7 @@ interface Request {
   fail(error: Error): void;
 }
 
-/** Asks for Data over one connection. One question about a name may be open at a time. */
+/** Asks for Data over one connection. A later question about a name takes over its answers. */
 export class Consumer {
   private readonly requests = new Map<Name, Request>();
   private readonly peer: string;
@@ -37,7 +37,7 @@ export class Consumer {
   /** `timeout` is the seconds for which each packet is awaited. */
   static async connect(address: Address, timeout: number): Promise<Consumer> {
     const consumer = new Consumer(formatAddress(address), timeout);
-    const socket = await dial(address, timeout).catch((error) => {
+    const socket = await dial(address).catch((error) => {
       throw new Error(`cannot reach ${consumer.peer}: ${describeFailure(error)}; check --via.`);
     });
     consumer.face = new Face(0, socket, false, {
@@ -55,7 +55,7 @@ export class Consumer {
       let trouble = 'nothing answered';
       const end = (outcome: DataPacket | Error): void => {
         clearTimeout(timer);
-        this.requests.delete(question.name);
+        if (this.requests.get(question.name)?.fail === end) this.requests.delete(question.name);
         if (outcome instanceof Error) reject(outcome);
         else resolve(outcome);
       };

@@ -148,7 +148,8 @@ export function nackFrame(nack: Frame['nack'], { interest, pitToken }: Frame, li
 
 /** The Interest in `asked`, as it goes upstream. */
 export function interestFrame({ lifetime, hopLimit, token, urgent, faceList }: Interest, asked: Frame): Frame {
-  const interest = { ...(asked.interest as InterestPacket), lifetime, hopLimit };
+  const original = asked.interest as InterestPacket;
+  const interest = { ...original, lifetime, hopLimit: original.hopLimit === undefined ? undefined : hopLimit };
   return { interest, pior: { kind: 'interest-2', token, urgent, path: faceList } };
 }
 

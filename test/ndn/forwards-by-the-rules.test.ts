@@ -25,7 +25,7 @@ test('Interests for one name go upstream once, and each answer echoes its own PI
   other.send({ interest: interest('/demo/a'), pitToken: Uint8Array.of(2, 2) });
   await Promise.all([down.sync(), other.sync()]);
   await up.sync();
-  expect(up.frames).toHaveLength(1);
+  expect(up.frames).toMatchObject([{ interest: { hopLimit: undefined } }]);
   up.send({ data: data('/demo/a', 'x') });
   expect([[...(await down.next()).pitToken], [...(await other.next()).pitToken]]).toEqual([[1], [2, 2]]);
 });
@@ -82,15 +82,16 @@ test('a router that starts before its upstream says so, and a waiting read then 
   const reading = read(edge, '/demo/page');
   await origin(site({ page: 'here' }), { listen: address });
   expect(await reading).toBe('here');
-  expect(lines.filter((line) => line.includes(address))).toEqual([
+  expect(lines).toEqual([
+    `listening on ${core.address}`,
     `cannot reach ${address}: there is no such socket; trying again`,
     `connected to ${address}`,
   ]);
 });
 
-test('the wait between attempts to connect doubles, up to two seconds', () => {
-  expect([0, 1, 2, 6, 5000].map((failures) => backoff(failures, 0))).toEqual([0.05, 0.1, 0.2, 2, 2]);
-  expect(backoff(6, 1)).toBe(1);
+test('the wait between attempts to connect doubles, up to a second', () => {
+  expect([0, 1, 2, 6, 5000].map((failures) => backoff(failures, 0))).toEqual([0.05, 0.1, 0.2, 1, 1]);
+  expect(backoff(6, 1)).toBe(0.5);
 });
 
 test('routes that are shorter or longer than their origins still cache, and stay fresh', async () => {
@@ -110,16 +111,16 @@ test('routes that are shorter or longer than their origins still cache, and stay
 });
 
 test('an idle router keeps its lease, and its consumers hear nothing of a push', async () => {
-  const source = await origin(site({ page: 'old' }), { lease: 2 });
+  const source = await origin(site({ page: 'old' }));
   const edge = await router(source);
   const consumer = await peer(edge);
   expect(Object.keys(await consumer.ask('/demo/page'))).toEqual(['data']);
   await until(() => expect(edge.stats().leases).toBeGreaterThan(3));
+  expect(source.stats().interests).toBe(1);
   await source.publish('page', 'new');
   await consumer.sync();
   expect(consumer.frames).toEqual([]);
   expect(textOf((await consumer.ask('/demo/page')).data)).toBe('new');
-  expect([edge.stats().hits, source.stats().interests]).toEqual([1, 1]);
 });
 
 test("a router's clock counts the time for which the machine slept, and never goes back", () => {

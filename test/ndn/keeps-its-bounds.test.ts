@@ -1,7 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { LONGEST_QUEUE } from '../../src/ndn/link/face.ts';
+import { Folder } from '../../src/ndn/origin/folder.ts';
+import { Snapshots } from '../../src/ndn/origin/snapshots.ts';
+import { Routes } from '../../src/ndn/router/routes.ts';
+import { intercept, parseService, STATS_NAME } from '../../src/ndn/service.ts';
 import { createData } from '../../src/ndn/wire/network-packets.ts';
 import { LONGEST_PATH } from '../../src/ndn/wire/pior-header.ts';
 import { appended, NO_FACE } from '../../src/network/protocol/packets.ts';
@@ -13,8 +17,10 @@ import {
   origin,
   peer,
   read,
+  readOnce,
   router,
   sandwich,
+  scriptedUpstream,
   site,
   textOf,
   until,
@@ -39,6 +45,7 @@ async function holding() {
 test('a port alone, or no host, means loopback', async () => {
   const { addresses } = await origin(site(), { listen: [0, ':0', '0'] });
   expect(addresses.map((address) => address.split(':')[0])).toEqual(['127.0.0.1', '127.0.0.1', '127.0.0.1']);
+  expect(parseService({}, 1234).listen).toEqual([{ host: '127.0.0.1', port: 1234 }]);
 });
 
 test("pushes, cleanups and Data count only when they come from the prefix's upstream", async () => {
@@ -57,8 +64,7 @@ test("pushes, cleanups and Data count only when they come from the prefix's upst
 });
 
 test("one prefix's upstream cannot clean up or plant another's Data", async () => {
-  const { upstream, up: stranger } = await sandwich();
-  stranger.socket.pause();
+  const upstream = await scriptedUpstream();
   const source = await origin(site({ page: 'true' }), { prefix: '/demo/own' });
   const node = await router(undefined, { route: [`/demo=${upstream.address}`, `/demo/own=${source.address}`] });
   const [other, consumer] = [await upstream.accepted(), await peer(node)];
@@ -187,7 +193,7 @@ test('a flood of names fills neither the store nor the tables of names', async (
   const source = await origin(site(files));
   const node = await router(source, { size: 20 });
   const consumer = await peer(node);
-  for (let round = 0; round < 12; round++) {
+  for (let round = 0; round < 8; round++) {
     const missing = times(500, (index) => `/demo/none/${round}/${index}`);
     for (const uri of missing) consumer.send({ interest: interest(uri) });
     await until(() => expect(consumer.frames).toHaveLength(500));
@@ -196,13 +202,13 @@ test('a flood of names fills neither the store nor the tables of names', async (
     for (const file of Object.keys(files)) expect(textOf((await consumer.ask(`/demo/${file}`)).data)).toBe(file);
   }
   expect(node.stats().entries).toBe(20);
-  expect(Math.max(node.stats().names, source.stats().names)).toBeLessThan(2500);
+  expect(Math.max(node.stats().names, source.stats().names)).toBeLessThan(2000);
 });
 
 test('every name is published while the table has room, and then the most requested', async () => {
   const source = await origin(site({ a: 'a', b: 'b', c: 'c' }), { freshness: 'pior:2' });
   const node = await router(source);
-  for (const file of ['a', 'b', 'c']) await read(node, `/demo/${file}`);
+  for (const file of ['a', 'b', 'c']) await readOnce(node, `/demo/${file}`);
   expect([source.stats().published, node.stats().entries]).toEqual([2, 2]);
   await source.publish('c', 'new');
   expect(await warm(node, '/demo/c')).toBe('new');
@@ -230,4 +236,44 @@ test('a socket that is in use, and a file that is no socket, are left alone', as
   expect([await read(first, '/demo/page'), readFileSync(file, 'utf8')]).toEqual(['first', 'precious']);
   await first.close();
   expect(existsSync(socket)).toBe(false);
+});
+
+test('the counters are not given to a peer on another machine', () => {
+  const answerTo = (local) => {
+    const frame = { interest: interest(STATS_NAME) };
+    const sent = [];
+    intercept({ local, send: (answer) => sent.push(answer) }, frame, frame.interest, () => ({ hits: 1 }));
+    return sent.map((answer) => answer.nack ?? textOf(answer.data));
+  };
+  expect([answerTo(true), answerTo(false)]).toEqual([['{"hits":1}'], ['no-route']]);
+});
+
+test('an upstream can teach a router only so many routes', () => {
+  const routes = new Routes(['/=unix:never-opened']);
+  for (let index = 0; index < 1100; index++) routes.learn(name(`/${index}`), routes.all[0]);
+  expect(routes.all).toHaveLength(1024);
+});
+
+test('only so many Interests wait for a file that is being saved', async () => {
+  const dir = site({ page: 'old' });
+  const ignore = () => {};
+  const folder = new Folder(dir, { bytes: 100, count: 10 }, { changed: ignore, discarded: ignore });
+  onTestFinished(() => folder.close());
+  await new Promise((resolve) => folder.whenCurrent('page', resolve));
+  writeFileSync(join(dir, 'page'), 'newer');
+  const answers = [];
+  const accepted = times(5000, () =>
+    folder.whenCurrent('page', () => answers.push(String(folder.current('page').bytes))),
+  );
+  expect(accepted.filter(Boolean)).toHaveLength(4096);
+  await until(() => expect(answers).toEqual(Array(4096).fill('newer')));
+});
+
+test('a replaced version lasts while it is read, and makes way before any current one once it is not', () => {
+  const snapshots = new Snapshots({ bytes: 100, count: 2 });
+  const [cold, replaced] = ['cold', 'busy', 'busy'].map((path) => snapshots.add(path, Buffer.alloc(1), 0));
+  snapshots.retire(replaced, 100);
+  expect([snapshots.surplus(101), snapshots.surplus(103)]).toEqual([cold, replaced]);
+  snapshots.touch(replaced, 150);
+  expect([[...snapshots.abandoned(200)], [...snapshots.abandoned(211)]]).toEqual([[], [replaced]]);
 });

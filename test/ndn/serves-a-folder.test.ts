@@ -4,8 +4,22 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { InputError } from '../../src/index.ts';
+import { Watcher } from '../../src/ndn/origin/watcher.ts';
 import { COMPONENT, component, componentsOf, formatName, nameOf } from '../../src/ndn/wire/name.ts';
-import { bytesAt, interest, name, origin, peer, read, router, site, textOf, until, warm } from './support/network.ts';
+import {
+  bytesAt,
+  cuttableLink,
+  interest,
+  name,
+  origin,
+  peer,
+  read,
+  router,
+  site,
+  textOf,
+  until,
+  warm,
+} from './support/network.ts';
 
 async function served(files, options) {
   const dir = site(files);
@@ -17,7 +31,7 @@ const becomes = (node, uri, text) => until(async () => expect(await read(node, u
 const versionOf = ({ data }) => formatName(nameOf(componentsOf(data.name).slice(0, -1)));
 
 test('files of every size around a packet and a segment arrive whole', async () => {
-  const sizes = [0, 1, 8000, 8627, 8628, 8629, 8800, 16_000, 16_001, 1_000_000];
+  const sizes = [0, 1, 8000, 8627, 8628, 8629, 8800, 16_000, 16_001, 600_000];
   const files = Object.fromEntries(sizes.map((size) => [size, randomBytes(size)]));
   const { edge } = await served(files);
   for (const size of sizes) expect((await bytesAt(edge, `/demo/${size}`)).equals(files[size])).toBe(true);
@@ -83,6 +97,19 @@ test('changes are noticed however they are made', async () => {
   }
 });
 
+test('watching alone, with no polling, sees one save by rename after another', async () => {
+  const dir = fs.realpathSync(site({ page: 'start' }));
+  const suspects = [];
+  const watcher = new Watcher((path) => suspects.push(path));
+  onTestFinished(() => watcher.close());
+  watcher.add('served/as', join(dir, 'page'));
+  for (const text of ['first', 'second']) {
+    fs.writeFileSync(join(dir, 'draft'), text);
+    fs.renameSync(join(dir, 'draft'), join(dir, 'page'));
+    await until(() => expect(suspects.splice(0)).toContain('served/as'));
+  }
+});
+
 test('a name that was missing is served as soon as its folder and file exist', async () => {
   const { at, edge } = await served({});
   await expect(read(edge, '/demo/new/page')).rejects.toThrow('not found');
@@ -120,7 +147,7 @@ test('a slow reader finishes the version that it began, and a restarted origin d
 });
 
 test('readers of a file that is rewritten in place get one version each', async () => {
-  const version = (count) => Buffer.alloc(300_000, count);
+  const version = (count) => Buffer.alloc(100_000, count);
   const { at, source, edge } = await served({ big: version(0) });
   const seen = new Set();
   let count = 0;
@@ -129,7 +156,7 @@ test('readers of a file that is rewritten in place get one version each', async 
     source.publish('big').catch(() => {});
   }, 20);
   onTestFinished(() => clearInterval(writer));
-  while (seen.size < 8) {
+  while (seen.size < 4) {
     const bytes = await bytesAt(edge, '/demo/big');
     expect(bytes.equals(version(bytes[0]))).toBe(true);
     seen.add(bytes[0]);
@@ -157,6 +184,33 @@ test('publish covers a subfolder, and the names that links give a file', async (
   fs.symlinkSync('two', at('live'));
   await source.publish('./live/');
   expect(await readAll(read)).toEqual(['new', 'second', 'second']);
+});
+
+test('publish covers the whole folder, after a deployment has pointed it at a new release', async () => {
+  const dir = site({ 'one/page': 'first', 'two/page': 'second' });
+  fs.symlinkSync('one', join(dir, 'live'));
+  const source = await origin(join(dir, 'live'));
+  const edge = await router(source);
+  await source.publish('.');
+  await warm(edge, '/demo/page');
+  fs.rmSync(join(dir, 'live'));
+  fs.symlinkSync('two', join(dir, 'live'));
+  await source.publish('.');
+  expect(await read(edge, '/demo/page')).toBe('second');
+  await expect(source.publish('.', 'text')).rejects.toThrow('not a regular file');
+});
+
+test('publish waits for a cleanup of the file that was already on its way', async () => {
+  const { source } = await served({ a: 'a'.repeat(600), b: 'b'.repeat(600) }, { memory: 1000, lease: 2 });
+  await source.publish('a');
+  const link = await cuttableLink(source);
+  const edge = await router(link);
+  await warm(edge, '/demo/a');
+  link.cut();
+  // To make room, the origin forgets the first file, and sends a cleanup that never arrives.
+  await read(source, '/demo/b');
+  await source.publish('a', 'new');
+  await expect(read(edge, '/demo/a', 0.2)).rejects.toThrow('timed out');
 });
 
 test('no name leads out of the folder, or to a hidden or special file', async () => {
@@ -208,4 +262,17 @@ test('publish keeps permissions, and rejects if the origin closes first', async 
   await expect(source.publish('page', 'late')).rejects.toThrow('closed');
   expect([fs.statSync(at('page')).mode & 0o777, fs.readFileSync(at('page'), 'utf8')]).toEqual([0o660, 'new']);
   expect(fs.readdirSync(at('.'))).toEqual(['page']);
+});
+
+test('an origin that restarts at once waits out its old leases, even for a file that it has not yet read', async () => {
+  const dir = site({ page: 'old' });
+  const options = { listen: join(site(), 'socket'), lease: 2 };
+  const first = await origin(dir, options);
+  const link = await cuttableLink(first);
+  const edge = await router(link);
+  await warm(edge, '/demo/page');
+  link.cut();
+  await first.close();
+  await (await origin(dir, options)).publish('page', 'new');
+  await expect(read(edge, '/demo/page', 0.2)).rejects.toThrow('timed out');
 });

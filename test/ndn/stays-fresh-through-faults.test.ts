@@ -3,16 +3,10 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../support/files.ts';
-import { cuttableLink, interest, peer, read, site, statsOf, textOf, until, warm } from './support/network.ts';
-import { originProcess, routerProcess } from './support/processes.ts';
+import { cuttableLink, interest, peer, read, readOnce, site, statsOf, textOf, until, warm } from './support/network.ts';
+import { change, originProcess, routerProcess } from './support/processes.ts';
 
 const PAGE = '/demo/page';
-
-/** Changes the page, and resolves when the origin says that the change is acknowledged. */
-function change(dir, origin, text) {
-  writeFileSync(join(dir, 'page'), text);
-  return origin.logged(/^published \/demo\/page$/);
-}
 
 async function chain(link = async (node) => node) {
   const dir = site({ page: 'old' });
@@ -39,18 +33,18 @@ test("Kan et al.'s example: a push follows each path to its last router, and a c
       for (const node of nodes) expect((await statsOf(node)).leases).toBeGreaterThan(0);
     });
 
-  expect(await read(r1, PAGE)).toBe('one');
+  expect(await readOnce(r1, PAGE)).toBe('one');
   expect(await each('entries')).toEqual([1, 1, 1, 0, 1]);
   await leased([r1, r2, r3, r5]);
   await change(dir, origin, 'two');
   expect(await each('pushes')).toEqual([1, 1, 1, 0, 1]);
 
-  expect(await read(r4, PAGE)).toBe('two');
+  expect(await readOnce(r4, PAGE)).toBe('two');
   expect(await each('hits')).toEqual([0, 0, 1, 0, 0]);
   await leased([r4]);
   await change(dir, origin, 'three');
   expect(await each('pushes')).toEqual([2, 2, 3, 1, 3]);
-  expect([await read(r1, PAGE), await read(r4, PAGE)]).toEqual(['three', 'three']);
+  expect([await readOnce(r1, PAGE), await readOnce(r4, PAGE)]).toEqual(['three', 'three']);
   expect(await each('hits')).toEqual([1, 0, 1, 1, 0]);
   expect(await statsOf(origin)).toMatchObject({ interests: 1, pushes: 3 });
 

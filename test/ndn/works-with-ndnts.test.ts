@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { consume, produce } from '@ndn/endpoint';
 import { Data, digestSigning, FwHint, Interest } from '@ndn/packet';
@@ -10,7 +9,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../support/files.ts';
 import { ndntsConsumer, ndntsProducer } from './support/ndnts.ts';
 import { bytesAt, origin, read, router, site, statsOf, until } from './support/network.ts';
-import { originProcess, routerProcess } from './support/processes.ts';
+import { change, originProcess, routerProcess } from './support/processes.ts';
 
 const text = ({ content }) => String(Buffer.from(content));
 const ask = (fw, ...fields) => consume(new Interest(Interest.Lifetime(60_000), ...fields), { fw });
@@ -42,8 +41,7 @@ test('an NDNts consumer gets fresh, intact Data through two router processes, wh
     expect(await readAll()).toEqual(['old', 'old', 'old', 'old']);
     expect((await statsOf(edge)).hits).toBe(hits + 4);
   });
-  writeFileSync(join(dir, 'page'), 'new');
-  await source.logged(/^published/);
+  await change(dir, source, 'new');
   expect(await readAll()).toEqual(['new', 'new', 'new', 'new']);
 });
 

@@ -8,9 +8,8 @@ import { type Address, formatAddress, isLoopback } from './address.ts';
 import { Face, FaceCounts } from './face.ts';
 import { boundAddress, describeFailure, dial, listen } from './sockets.ts';
 
-const CONNECT_SECONDS = 3;
 const FIRST_BACKOFF = 0.05;
-const LONGEST_BACKOFF = 2;
+const LONGEST_BACKOFF = 1;
 
 export interface FacesOwner {
   receive(face: Face, frame: Frame): void;
@@ -32,6 +31,8 @@ export class Faces {
   private readonly stopping = new AbortController();
   private readonly owner: FacesOwner;
   private nextId = 0;
+  /** Lines that wait, so that the first line of the log is always the address. */
+  private early: string[] | undefined = [];
 
   constructor(owner: FacesOwner) {
     this.owner = owner;
@@ -63,6 +64,8 @@ export class Faces {
         this.owner.log(`warning: whoever can reach ${formatAddress(bound)} can read all that is served there`);
       }
     }
+    for (const line of this.early ?? []) this.owner.log(line);
+    this.early = undefined;
   }
 
   /** Stays connected, with a new face each time. Resolves when the first attempt has succeeded or failed. */
@@ -82,11 +85,11 @@ export class Faces {
     const peer = formatAddress(address);
     let lastReport = '';
     const report = (line: string): void => {
-      if (line !== lastReport && !signal.aborted) this.owner.log((lastReport = line));
+      if (line !== lastReport && !signal.aborted) this.log((lastReport = line));
       tried();
     };
     for (let failures = 0; !signal.aborted; failures++) {
-      const socket = await dial(address, CONNECT_SECONDS, signal).catch((error) =>
+      const socket = await dial(address, signal).catch((error) =>
         report(`cannot reach ${peer}: ${describeFailure(error)}; trying again`),
       );
       if (socket) {
@@ -103,6 +106,11 @@ export class Faces {
     }
   }
 
+  private log(line: string): void {
+    if (this.early) this.early.push(line);
+    else this.owner.log(line);
+  }
+
   private add(socket: Socket, lost?: () => void): Face {
     const { owner, counts } = this;
     const face = new Face(this.nextId++, socket, lost === undefined, {
@@ -110,7 +118,7 @@ export class Faces {
       receive: (from, frame) => owner.receive(from, frame),
       closed: (_, error) => {
         this.open.delete(face.id);
-        if (error instanceof MalformedPacket) owner.log(`closed face ${face.id}: ${error.message}`);
+        if (error instanceof MalformedPacket) this.log(`closed face ${face.id}: ${error.message}`);
         owner.closed(face);
         lost?.();
       },

@@ -4,6 +4,7 @@ import { type AddressInfo, connect, createServer, type Server, type Socket } fro
 import { InputError } from '../../base/errors.ts';
 import { type Address, formatAddress } from './address.ts';
 
+const CONNECT_MS = 3000;
 const REASONS: Record<string, string> = {
   EACCES: 'permission is denied, or its folder is missing',
   EADDRINUSE: 'it is in use',
@@ -19,9 +20,9 @@ export function describeFailure(error: unknown): string {
   return REASONS[code] ?? message;
 }
 
-export async function dial(address: Address, seconds: number, signal?: AbortSignal): Promise<Socket> {
+export async function dial(address: Address, signal?: AbortSignal): Promise<Socket> {
   const socket = connect(address);
-  const timer = setTimeout(() => socket.destroy(new Error('it does not answer')), seconds * 1000);
+  const timer = setTimeout(() => socket.destroy(new Error('it does not answer')), CONNECT_MS);
   try {
     await once(socket, 'connect', { signal });
     return socket;
@@ -37,7 +38,7 @@ export async function dial(address: Address, seconds: number, signal?: AbortSign
 async function removeIfStale(path: string): Promise<void> {
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return;
   try {
-    (await dial({ path }, 1)).destroy();
+    (await dial({ path })).destroy();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ECONNREFUSED') rmSync(path, { force: true });
   }

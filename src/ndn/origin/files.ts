@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
+import { InputError } from '../../base/errors.ts';
 
 const { O_RDONLY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = fs.constants;
 const FORBIDDEN = process.platform === 'win32' ? /^\.|[/\\:\0]/ : /^\.|[/\0]/;
@@ -56,7 +57,7 @@ export function realPathOf(root: string, path: string): string | undefined {
 
 /** The root is resolved each time, since a deployment may point it at a new release. */
 function confine(root: string, realPath: string): void {
-  if (!isWithin(realPath, fs.realpathSync.native(root))) throw new Error('a link leads out of the folder');
+  if (!isWithin(realPath, fs.realpathSync.native(root))) throw new InputError('a link leads out of the folder');
 }
 
 /** Undefined if there is no such file. Throws if there is one that may not or cannot be read. */
@@ -90,12 +91,13 @@ export function writeWithin(root: string, path: string, content: Uint8Array | st
   while (existing !== '.' && realPathOf(root, existing) === undefined) existing = dirname(existing);
   confine(root, fs.realpathSync.native(join(root, existing)));
   const target = realPathOf(root, path) ?? join(root, path);
+  const before = fs.statSync(target, { throwIfNoEntry: false });
+  if (before && !before.isFile()) throw new InputError('it is not a regular file');
   const draft = join(dirname(target), `.${randomUUID()}`);
   fs.mkdirSync(dirname(target), { recursive: true });
   try {
-    const mode = fs.statSync(target, { throwIfNoEntry: false })?.mode;
-    fs.writeFileSync(draft, content, { flag: 'wx', mode });
-    if (mode !== undefined) fs.chmodSync(draft, mode);
+    fs.writeFileSync(draft, content, { flag: 'wx', mode: before?.mode });
+    if (before) fs.chmodSync(draft, before.mode);
     fs.renameSync(draft, target);
   } finally {
     fs.rmSync(draft, { force: true });

@@ -1,13 +1,11 @@
-import { join } from 'node:path';
 import { monotonic } from '../time.ts';
-import { isWithin, look, type Reading, readWithin, realPathOf } from './files.ts';
+import { type FileState, isWithin, look, type Reading, readWithin, realPathOf } from './files.ts';
 import { type Snapshot, type SnapshotLimits, Snapshots } from './snapshots.ts';
 import { Watcher } from './watcher.ts';
 
-/** A file is read once it has been still this long, so that a save in several steps is taken whole. */
 const SETTLE_MS = 50;
-/** One that never rests, such as a log, is read after this many waits. */
-const MOST_SETTLES = 20;
+/** After this many waits, a file that has never held still for one read is left unserved. */
+const MOST_SETTLES = 40;
 const MOST_WAITING = 4096;
 const POLL_MS = 500;
 const FILES_PER_POLL = 1000;
@@ -20,6 +18,15 @@ export interface FolderOwner {
   /** The version left only for want of room, and the file is no longer watched. */
   forgot(path: string): void;
   log(line: string): void;
+}
+
+/**
+ * Milliseconds for which a file must have been still, so that a save in several steps is taken whole. Less is asked of
+ * one that is saved over and over, and at last nothing of one that never rests, such as a log.
+ */
+function stillnessAfter(waits: number): number {
+  if (waits < 4) return SETTLE_MS;
+  return waits < 20 ? 10 : 0;
 }
 
 interface Tracked extends Pick<Reading, 'signature' | 'realPath'> {
@@ -69,7 +76,7 @@ export class Folder {
     const state = look(this.root, path);
     const known = this.tracked.get(path);
     const isKnown = state?.signature === known?.signature;
-    if (isKnown || (known === undefined && !this.isChanging(path) && this.load(path))) {
+    if (isKnown || (known === undefined && this.load(path, SETTLE_MS))) {
       callback();
       return true;
     }
@@ -86,21 +93,16 @@ export class Folder {
     const touched = [...this.tracked].flatMap(([other, { realPath, signature }]) => {
       const named = isWithin(other, path, '/') || (real !== undefined && isWithin(realPath, real));
       // A link may pass through the changed path on its way, which only the disk can tell.
-      const linked = !named && realPath !== join(realRoot, other) && look(this.root, other)?.signature !== signature;
+      const linked = !named && realPath !== `${realRoot}/${other}` && look(this.root, other)?.signature !== signature;
       return named || linked ? [other] : [];
     });
-    for (const other of touched) if (!this.load(other)) this.forget(other);
+    for (const other of touched) if (!this.load(other, 0)) this.forget(other);
   }
 
   close(): void {
     clearInterval(this.poller);
     this.watcher.close();
     for (const { timer } of this.settling.values()) clearTimeout(timer);
-  }
-
-  private isChanging(path: string): boolean {
-    const state = look(this.root, path);
-    return state !== undefined && Math.abs(Date.now() - state.changedAtMs) < SETTLE_MS;
   }
 
   private suspect(path: string): Settling {
@@ -114,10 +116,9 @@ export class Folder {
 
   private settle(path: string): void {
     const settling = this.settling.get(path) as Settling;
-    const patient = ++settling.rounds < MOST_SETTLES;
     const isWanted = this.tracked.has(path) || settling.waiting.length > 0;
-    const isDone = !isWanted || (!(patient && this.isChanging(path)) && this.load(path));
-    if (!isDone && settling.rounds < 2 * MOST_SETTLES) {
+    const isDone = !isWanted || this.load(path, stillnessAfter(++settling.rounds));
+    if (!isDone && settling.rounds < MOST_SETTLES) {
       settling.timer.refresh();
       return;
     }
@@ -137,10 +138,12 @@ export class Folder {
     }
   }
 
-  /** Returns false, having changed nothing, if the file changed while it was read. */
-  private load(path: string): boolean {
+  /** Returns false, having changed nothing, if the file changed while it was read or just before. */
+  private load(path: string, stillness: number): boolean {
+    const isRecent = (state?: FileState): boolean => Math.abs(Date.now() - (state?.changedAtMs ?? 0)) < stillness;
+    if (isRecent(look(this.root, path))) return false;
     const reading = this.read(path);
-    if (reading?.torn) return false;
+    if (reading?.torn || isRecent(reading)) return false;
     const before = this.untrack(path);
     if (reading === undefined) {
       for (const snapshot of this.snapshots.of(path)) this.discard(snapshot);
@@ -151,12 +154,20 @@ export class Folder {
     const snapshot = before?.bytes.equals(bytes) ? before : this.snapshots.add(path, bytes, monotonic());
     this.tracked.set(path, { snapshot, signature, realPath });
     this.watcher.add(path, realPath);
-    if (before && snapshot !== before) this.owner.changed(path);
-    for (let surplus = this.snapshots.surplus(); surplus; surplus = this.snapshots.surplus()) {
+    if (before && snapshot !== before) {
+      this.snapshots.retire(before, monotonic());
+      this.owner.changed(path);
+    }
+    this.makeRoom(snapshot);
+    return true;
+  }
+
+  private makeRoom(newest: Snapshot): void {
+    this.snapshots.touch(newest, monotonic());
+    for (let surplus = this.snapshots.surplus(monotonic()); surplus; surplus = this.snapshots.surplus(monotonic())) {
       if (surplus === this.current(surplus.path)) this.forget(surplus.path);
       else this.discard(surplus);
     }
-    return true;
   }
 
   private untrack(path: string): Snapshot | undefined {
@@ -180,13 +191,10 @@ export class Folder {
   /** Finds what watching misses: a moved parent, a link pointed elsewhere, a network file system. */
   private poll(): void {
     if (this.unpolled.length === 0) this.unpolled = [...this.tracked.keys()];
-    const now = monotonic();
     for (const path of this.unpolled.splice(-FILES_PER_POLL)) {
       const known = this.tracked.get(path);
       if (known && look(this.root, path)?.signature !== known.signature) this.suspect(path);
-      for (const snapshot of this.snapshots.of(path)) {
-        if (snapshot !== known?.snapshot && this.snapshots.isIdle(snapshot, now)) this.discard(snapshot);
-      }
     }
+    for (const snapshot of this.snapshots.abandoned(monotonic())) this.discard(snapshot);
   }
 }

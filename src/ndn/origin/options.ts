@@ -40,7 +40,7 @@ export interface OriginStats extends ServiceStats {
   readonly pushes: number;
   readonly cleanups: number;
   readonly leases: number;
-  /** Changes that were noticed and calls of `publish`, and how many of them have been acknowledged. */
+  /** Changes to files that had been asked for, and how many of them have been acknowledged. */
   readonly updates: number;
   readonly acknowledgedUpdates: number;
   /** Names that routers may hold. */
@@ -52,7 +52,7 @@ export interface OriginStats extends ServiceStats {
 
 export interface NdnOrigin extends Service<OriginStats> {
   /**
-   * Announces that a file or a subfolder, given by its path within the folder, has changed or gone. With `content`, it
+   * Announces that a file or a subfolder, given by its path within the folder (`.` for all), has changed or gone. With `content`, it
    * first writes the file. Once this resolves, no read that begins can get an older version from any router.
    *
    * @example

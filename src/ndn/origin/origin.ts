@@ -88,11 +88,17 @@ class OriginHost {
 
   async publish(given: string, content?: Uint8Array | string): Promise<void> {
     const path = posix.normalize(String(given).replaceAll(sep, '/')).replace(/\/$/, '');
-    if (!path.split('/').every(isServable)) {
+    if (given !== '.' && !path.split('/').every(isServable)) {
       throw new InputError(`publish: ${quote(given)} is not served; give a path within the folder, such as a/b.html.`);
     }
     if (this.closed) throw new Error('The origin is closed.');
-    if (content !== undefined) writeWithin(this.settings.root, path, content);
+    try {
+      if (content !== undefined) writeWithin(this.settings.root, path, content);
+    } catch (error) {
+      throw error instanceof InputError
+        ? new InputError(`publish: cannot write ${quote(path)}: ${error.message}.`)
+        : error;
+    }
     this.folder.refresh(path);
     await new Promise<void>((resolve, reject) => {
       this.publishing.add(reject);

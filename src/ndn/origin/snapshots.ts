@@ -1,5 +1,6 @@
-/** Seconds for which a version that has been replaced outlasts its last reader. */
+/** Seconds for which a version that has been replaced outlasts its last reader: with room, and without. */
 const LINGER = 60;
+const LINGER_WHEN_FULL = 2;
 
 /** One version of a file. It never changes, so segments cut from it always belong together. */
 export interface Snapshot {
@@ -19,6 +20,7 @@ export class Snapshots {
   /** With when each was last read, the earliest first. */
   private readonly readAt = new Map<Snapshot, number>();
   private readonly byPath = new Map<string, Map<number, Snapshot>>();
+  private readonly retired = new Set<Snapshot>();
   private readonly limits: SnapshotLimits;
   private lastVersion = 0;
 
@@ -49,8 +51,15 @@ export class Snapshots {
     if (this.readAt.delete(snapshot)) this.readAt.set(snapshot, now);
   }
 
+  /** A newer version has come. Readers who found this one in a cache may be about to ask for the rest of it. */
+  retire(snapshot: Snapshot, now: number): void {
+    this.retired.add(snapshot);
+    this.touch(snapshot, now);
+  }
+
   remove(snapshot: Snapshot): void {
     if (!this.readAt.delete(snapshot)) return;
+    this.retired.delete(snapshot);
     const versions = this.byPath.get(snapshot.path);
     versions?.delete(snapshot.version);
     if (versions?.size === 0) this.byPath.delete(snapshot.path);
@@ -58,12 +67,14 @@ export class Snapshots {
   }
 
   /** The one that must go next, while there are too many. */
-  surplus(): Snapshot | undefined {
-    const isFull = this.bytes > this.limits.bytes || this.readAt.size > this.limits.count;
-    return isFull ? this.readAt.keys().next().value : undefined;
+  surplus(now: number): Snapshot | undefined {
+    if (this.bytes <= this.limits.bytes && this.readAt.size <= this.limits.count) return undefined;
+    const [unread] = this.abandoned(now, LINGER_WHEN_FULL);
+    return unread ?? this.readAt.keys().next().value;
   }
 
-  isIdle(snapshot: Snapshot, now: number): boolean {
-    return now - (this.readAt.get(snapshot) ?? now) > LINGER;
+  /** The replaced versions that nobody has read for this long. */
+  *abandoned(now: number, seconds = LINGER): Iterable<Snapshot> {
+    for (const snapshot of this.retired) if (now - (this.readAt.get(snapshot) as number) > seconds) yield snapshot;
   }
 }

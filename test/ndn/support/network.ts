@@ -106,6 +106,9 @@ export async function peer({ address }) {
   return peerOn(socket);
 }
 
+/** Reads with a single Interest, for tests that count them. */
+export const readOnce = async (node, uri) => textOf((await (await peer(node)).ask(uri)).data);
+
 export async function server(accept) {
   const listener = createServer(accept);
   await once(listener.listen(0, '127.0.0.1'), 'listening');

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
+import { renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
 import { CLI } from '../../support/cli.ts';
@@ -32,6 +34,13 @@ export async function service(...args) {
   }
   const address = (await logged(/^listening on /)).slice('listening on '.length);
   return { address, logged, stop, pause: () => child.kill('SIGSTOP'), resume: () => child.kill('SIGCONT') };
+}
+
+/** Changes /demo/page, and resolves when the origin says that the change is acknowledged. */
+export function change(dir, origin, text) {
+  writeFileSync(join(dir, 'draft'), text);
+  renameSync(join(dir, 'draft'), join(dir, 'page'));
+  return origin.logged(/^published \/demo\/page$/);
 }
 
 export const originProcess = (dir, ...flags) => service('origin', '--dir', dir, '--prefix', '/demo', ...flags);
