@@ -11,6 +11,7 @@ const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const PROGRAM = `
 import { Cache, createCache } from 'unstale';
 import { inspect, plan, predict, simulate } from 'unstale/analysis';
+import { startRouter } from 'unstale/ndn';
 import { redisBus } from 'unstale/redis';
 
 const local = new Cache<string, number>({ size: 2 });
@@ -21,7 +22,7 @@ local.set('abc', length);
 await cache.close();
 // @ts-expect-error A size is not a boolean.
 await simulate({ size: true }).catch(() => {});
-console.log(local.get('abc'), [inspect, predict, redisBus].map((exported) => typeof exported).join());
+console.log(local.get('abc'), [inspect, predict, redisBus, startRouter].map((exported) => typeof exported).join());
 `;
 
 test('the packed files work elsewhere, with types, and without the optional peers', () => {
@@ -44,5 +45,5 @@ test('the packed files work elsewhere, with types, and without the optional peer
   writeFileSync(join(folder, 'program.mts'), PROGRAM);
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   run('node', tsc, 'program.mts', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node');
-  expect(run('node', 'program.mjs')).toBe('3 function,function,function');
+  expect(run('node', 'program.mjs')).toBe('3 function,function,function,function');
 });

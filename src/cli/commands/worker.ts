@@ -1,19 +1,7 @@
 import type { Command } from 'commander';
 import { printable } from '../../base/text.ts';
 import { startWorker, type WorkerOptions } from '../../plan/sweep/worker.ts';
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
-
-/** Resolves at the first signal. A second one then ends the process at once. */
-function stopRequested(): Promise<void> {
-  return new Promise((resolve) => {
-    const onSignal = (): void => {
-      for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
-      resolve();
-    };
-    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
-  });
-}
+import { stopRequested } from '../signals.ts';
 
 export function define(command: Command): void {
   command
