@@ -29,9 +29,13 @@ export function printLines(lines: readonly string[]): void {
 }
 
 /** JSON escapes only some of the codes that act on a terminal. */
-export function printJson(value: unknown): void {
+export function jsonText(value: unknown): string {
   const escaped = (code: string): string => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  printLines([JSON.stringify(value, null, 2).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escaped)]);
+  return JSON.stringify(value, null, 2).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escaped);
+}
+
+export function printJson(value: unknown): void {
+  printLines([jsonText(value)]);
 }
 
 /** One column for each field that holds a plain value. */

@@ -1,6 +1,7 @@
 // What a page says of a trace, and what its what-if model is fitted to.
 import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
 import { TraceFit } from '../model/trace-fit.ts';
+import { ASSUMED_RATE } from '../network/simulation/simulation.ts';
 import { play, type Recording } from '../workload/recording.ts';
 import { fitZipf, KeyStatistics } from '../workload/trace/statistics.ts';
 import type { Reading, Trace } from '../workload/trace/trace.ts';
@@ -10,10 +11,9 @@ import { type CurvePoint, countPoints } from './predict-curves.ts';
 import { type CountedGrid, type CountedRates, idleTtl, roundCounts, roundTtls } from './what-if-steps.ts';
 
 const HOT_KEYS = 15;
-/** Beyond this many keys, LRU's figures are counted on a sample. */
-const FOLLOWED_KEYS = 200_000;
-/** Requests a second, for a trace with no times. */
-export const ASSUMED_RATE = 1000;
+/** On a longer trace, LRU's figures are counted on a sample of keys that has about this many events. */
+const FOLLOWED_EVENTS = 1e6;
+const FEWEST_FOLLOWED_KEYS = 20_000;
 
 export interface TraceProfile extends Reading {
   readonly hottest: readonly HotKey[];
@@ -36,7 +36,8 @@ function countGrid(recording: Recording, { rate, popularity }: Traffic, instance
   const schemes = [...['reactive', 'renew'].map((text) => parseFreshness(text, 'freshness')), ...ttls.map(timed)];
   const pointsOf = (freshness: FreshnessSpec): CurvePoint[] =>
     sizes.map((amount) => ({ freshness, size: { amount, unit: 'entries' } }));
-  const counted = countPoints(recording, schemes.flatMap(pointsOf), { instances, seed, sampleKeys: FOLLOWED_KEYS });
+  const sampleKeys = Math.max(FEWEST_FOLLOWED_KEYS, (recording.keyLimit * FOLLOWED_EVENTS) / recording.events);
+  const counted = countPoints(recording, schemes.flatMap(pointsOf), { instances, seed, sampleKeys });
   const ratesAt = (point: CurvePoint): CountedRates => {
     const { hits, staleHits, pushes, requests } = counted(point).counts;
     const each = (count: number): number => Number((count / requests).toPrecision(5));

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../base/errors.ts';
 import { counted, printable } from '../../base/text.ts';
+import { RESULTS_VERSION } from '../../plan/results.ts';
 import { formatValue } from '../../report/chart.ts';
 import { findExperiments, PAPERS } from '../../report/reproduce/catalog.ts';
 import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../report/reproduce/claims.ts';
@@ -8,7 +9,7 @@ import { DECLARATION_VERSION } from '../../report/reproduce/declaration.ts';
 import type { MeasuredChart } from '../../report/reproduce/panels.ts';
 import { type Figure, type ReproduceOptions, type Reproduction, reproduce } from '../../report/reproduce/reproduce.ts';
 import { addHtmlFlag } from '../html-file.ts';
-import { addOutputFlags, csvLines, emit, type OutputFlags, printJson, printLines } from '../output.ts';
+import { addOutputFlags, csvLines, emit, jsonText, type OutputFlags, printJson, printLines } from '../output.ts';
 import { withProgress } from '../progress.ts';
 import { type Column, table } from '../table.ts';
 import { currentTerminal, wrap } from '../terminal.ts';
@@ -16,6 +17,9 @@ import { currentTerminal, wrap } from '../terminal.ts';
 interface Flags extends OutputFlags, Pick<ReproduceOptions, 'threads'> {
   readonly declaration?: boolean;
 }
+
+/** In indented JSON, an array or an object that holds no other. */
+const INNERMOST = /[[{]\n(?:.*[^[{\n]\n)+? *[\]}]/g;
 
 const CLAIM_COLUMNS: readonly Column<JudgedClaim>[] = [
   { title: 'figure', align: 'left', cell: ({ figure }) => figure },
@@ -39,7 +43,7 @@ function list({ json, csv, html, declaration }: Flags): void {
     ...experiments.map(({ name, title }) => `  ${name.padEnd(14)}${title}`),
     '',
   ]);
-  if (json) printJson({ version: 1, figures });
+  if (json) printJson({ version: RESULTS_VERSION, figures });
   else if (csv) printLines(csvLines(figures));
   else printLines([...forPeople, 'Run a figure, a paper (zheng) or all: unstale reproduce all --html figures.html']);
 }
@@ -48,7 +52,8 @@ async function printDeclaration(names: readonly string[]): Promise<void> {
   const found = (await Promise.all(names.map(findExperiments))).flat();
   if (found.length > 1) throw new InputError('--declaration prints one figure; name one, such as zheng-8.');
   const [{ name, title, notes, options, panels }] = found;
-  printJson({ version: DECLARATION_VERSION, name, title, notes, options, panels });
+  const text = jsonText({ version: DECLARATION_VERSION, name, title, notes, options, panels });
+  printLines([text.replace(INNERMOST, (lines) => lines.replace(/\n */g, ' '))]);
 }
 
 /** A row for each x, and a column for each series. */

@@ -33,7 +33,11 @@ function drawTiles({ tiles, method }: Extract<Block, { kind: 'tiles' }>): HTMLEl
       { class: method === 'model' ? 'card predicted' : 'card' },
       element('dt', {}, label),
       element('dd', { class: 'value' }, value),
-      method && element('dd', {}, [METHODS[method].words, detail].filter(Boolean).join('; ')),
+      element(
+        'dd',
+        { class: 'details' },
+        ...[detail, method && METHODS[method].words].map((text) => text && element('span', {}, text)),
+      ),
     ),
   );
   return element('dl', { class: 'tiles' }, ...drawn);

@@ -9,7 +9,9 @@ const MOST_NAMED = 25;
 const MOST_DRAWN_LINKS = 20_000;
 const LONGEST_NAME = 16;
 const MARGIN = 44;
-const TALLEST = 440;
+const TALLEST = 460;
+/** Below this width the map stands on end, which leaves room for names. */
+const NARROW = 400;
 
 interface Router {
   readonly name: string;
@@ -65,15 +67,17 @@ export function drawMap(map: NetworkMap): HTMLElement {
   const routersIn = (run: number): Router[] =>
     map.routers.map((router, index) => ({ ...router, hitRatio: map.runs[run].hitRatios[index] }));
   let routers = routersIn(0);
+  const placed = (): Router[] =>
+    holder.clientWidth < NARROW ? routers.map((router) => ({ ...router, x: router.y, y: router.x })) : routers;
   const [holder, spoken] = walkable(
     title,
     () => routers.length,
     (index) => {
-      pointAt(holder.firstChild as ReturnType<typeof Plot.plot>, routers[index]);
+      pointAt(holder.firstChild as ReturnType<typeof Plot.plot>, placed()[index]);
       return describe(routers[index]);
     },
   );
-  const redraw = responsive(holder, (width) => plotMap(map, routers, color, width));
+  const redraw = responsive(holder, (width) => plotMap(map, placed(), color, width));
   const names = map.runs.map(({ name }) => name);
   const choice = picker('Network', names, 0, (run) => {
     routers = routersIn(run);

@@ -70,7 +70,7 @@ function marksOf(series: Series, chart: Chart, look: Look, picked: string | unde
 
 /** A ring, and its note on the side that a rising curve leaves free. */
 function ringOf(mark: Point, across: number, up: number): Plot.Markish[] {
-  const above = up < 0.2;
+  const above = up < 0.12;
   const left = across > (above ? 0.35 : 0.65);
   const place = { textAnchor: left ? 'end' : 'start', dx: left ? -6 : 6, dy: above ? -18 : 19 } as const;
   const halo = { fill: 'var(--ink)', stroke: 'var(--card)', strokeWidth: 4, fontWeight: 650 };

@@ -148,7 +148,7 @@ export function barsOf<Item extends Row>(
   rows: readonly Item[],
   figures: readonly (keyof typeof MEASURES & keyof Item)[],
 ): Block[] {
-  if (rows.length > MOST_BARS) return [];
+  if (rows.length < 2 || rows.length > MOST_BARS) return [];
   const nameOf = namer(rows, Object.values(NAMING));
   const method = rows.every((row) => row.method === 'replay') ? 'replay' : 'model';
   const groups = figures

@@ -56,7 +56,7 @@ export function networkPage(report: NetworkReport, observations: Observations): 
   const { placement, policy, freshness } = best;
   const several = rows.length > 1;
   const leader = several ? { row: best, label: 'best' } : undefined;
-  const named = `${freshness}, with ${policy} caches of ${sizeOf(best)} and ${placement} placement`;
+  const named = `${policy} with ${sizeOf(best)}, placement ${placement} and freshness ${freshness}`;
   const size = spellSize({ amount: best.size, unit: best.sizeUnit });
   const rule =
     'Best means the fewest violations (reads older than an update that the origin had acknowledged), and then the lowest waits plus origin cost.';

@@ -115,8 +115,15 @@ export function planPage(plan: Plan, observations: Observations, instances: numb
       {
         title: 'Choices',
         blocks: [
-          { ...tableOf('The main choices', FIELDS, choices), stressed: [0] },
-          { kind: 'note', text: figureNotes(plan).join(' ') },
+          {
+            ...tableOf(
+              'The main choices',
+              FIELDS.filter(({ title }) => title !== 'Size'),
+              choices,
+            ),
+            stressed: [0],
+          },
+          { kind: 'note', text: [`Each has ${sizeOf(best)}.`, ...figureNotes(plan)].join(' ') },
         ],
       },
       ...chartSection('TTL', ttlCharts(ladders, onLadder), holding),

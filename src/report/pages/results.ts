@@ -112,7 +112,7 @@ export function resultsPage(
     ...renewedCharts(drawn, leader),
     ...keyCharts(rows),
   ];
-  const bars = several ? barsOf(rows, ['hitRatio', 'staleRatio', 'originLoad']) : [];
+  const bars = barsOf(rows, ['hitRatio', 'staleRatio', 'originLoad']);
   return {
     command,
     subject: describeWorkload(workload),

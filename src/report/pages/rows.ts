@@ -146,10 +146,10 @@ export function tilesOf(row: Row, other?: Row): Block {
   const tiles = [
     tile('Hits', 'ratio', ({ hitRatio }) => hitRatio),
     tile('Stale reads', 'ratio', (each) => each.staleRatio ?? (isNeverStale(each) ? 0 : null)),
-    tile('Wait for the origin', 'ratio', ({ waitRatio }) => waitRatio),
+    tile('Waits for origin', 'ratio', ({ waitRatio }) => waitRatio),
     row.originLoad === null
-      ? tile('Origin cost a request', 'number', ({ originCost }) => originCost)
-      : tile('Origin bodies a second', 'number', ({ originLoad }) => originLoad),
+      ? tile('Origin cost', 'number', ({ originCost }) => originCost)
+      : tile('Origin bodies/s', 'number', ({ originLoad }) => originLoad),
   ];
   return { kind: 'tiles', method: row.method, tiles };
 }

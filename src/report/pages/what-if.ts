@@ -2,8 +2,8 @@
 import { formatCount, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
+import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
 import type { Observations } from '../../plan/observer.ts';
-import { ASSUMED_RATE } from '../../plan/trace-profile.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { packTraffic } from '../packed-traffic.ts';
 import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';

@@ -43,7 +43,7 @@ function summaryFacts(workload: WorkloadSummary, trace: TraceProfile | undefined
       duration === null ? 'unknown' : formatDuration(duration),
       trace?.start && `from ${trace.start.slice(0, 19).replace('T', ' ')} UTC`,
     ],
-    ['Keys', formatCount(keys), trace && `${formatPercent(trace.seenOnceRatio)} of those requested only once`],
+    ['Keys', formatCount(keys) + (trace ? ` (${formatPercent(trace.seenOnceRatio)} requested only once)` : '')],
     [
       'Popularity',
       zipf !== null && `${trace ? 'nearest ' : ''}Zipf exponent ${formatNumber(zipf)}`,

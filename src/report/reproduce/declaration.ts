@@ -15,7 +15,9 @@ const OPTION_NAMES = [
 ];
 
 const options = z.strictObject(
-  Object.fromEntries(OPTION_NAMES.map((name) => [name, z.union([z.string(), z.number()]).optional()])),
+  Object.fromEntries(
+    OPTION_NAMES.map((name) => [name, z.union([z.string(), z.number()], 'give one number or one text').optional()]),
+  ),
 );
 
 const shared = { title: z.string(), options: options.optional() };

@@ -16,7 +16,7 @@ interface Results {
   network: NetworkResult;
 }
 
-export interface Call {
+interface Call {
   readonly name: keyof Results;
   readonly options: Options;
 }

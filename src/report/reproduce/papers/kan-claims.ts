@@ -37,6 +37,7 @@ export function figure6([period, size, zipf]: Charts): Claim[] {
     { says: "PIOR's mean gain over Reactive, across cache sizes", about: 0.5975, ours: mean(lead(size, 'Reactive')) },
     { says: "PIOR's mean gain over Freshness, across cache sizes", about: 0.4797, ours: mean(lead(size, 'Freshness')) },
     { says: "PIOR's largest gain at Zipf 0.3", about: 0.1739, ours: Math.max(...leadsAt(zipf, 0.3)) },
+    { says: 'At Zipf 0.2, PIOR does not hit most', always: [leadsAt(zipf, 0.2).some((gain) => gain <= 0)] },
     {
       says: 'Above Zipf 0.5, PIOR hits most',
       always: RIVALS.flatMap((rival) => lead(zipf, rival, (x) => x > 0.5)).map((gain) => gain > 0),

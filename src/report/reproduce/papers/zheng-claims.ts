@@ -21,6 +21,13 @@ const overall = (chart: MeasuredChart, name: string, method: Method): number[] =
   seriesOf(chart, name, method).overall as number,
 ];
 
+/** Whether, past the steep start, hits drop furthest between keys 20 and 21. */
+function breaksAt20(chart: MeasuredChart, name: string): boolean {
+  const hits = valuesOf(chart, name, 'paper', (rank) => rank >= 15);
+  const drops = hits.slice(1).map((ratio, index) => hits[index] - ratio);
+  return 15 + drops.indexOf(Math.max(...drops)) === 20;
+}
+
 export function figure5(charts: Charts): Claim[] {
   const cases = Object.entries(STATED_ERRORS).flatMap(([scheme, stated]) =>
     charts.map((chart, index) => ({
@@ -30,7 +37,14 @@ export function figure5(charts: Charts): Claim[] {
       why: scheme === 'reactive' || scheme === 'renew' ? undefined : HOLES,
     })),
   );
-  return [...cases, { says: 'The largest of those errors', atMost: 0.012, ...worst(cases), why: HOLES }];
+  return [
+    ...cases,
+    { says: 'The largest of those errors', atMost: 0.012, ...worst(cases), why: HOLES },
+    {
+      says: "The model's curve for renew-top:20 breaks at key 20",
+      always: charts.map((chart) => breaksAt20(chart, 'renew-top:20')),
+    },
+  ];
 }
 
 export function figure6([chart]: Charts): Claim[] {
@@ -134,4 +148,11 @@ export function figure16([chart]: Charts): Claim[] {
   const order = ['renew-top:20', 'renew', 'remove', 'reactive'];
   const always = descending(...order.map((scheme) => valuesOf(chart, scheme, 'replay', (seconds) => seconds === 45)));
   return [{ says: `At 45 s the order is ${order.join(', ')}`, always }];
+}
+
+export function figure17([chart]: Charts): Claim[] {
+  const always = chart.series.flatMap(({ name, method }) =>
+    method === 'paper' ? [breaksAt20(chart, name) === (name === '45 s')] : [],
+  );
+  return [{ says: "The model's curve breaks at key 20 only at 45 s", always }];
 }

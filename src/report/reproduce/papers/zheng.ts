@@ -172,5 +172,6 @@ export const ZHENG: readonly Experiment[] = [
         },
       },
     ],
+    claims: claims.figure17,
   },
 ];
