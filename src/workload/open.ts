@@ -12,6 +12,9 @@ import type { CatalogPopularity, Traffic } from './traffic.ts';
 import { parseUpdateInterval, type UpdateInterval } from './update-interval.ts';
 import type { Workload, WorkloadSummary } from './workload.ts';
 
+const OWN_UPDATES_COUNT =
+  "--updates none adds no updates, but the trace's own still count; --writes ignore drops them.";
+
 export interface TraceSource {
   readonly kind: 'trace';
   readonly seed: number;
@@ -39,6 +42,15 @@ export async function resolveUpdates(value: string | undefined): Promise<UpdateI
 function refuseGiven(flags: Record<string, unknown>, reason: string): void {
   const flag = Object.keys(flags).find((name) => flags[name] !== undefined);
   if (flag) throw new InputError(`${flag} ${reason}; leave one of them out.`);
+}
+
+/** With its file forgotten, a run would answer for synthetic traffic. */
+function refuseTraceFlags(options: WorkloadOptions): void {
+  const names = ['format', 'columns', 'ops', 'writes', 'timeUnit', 'dateOrder', 'dropQuery', 'keyPrefix'] as const;
+  const given = names.find((name) => [options[name]].flat().some(Boolean));
+  if (!given) return;
+  const flag = given.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`);
+  throw new InputError(`--${flag} says how to read a trace, and none was given; add the file, or leave it out.`);
 }
 
 async function catalogTraffic(path: string, updates?: UpdateInterval, rate?: number): Promise<Traffic> {
@@ -98,10 +110,16 @@ export async function openSource(options: WorkloadOptions): Promise<Source> {
     const syntheticFlags = { ...zipfFlags, '--requests': options.requests, '--catalog': options.catalog };
     refuseGiven(syntheticFlags, 'describes a synthetic workload, but a trace was given');
     const added = withAdditions(await openTrace(paths, options), seed, rate, updates);
-    const workload = { ...added, summary: () => ({ ...added.summary(), ...typed }) };
+    const overruled = (): boolean => options.updates !== undefined && !updates && Boolean(added.summary().updates);
+    const workload = {
+      ...added,
+      summary: () => ({ ...added.summary(), ...typed }),
+      warnings: () => [...added.warnings(), ...(overruled() ? [OWN_UPDATES_COUNT] : [])],
+    };
     return { kind: 'trace', seed, workload, addedUpdates: updates };
   }
 
+  refuseTraceFlags(options);
   const requests = parseCount(options.requests ?? 1e6, '--requests');
   const describe = (traffic: Traffic, shape: Partial<WorkloadSummary>): SyntheticSource => {
     const { popularity, rate } = traffic;

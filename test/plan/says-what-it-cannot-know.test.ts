@@ -89,3 +89,40 @@ test('updates inferred from a log are called a lower bound', async () => {
   const { stdout } = await unstale(['plan', scratchFile(range(40).map(line).join('')), '--policy', 'lru']);
   expect(stdout).toContain('lower bound');
 });
+
+test.each([
+  [{ targetHit: 0.99, size: 5 }, /no cache can pass 90.0%, because 10.0% of requests \(20\)/],
+  [{ targetHit: 0.99, warmup: 10 }, /best is 94.7%, because 5.3% of requests \(10\) are a key's first/],
+  [{ targetHit: 0.89, instances: 2 }, /of requests \(40\) are a key's first at their cache/],
+])('first requests are blamed for as many misses as they cause: %o', async (options, reason) => {
+  const trace = traceOf([...loop(20, 200), { write: 'k0' }]);
+  expect((await plan({ trace, policy, ...options })).shortfall).toMatch(reason);
+});
+
+test.each([
+  [loop(10, 100), /^100 requests cannot settle/],
+  [loop(1950, 2000), /^50 hits at best cannot settle/],
+  [loop(1999, 2000), /hit 0.05% of requests, so it is hardly worth/],
+])('it says when there is too little to go by: %#', async (rows, warning) => {
+  expect((await plan({ trace: traceOf(rows), policy })).warnings).toContainEqual(expect.stringMatching(warning));
+});
+
+test('it offers no TTL that --max-age rules out', async () => {
+  const rows = loop(5, 200).map((key, index) => `${index % 7 ? 'get' : 'update'},${key}`);
+  const options = { trace: scratchFile(`op,key\n${rows.join('\n')}`), policy, maxStale: 0.1, maxAge: '1m' };
+  const untimed = await plan(options);
+  expect(untimed.ttlOnly).toBeNull();
+  expect(untimed.warnings.join()).toMatch(/no times.*--rate/);
+  expect((await plan({ ...options, rate: 1 })).ttlOnly.freshness).toMatch(/^ttl-(miss|periodic):\d+s$/);
+});
+
+test("a model's doubts name a flag that plan has", async () => {
+  const warnings = (await plan({ keys: 10, policy })).warnings.join();
+  expect(warnings).toContain('--replay');
+  expect(warnings).not.toContain('--check');
+});
+
+test("--updates none does not pass for dropping a trace's own updates", async () => {
+  const trace = traceOf([...loop(2, 10), { write: 'k0' }]);
+  expect((await plan({ trace, policy, updates: 'none' })).warnings.join()).toContain('--writes ignore');
+});

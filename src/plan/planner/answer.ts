@@ -44,7 +44,7 @@ export interface Plan extends Report<PlanResult> {
   readonly runnersUp: readonly PlanResult[];
   /** LRU with a TTL at the recommended size, which is what most people run. */
   readonly baseline: PlanResult;
-  /** The best choice that needs only a TTL, and the stale ratio that it was allowed. Null without updates to go by. */
+  /** The best choice that needs only a TTL, and the stale ratio that it was allowed. Null without updates to go by, or if none keeps within `maxAge`. */
   readonly ttlOnly: (Recommendation & { readonly maxStale: number }) | null;
   /** The best at the largest size considered. */
   readonly reachable: PlanResult;

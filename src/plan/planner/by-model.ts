@@ -46,9 +46,9 @@ export async function planByModel(planning: ModelledPlanning): Promise<Omit<Plan
   const { policy, size, freshness } = choice.finalists[0];
   const searches = { explored: search, confirmed: search, exploredSize: size };
   const limit = parsePolicy('static', '--policy');
-  const plan = await conclude({ space, choice, ...searches, limit, coldShare: 0, timed: true }, planning);
+  const plan = await conclude({ space, choice, ...searches, limit, timed: true }, planning);
   const omission = `${listed(left, 'and')} have no model, so they were left out; --replay includes them.`;
   const query = { policy: policy.name, size, freshness, instances };
-  const doubts = caveats(model, query, model.predict(query));
+  const doubts = caveats(model, query, model.predict(query)).map((doubt) => doubt.replace('--check', '--replay'));
   return { ...plan, warnings: [...(left.length > 0 ? [omission] : []), ...doubts, ...plan.warnings] };
 }

@@ -55,7 +55,8 @@ async function searchTtlOnly(search: Search, space: Space, size: Size, tuned: nu
   if (evidence.updates === 'declared none' || (evidence.updates === 'unknown' && goal.maxAge === null))
     return undefined;
   const relaxed = { ...search, judge: ttlOnlyJudge(search.judge) };
-  return (await searchAtSize(relaxed, size, space.policies, ttlOnlyFamilies(space, search.judge), tuned))[0];
+  const ranked = await searchAtSize(relaxed, size, space.policies, ttlOnlyFamilies(space, search.judge), tuned);
+  return ranked.find(({ freshness }) => !search.judge.outlastsMaxAge(freshness));
 }
 
 function gridOf({ judge, keys }: Search, { sizes }: Space, targetDigits: number): Grid {

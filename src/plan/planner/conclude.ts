@@ -4,10 +4,11 @@ import type { FreshnessSpec } from '../../freshness/spec.ts';
 import { type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
 import { RESULTS_VERSION } from '../results.ts';
 import { type Plan, planResult, recommendation } from './answer.ts';
-import { caveatsOf, shortfallOf } from './caveats.ts';
+import { caveatsOf } from './caveats.ts';
 import { type Choice, inSpace, trialsAt, ttlOnlyJudge } from './choose.ts';
 import { curveSizes, measureCurve } from './curves.ts';
 import type { Search } from './search.ts';
+import { shortfallOf } from './shortfall.ts';
 import type { Space } from './space.ts';
 import { firstOfEach, identify, type Trial } from './trial.ts';
 
@@ -21,8 +22,6 @@ export interface Findings {
   readonly exploredSize: Size;
   readonly limit: PolicySpec;
   readonly timed: boolean;
-  /** The share of requests that are a key's first. */
-  readonly coldShare: number;
 }
 
 export interface Extras {
@@ -63,7 +62,7 @@ export async function conclude(findings: Findings, extras: Extras): Promise<Omit
     goal: judge.goal,
     recommended: over ? null : recommendation(winner, judge),
     ...(over ? { closest: recommendation(winner, judge) } : {}),
-    shortfall: shortfallOf(choice, judge, space, findings.coldShare),
+    shortfall: await shortfallOf(choice, confirmed, space),
     runnersUp: runnersUp.map((trial) => planResult(trial, judge)),
     baseline: planResult(baseline, judge),
     ttlOnly: ttlOnly ? { ...recommendation(ttlOnly, judge), maxStale: ttlOnlyJudge(judge).goal.maxStale } : null,

@@ -99,13 +99,17 @@ export class Judge {
   }
 
   standing({ freshness, rates }: Trial): Standing {
-    const { maxStale, maxAge } = this.goal;
+    const { maxStale } = this.goal;
     const { updates } = this.evidence;
     if (neverStale(freshness) || updates === 'declared none') return 'within';
-    if (rates.stale > maxStale || (maxAge !== null && longestStaleness(freshness) > maxAge)) return 'over';
+    if (rates.stale > maxStale || this.outlastsMaxAge(freshness)) return 'over';
     // No trace shows that a timer will never let a stale read through.
     if (maxStale === 0 || (updates === 'unknown' && maxStale < 1)) return 'unproven';
     return rates.stale === 0 && !this.expiresHotKeys(freshness) ? 'unproven' : 'within';
+  }
+
+  outlastsMaxAge(freshness: FreshnessSpec): boolean {
+    return this.goal.maxAge !== null && longestStaleness(freshness) > this.goal.maxAge;
   }
 
   reachesTarget({ rates }: Trial): boolean {

@@ -50,7 +50,7 @@ export function sizeSentence(plan: Plan): string {
   const { reachable, goal, sizeChosenFrom } = plan;
   const leader = leaderOf(plan);
   const among = sizeChosenFrom === 'given' ? ' of those given' : '';
-  if (reachable.hitRatio === 0) return 'No size gets any hits on this workload, so a cache would not help.';
+  if (reachable.hitRatio === 0) return `No size${among} gets any hits on this workload.`;
   if (goal.targetHit !== null && plan.shortfall === null) {
     return `This is the smallest size${among} that reaches ${formatPercent(goal.targetHit)} hits.`;
   }
