@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { type Batch, type Columns, createBatch } from '../batch.ts';
 import type { Input } from './bytes/input.ts';
 import { EventMaker } from './events/event-maker.ts';
+import { fillsByHabit } from './events/fills.ts';
 import { RowSorter } from './events/row-sorter.ts';
 import { RowWriter } from './events/row-writer.ts';
 import { rowShape } from './events/rows.ts';
@@ -110,8 +111,12 @@ class Pass {
     const inOrder = this.readings.every(
       ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
     );
+    // MONITOR watches a cache, whose first reads mostly hit if it is warm, so its fills need no proof.
+    const mayBeStore = formats.some(({ format, showsMisses }) => format !== 'redis' && !showsMisses);
+    const inDoubt = hasSets && mayBeStore && settings.writes === undefined;
+    const guessesMisses = !inDoubt || fillsByHabit(sorter.sorted(), rowShape(columns), writer.keys.size);
     const events = new EventMaker(
-      { columns, keys: writer.keys.size, web, sizesHaveHeaders, hasSets, hasGaps, inOrder },
+      { columns, keys: writer.keys.size, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder },
       settings.writes,
     );
     this.events = events;

@@ -28,7 +28,11 @@ export function fileWarnings(name: string, reading: FileReading, notes: readonly
   return sentences.filter((sentence) => sentence !== false).map((sentence) => `${name}: ${sentence}`);
 }
 
-function fillWarning(formats: readonly FileFormat[], { fills, changingSets }: EventMaker): string {
+function fillWarning(formats: readonly FileFormat[], { fills, changingSets, guessesMisses }: EventMaker): string {
+  if (!guessesMisses) {
+    const split = `Took ${formatCount(changingSets)} of ${counted(fills + changingSets, 'set')} as updates`;
+    return `${split}, since few follow a key's first read as fills would. --columns hit=NAME says which reads missed.`;
+  }
   const soon = formats[0].has.times ? `within ${FILL_SECONDS}s of` : 'next after';
   const miss = formats.every(({ showsMisses }) => showsMisses) ? 'a miss' : 'a read of a new, deleted or expired key';
   const split = `Took ${formatCount(fills)} of ${counted(fills + changingSets, 'set')} as filling the cache, not as updates`;
@@ -55,6 +59,10 @@ export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter,
     telling &&
       longestGap > Math.max(HOUR, duration * GAP_SHARE) &&
       `Nothing happens for ${formatDuration(longestGap)} of the trace's ${formatDuration(duration)}, which lowers every rate; look for a stray time or a missing file.`,
+    telling &&
+      duration === 0 &&
+      batch.times !== undefined &&
+      'Every line has the same time, so no TTL runs out and rates are unknown; give --columns time=none with --rate.',
     isSlow &&
       `Took the times as seconds, which makes the trace ${formatDuration(duration)} long; --time-unit sets another unit.`,
     telling &&

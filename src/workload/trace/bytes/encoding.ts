@@ -6,6 +6,8 @@ import type { Input } from './input.ts';
 
 /** Bytes 0x80 to 0x9f, where Windows-1252 departs from Latin-1. Node 20's decoder treats the two alike. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+/** What may be one letter of UTF-8, or else a byte that cannot start one. */
+const LETTER_BYTES = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const MARK = Buffer.from('\ufeff');
 
 const CONTAINERS: readonly (readonly [start: RegExp, kind: string])[] = [
@@ -27,10 +29,15 @@ function fromWindows1252(latin1: string): string {
 /** UTF-8 wherever it is valid as that, and Windows-1252 elsewhere. */
 export function decode(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
-    const part = Buffer.from(run, 'latin1');
-    return isUtf8(part) ? part.toString() : fromWindows1252(run);
+  return bytes.toString('latin1').replace(LETTER_BYTES, (letter) => {
+    const part = Buffer.from(letter, 'latin1');
+    return isUtf8(part) ? part.toString() : fromWindows1252(letter);
   });
+}
+
+/** Whether bytes that are not UTF-8 stand beside some that are, or come in runs, as in no Western language. */
+export function isOddlyEncoded(bytes: Buffer): boolean {
+  return !isUtf8(bytes) && /[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}/.test(bytes.toString('latin1'));
 }
 
 /** The byte sequences that `decode` reads as this text. */

@@ -16,6 +16,8 @@ export interface RowFacts {
   readonly sizesHaveHeaders: boolean;
   /** Whether any row may make no event: a set, which may be a fill, or a TTL's change. */
   readonly hasSets: boolean;
+  /** Whether a key's first read is taken to have missed, where the trace does not say. */
+  readonly guessesMisses: boolean;
   readonly hasGaps: boolean;
   /** Whether the rows were read in time order. */
   readonly inOrder: boolean;
@@ -24,6 +26,7 @@ export interface RowFacts {
 /** Turns rows in time order into requests and updates. */
 export class EventMaker {
   readonly batch: Batch;
+  readonly guessesMisses: boolean;
   requests = 0;
   updates = 0;
   fills = 0;
@@ -47,18 +50,19 @@ export class EventMaker {
   private readonly writes: Settings['writes'];
 
   constructor(
-    { columns, keys, web, sizesHaveHeaders, hasSets, hasGaps, inOrder }: RowFacts,
+    { columns, keys, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
     writes: Settings['writes'],
   ) {
     this.batch = createBatch(columns);
     this.shape = rowShape(columns);
     this.writes = writes;
+    this.guessesMisses = guessesMisses;
     const keepsNumbers = inOrder && !hasSets && writes !== 'ignore';
     this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
     this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
     this.sizes = columns.sizes && (hasGaps || web) ? new Float64Array(keys) : undefined;
     this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
-    this.fillDetector = hasSets && writes === undefined ? new FillDetector(keys) : undefined;
+    this.fillDetector = hasSets && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
     const seesChanges = web && (writes === undefined || writes === 'updates');
     this.changeDetector = seesChanges ? new ChangeDetector(keys, sizesHaveHeaders) : undefined;
   }

@@ -10,6 +10,9 @@ const NAMES = ['time', 'op', 'key', 'size', 'ttl'];
 const THINNED =
   'it holds only the first update after each request, so pushes and the origin load of renew are undercounted.';
 
+/** A spreadsheet may save it with another delimiter. */
+const HEADER_DELIMITER = /^[" ]*time[" ]*([,;\t])/im;
+
 export const VERSION_LINE = /^#\s*unstale trace, version (\d+)/im;
 
 /** A recorder that restarts writes its header again, perhaps with other columns. */
@@ -19,7 +22,7 @@ class OwnSplitter extends RenamingSplitter {
     const end = find(bytes, LF, start, limit);
     const names = decode(bytes.subarray(start, end))
       .toLowerCase()
-      .split(',')
+      .split(/[,;\t]/)
       .map((name) => name.replaceAll('"', '').trim());
     if (names[0] !== 'time') return super.split(bytes, start, limit, last, cells);
     this.rename(names);
@@ -37,12 +40,13 @@ export function ownTable(file: string, head: string): Table {
     );
   };
   checkVersion(head);
+  const delimiter = HEADER_DELIMITER.exec(head)?.[1] ?? ',';
   return {
     format: 'unstale',
     names: NAMES,
     roles: { time: 0, op: 1, key: 2, size: 3, ttl: 4 },
-    delimiter: ',',
-    createSplitter: () => new OwnSplitter(',', NAMES),
+    delimiter,
+    createSplitter: () => new OwnSplitter(delimiter, NAMES),
     note(comment, writer, counts) {
       if (checkVersion(comment)) writer.restart();
       if (/^#\s*updates:\s*thinned/i.test(comment)) counts.warnings.add(THINNED);

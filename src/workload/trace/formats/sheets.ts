@@ -10,7 +10,8 @@ import { type Cells, sampleRows, type Table } from '../tables/table.ts';
 const USUAL_NAMES = Object.values(NAMES).flat();
 const TWITTER_NAMES = ['time', 'key', 'key size', 'value size', 'client', 'operation', 'TTL'];
 const TWITTER_ROLES = { time: 0, key: 1, keySize: 2, size: 3, op: 5, ttl: 6 };
-const TWITTER_ROW = /^\d+,.+,\d+,\d+,[^,]*,(gets?|set|add|replace|cas|append|prepend|delete|incr|decr),\d+,*$/i;
+const TWITTER_ROW =
+  /^\d[\d.e+]*,.+(,\d[\d.e+]*){2},[^,]*,(gets?|set|add|replace|cas|append|prepend|delete|incr|decr),\d[\d.e+]*,*$/i;
 /** A line of this many words is prose or a log, and no key. */
 const SENTENCE_WORDS = 5;
 

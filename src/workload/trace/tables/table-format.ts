@@ -1,22 +1,25 @@
 // From a table and a sample of its rows to a way of reading it.
 import { InputError } from '../../../base/errors.ts';
 import { counted, listed, quote } from '../../../base/text.ts';
-import { textChunks } from '../bytes/encoding.ts';
+import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
-import { UNKNOWN } from '../events/actions.ts';
-import { mostly, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
+import { isWrite, UNKNOWN } from '../events/actions.ts';
+import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
 import { operationOf } from '../fields/operations.ts';
 import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
 import type { FileFormat } from '../formats/format.ts';
 import { ROLES, type Role, type Settings } from '../options.ts';
-import { type Column, columnsOf, isRequestLine } from './columns.ts';
+import { type Column, columnsOf, holdsNumbers, isRequestLine, named } from './columns.ts';
 import { findRoles, type Roles } from './roles.ts';
 import { type Layout, RowReader } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
 const SAMPLE_ROWS = 2000;
+const ODD_ENCODING = 'some of it is not UTF-8, and was read as Windows-1252; if keys look wrong, save it as UTF-8.';
+
+const COUNT_NAMES = ['count', 'requests', 'requestcount', 'frequency'];
 
 type Sample = readonly (readonly string[])[];
 
@@ -80,13 +83,34 @@ function columnWarnings({ names }: Table, roles: Roles, guessed: readonly Role[]
   return warnings;
 }
 
+/** Columns that were left unused, though they would change the answer. */
+function unusedWarnings(columns: readonly Column[], roles: Roles, requestLine: boolean, settings: Settings): string[] {
+  const unused = columns.filter((column) => !Object.values(roles).includes(column));
+  const lacking = (role: Role): boolean => !roles[role] && !settings.columns.has(role);
+  const isWriteWord = (value: string): boolean =>
+    /^[a-z]{3,}$/i.test(value) && isWrite(operationOf(value, settings.ops));
+  const op = lacking('op') && !requestLine && named(unused, NAMES.op).find(({ values }) => values.some(isWriteWord));
+  const count = lacking('count') && named(unused, COUNT_NAMES).find(holdsNumbers);
+  const sentences = [
+    op &&
+      `took every row as a read, though column ${quote(op.label)} holds ${quote(op.values.find(isWriteWord))}; give --columns op=${op.index + 1}, and --ops for its other words.`,
+    count &&
+      `took each row once, though column ${quote(count.label)} may count them; --columns count=${count.index + 1} repeats them.`,
+    requestLine &&
+      lacking('status') &&
+      'found no status column, so failed requests count too; name it, as in --columns status=9.',
+  ];
+  return sentences.filter((sentence) => typeof sentence === 'string');
+}
+
 /** `head` is the start of the file's text, up to a line feed. */
 export async function tableFormat(input: Input, head: Buffer, table: Table, settings: Settings): Promise<FileFormat> {
   const file = input.name;
   const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
   if (rows.length === 0 && !table.roles)
     throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
-  const { roles, guessed } = findRoles(file, table, columnsOf(table.names, rows), settings);
+  const columns = columnsOf(table.names, rows);
+  const { roles, guessed } = findRoles(file, table, columns, settings);
   const { key, op, status, size, keySize, ttl, hit } = roles;
   const requestLine = holdsRequestLines(table, key);
   const web = status !== undefined && (table.roles !== undefined || requestLine || !op || holdsMethods(op));
@@ -114,7 +138,12 @@ export async function tableFormat(input: Input, head: Buffer, table: Table, sett
     sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
     showsMisses: hit !== undefined || keySize !== undefined,
     timeUnitAssumed: time?.unitAssumed,
-    warnings: [...columnWarnings(table, roles, guessed), ...(time?.warning ? [time.warning] : [])],
+    warnings: [
+      ...columnWarnings(table, roles, guessed),
+      ...unusedWarnings(columns, roles, requestLine, settings),
+      ...(time?.warning ? [time.warning] : []),
+      ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
+    ],
     parse: (writer, counts) =>
       feedLines(file, textChunks(input), new RowReader(table, layout, settings, writer, counts)),
   };
