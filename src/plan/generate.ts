@@ -12,6 +12,7 @@ import { syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
 import { csvTrace, keyLines, oracleGeneralTrace } from '../workload/trace-writers.ts';
 import { meanInterval } from '../workload/update-interval.ts';
 import type { Workload, WorkloadSummary } from '../workload/workload.ts';
+import { checkOptions } from './known-options.ts';
 import { RESULTS_VERSION } from './results.ts';
 import type { SweepOptions } from './sweep/options.ts';
 
@@ -73,10 +74,11 @@ function reporting(workload: Workload, { onProgress }: GenerateOptions): Workloa
  * await generate({ keys: '10k', zipf: 0.9, updates: 'exp:5m', requests: '100k', output: 'trace.csv' });
  */
 export async function generate(options: GenerateOptions): Promise<Generated> {
+  checkOptions('generate', options);
   const format = parseChoice(options.format ?? 'csv', '--format', GENERATED_FORMATS);
   if (!options.output) throw new InputError('--output is missing: give a path or a stream.');
   const { format: _, ...synthetic } = options;
-  const source = (await openSource({ ...synthetic, trace: undefined })) as SyntheticSource;
+  const source = (await openSource(synthetic)) as SyntheticSource;
   const { traffic, requests, seed } = source;
   if (format !== 'csv' && timelineOf(traffic, seed)) {
     throw new InputError(`--format ${format} cannot hold updates; use --format csv, or a workload with none.`);

@@ -5,6 +5,7 @@ import type { TraceOptions } from '../workload/trace/options.ts';
 import { fitZipf, KeyStatistics, type UpdateIntervals } from '../workload/trace/statistics.ts';
 import type { Reading } from '../workload/trace/trace.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
+import { checkOptions } from './known-options.ts';
 import { RESULTS_VERSION } from './results.ts';
 
 const MOST_HOT_KEYS = 1000;
@@ -54,7 +55,8 @@ export interface Inspection extends Reading {
  * console.log(files[0].format, workload.requests, hottest[0].key);
  */
 export async function inspect(options: InspectOptions): Promise<Inspection> {
-  const paths = [options?.trace ?? []].flat();
+  checkOptions('inspect', options);
+  const paths = [options.trace ?? []].flat();
   if (paths.length === 0) throw new InputError('There is no trace to inspect; give a file, or - for standard input.');
   const top = parseCount(options.top ?? 10, '--top', 1, MOST_HOT_KEYS);
   const trace = await openTrace(paths, options);
