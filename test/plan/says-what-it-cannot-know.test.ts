@@ -126,3 +126,8 @@ test("--updates none does not pass for dropping a trace's own updates", async ()
   const trace = traceOf([...loop(2, 10), { write: 'k0' }]);
   expect((await plan({ trace, policy, updates: 'none' })).warnings.join()).toContain('--writes ignore');
 });
+
+test('where nothing can hit, it does not say to run a cache', async () => {
+  const { stdout } = await unstale(['plan', traceOf(loop(20, 20)), '--policy', 'lru']);
+  expect(stdout).toContain('Run no cache');
+});

@@ -39,7 +39,8 @@ export function leaderOf(plan: Plan): Recommendation {
 
 export function recommendationSentence(plan: Plan): string {
   const leader = leaderOf(plan);
-  const { meanObjectSize } = plan;
+  const { meanObjectSize, reachable } = plan;
+  if (reachable.hitRatio + leader.hitRatio === 0) return 'Run no cache: nothing searched gets a hit on this workload.';
   const bytes =
     meanObjectSize && leader.sizeUnit === 'entries' ? ` (about ${formatBytes(meanObjectSize * leader.size)})` : '';
   const opening = plan.recommended ? 'Run' : 'The closest is';
