@@ -49,6 +49,8 @@ const BYTES = units({
 
 const NUMBER_AND_UNIT = /^((?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*(\D*)$/;
 
+const PLAIN_NUMBER = /^\d{1,20}(\.\d{1,20})?(e-\d{1,2})?$/;
+
 const LONGEST_QUANTITY = 100;
 /** Thousands, where that is the only reading: `10 000` and `1,000,000`. */
 const GROUPS = /^\d{1,3}(?:(?:\s\d{3})+|(?:,\d{3}){2,})(?!\d)/;
@@ -66,6 +68,8 @@ function normalised(value: Quantity): string {
 
 /** The value in base units, or undefined unless it is a finite number from 0 up with one of these units. */
 function measure(value: Quantity, known: Units): number | undefined {
+  // A catalog may hold a million of these.
+  if (typeof value === 'string' && PLAIN_NUMBER.test(value) && known.get('') === 1) return Number(value);
   const match = NUMBER_AND_UNIT.exec(normalised(value));
   const scale = match ? known.get(match[2]) : undefined;
   if (!match || scale === undefined) return undefined;

@@ -12,6 +12,8 @@ import { parseUpdateInterval, type UpdateInterval } from './update-interval.ts';
 
 const MOST_KEYS = 2 ** 31 - 1;
 
+const VALUES_REMEMBERED = 2 ** 14;
+
 const NAMES = {
   name: 'name key class keyclass id object item url label',
   keys: 'keys count keycount numkeys numberofkeys objects items n',
@@ -67,17 +69,22 @@ function createReaders(sheet: SheetFile): Readers {
     const header = sheet.names[column];
     const unit = unitOf(header) ?? 's';
     const isWhole = field === 'keys' || field === 'size';
-    const texts = field === 'name' || isWhole ? [] : sheet.rows.map(({ cells }) => cells[column] ?? '');
+    const texts = isWhole ? [] : sheet.rows.map(({ cells }) => cells[column] ?? '');
     const mark = decimalMarkOf(texts, sheet.delimiter, `${sheet.name}, column ${quote(header)}`);
+    // Most columns repeat a few values.
+    const parsed = new Map<string, Value>();
     return (row) => {
       const text = row.cells[column] ?? '';
-      if (text === '' || (isBlank(text) && field !== 'name' && !/^none$/i.test(text))) return undefined;
-      const plain = field === 'name' || field === 'size' ? text : plainDigits(text, isWhole ? wholeMarkOf(text) : mark);
-      return parse(plain, `${sheet.at(row)}, ${field}`, unit);
+      if (parsed.has(text)) return parsed.get(text);
+      if (text === '' || (isBlank(text) && !/^none$/i.test(text))) return undefined;
+      const plain = field === 'size' ? text : plainDigits(text, isWhole ? wholeMarkOf(text) : mark);
+      const value = parse(plain, `${sheet.at(row)}, ${field}`, unit);
+      if (parsed.size < VALUES_REMEMBERED) parsed.set(text, value);
+      return value;
     };
   };
   return {
-    name: reader('name', (text) => text),
+    name: ({ cells }) => cells[columns.get('name') ?? -1] || undefined,
     keys: reader('keys', (text, where) => parseCount(text, where, 0, MOST_KEYS)),
     rate: reader('rate', parseRate),
     updates: reader('updates', parseUpdates),
@@ -99,7 +106,8 @@ function parseSeconds(text: string, where: string, unit: string): number {
 
 /** So many a second, or in another unit: `3/min`. */
 function parseRate(text: string, where: string): number {
-  const [count, period = 's', ...rest] = text.split('/');
+  if (!text.includes('/')) return parseNumber(text, where);
+  const [count, period, ...rest] = text.split('/');
   const seconds = rest.length === 0 && durationOf(/\d/.test(period) ? period : `1${period}`, '.', 's');
   return parseNumber(count, where) / (seconds || refuse(text, where, 'a rate, such as 0.5 or 3/min'));
 }

@@ -44,6 +44,8 @@ function markShownBy(digits: string): DecimalMark | undefined {
  * fields stand for decimal commas. `where` names the column for the message.
  */
 export function decimalMarkOf(values: readonly string[], delimiter: string | undefined, where: string): DecimalMark {
+  // Only a comma, or a second point, can speak for decimal commas.
+  if (!values.some((value) => value.includes(',') || value.indexOf('.') !== value.lastIndexOf('.'))) return '.';
   const numbers = values.map((value) => DIGITS.exec(value)?.[1] ?? '');
   const shown = numbers.map(markShownBy).filter((mark) => mark !== undefined);
   if (shown.length > 0) return shown.filter((mark) => mark === ',').length * 2 > shown.length ? ',' : '.';
