@@ -16,7 +16,7 @@ const OPTIONS = {
   plan: `${CACHES} ${SWEEP} ${GOAL} baselineTtl replay exact allCurves`,
 };
 /** These change no answer, and a command passes all its flags on. */
-const HARMLESS = ['onProgress', 'json', 'csv', 'html'];
+const HARMLESS = ['threads', 'onProgress', 'json', 'csv', 'html'];
 
 /** Refuses anything but an object of the options that this function takes. */
 export function checkOptions(name: keyof typeof OPTIONS, options: unknown): void {
