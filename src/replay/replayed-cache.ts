@@ -9,10 +9,18 @@ import { Tally } from './tally.ts';
 
 const NEVER = Number.POSITIVE_INFINITY;
 
+/**
+ * Events run in stretches of this many. A stretch's slots are all read first, so that their waits for memory overlap,
+ * and short calls get optimised whole, where one long loop would be compiled twice.
+ */
+const STRETCH = 256;
+
 /** One cache that events run through: a store and a freshness scheme, and the count of what they did. */
 export class ReplayedCache implements StoreOwner {
   /** Requests so far, the current one included. */
   requests = 0;
+  /** What the early reads add up to. Keeping it stops the compiler from dropping them. */
+  touched = 0;
   private readonly counts = new Tally();
   private readonly store: Store;
   private readonly freshness: Freshness;
@@ -33,16 +41,24 @@ export class ReplayedCache implements StoreOwner {
   /** Runs the batch's events from `start` up to `end`. */
   run(batch: Batch, start: number, end: number): void {
     this.slots = withRoom(this.slots, batch.keyLimit);
+    for (let from = start; from < end; from += STRETCH) this.runStretch(batch, from, Math.min(end, from + STRETCH));
+  }
+
+  private runStretch(batch: Batch, start: number, end: number): void {
     const { keys, kinds, times, sizes, ttls } = batch;
     const { store, freshness, slots } = this;
     const { policy, expiring, weighted } = store;
     const { learns, revalidates } = freshness;
     const clock = freshness.clock === 'seconds' ? times : undefined;
     const tracksTime = this.hiddenPushes !== undefined;
+    let touched = 0;
     let hits = 0;
     let staleHits = 0;
     let bytesRequested = 0;
     let bytesHit = 0;
+
+    for (let index = start; index < end; index++) touched ^= slots[keys[index]];
+    this.touched = touched;
 
     for (let index = start; index < end; index++) {
       const key = keys[index];
