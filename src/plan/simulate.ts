@@ -2,7 +2,6 @@ import { InputError } from '../base/errors.ts';
 import { parseCount, type Quantity } from '../base/quantities.ts';
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import { Replay } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
 import type { Source } from '../workload/open.ts';
 import type { WorkloadOptions } from '../workload/options.ts';
@@ -21,6 +20,7 @@ import { type KeyResult, replayPerKey } from './per-key.ts';
 import { RESULTS_VERSION, type ReplayResult, type Report, replayResult } from './results.ts';
 import { parseThreads } from './sweep/local.ts';
 import type { SweepOptions } from './sweep/options.ts';
+import { replayStream } from './sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from './sweep/sweep.ts';
 
 /** About how many replays it takes to choose the count for `renew-top:auto`. */
@@ -67,14 +67,8 @@ async function withModelledCount(
   return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
 }
 
-/** One replay that needs no foresight runs as the events are read, with no copy of them. */
-async function stream(setup: ReplaySetup, workload: Workload, { onProgress }: SweepOptions): Promise<ReplayResult> {
-  const replay = new Replay(setup, workload.hints);
-  for await (const batch of workload.batches()) {
-    replay.feed(batch);
-    onProgress?.({ stage: 'replaying', share: workload.progress() });
-  }
-  const { counted } = replay.finish();
+async function stream(setup: ReplaySetup, workload: Workload, options: SweepOptions): Promise<ReplayResult> {
+  const { counted } = await replayStream(setup, workload, options);
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }

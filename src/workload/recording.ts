@@ -2,6 +2,7 @@ import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Batch, type Columns, REQUEST } from './batch.ts';
+import { packBatch, packedBytes, unpackBatch } from './packed-batch.ts';
 import type { Hints, Workload } from './workload.ts';
 
 const MOST_BYTES_IN_MEMORY = 32 * 2 ** 20;
@@ -33,24 +34,6 @@ export interface Recording {
 interface Overflow {
   readonly descriptor: number;
   readonly folder: string;
-}
-
-function chunkBytes({ times, sizes, ttls }: Columns, events: number): number {
-  return events * (5 + 8 * (Number(times) + Number(sizes) + Number(ttls)));
-}
-
-/** The widest columns come first, which keeps every one aligned. */
-function view(buffer: ArrayBufferLike, columns: Columns, length: number, keyLimit: number): Batch {
-  let offset = 0;
-  const doubles = (present: boolean): Float64Array | undefined => {
-    if (!present) return undefined;
-    offset += length * 8;
-    return new Float64Array(buffer, offset - length * 8, length);
-  };
-  const [times, sizes, ttls] = [columns.times, columns.sizes, columns.ttls].map(doubles);
-  const keys = new Int32Array(buffer, offset, length);
-  const kinds = new Uint8Array(buffer, offset + length * 4, length);
-  return { length, keyLimit, keys, kinds, times, sizes, ttls };
 }
 
 function openOverflow(): Overflow {
@@ -87,13 +70,10 @@ export async function record(
       totals.requests += countRequests(batch);
       totals.events += length;
       totals.seconds = batch.times?.[length - 1] ?? 0;
-      const bytes = chunkBytes(columns, length);
-      const shared = chunkBytes(columns, totals.events) <= MOST_BYTES_IN_MEMORY && new SharedArrayBuffer(bytes);
+      const bytes = packedBytes(columns, length);
+      const shared = packedBytes(columns, totals.events) <= MOST_BYTES_IN_MEMORY && new SharedArrayBuffer(bytes);
       if (!shared && scratch.length < bytes) scratch = new Uint8Array(bytes);
-      const copy = view(shared || scratch.buffer, columns, length, 0);
-      for (const column of ['keys', 'kinds', 'times', 'sizes', 'ttls'] as const) {
-        copy[column]?.set(batch[column]?.subarray(0, length) ?? []);
-      }
+      packBatch(batch, columns, shared || scratch.buffer);
       chunks.push({ events: length, place: shared || written });
       if (shared) continue;
       overflow ??= openOverflow();
@@ -111,14 +91,14 @@ export function* play({ columns, keyLimit, chunks, overflow }: Recording): Gener
   let scratch = new Uint8Array(0);
   for (const { events, place } of chunks) {
     if (typeof place !== 'number') {
-      yield view(place, columns, events, keyLimit);
+      yield unpackBatch(place, columns, events, keyLimit);
       continue;
     }
-    const bytes = chunkBytes(columns, events);
+    const bytes = packedBytes(columns, events);
     if (scratch.length < bytes) scratch = new Uint8Array(bytes);
     const read = readSync((overflow as Overflow).descriptor, scratch, 0, bytes, place);
     if (read !== bytes) throw new Error(`The temporary copy of the trace in ${tmpdir()} was cut short.`);
-    yield view(scratch.buffer, columns, events, keyLimit);
+    yield unpackBatch(scratch.buffer, columns, events, keyLimit);
   }
 }
 

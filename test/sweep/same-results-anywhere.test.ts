@@ -35,6 +35,11 @@ test('threads give the results of one thread, on a recording too long for memory
   expect(await simulate({ ...options, threads: 2 })).toEqual(await simulate({ ...options, threads: 1 }));
 });
 
+test('a long single replay gives the same result on a second thread', async () => {
+  const options = { keys: 5000, requests: 2.6e6, updates: 'exp:1m', size: 300, freshness: 'renew-top:50' };
+  expect(await simulate({ ...options, threads: 2 })).toEqual(await simulate({ ...options, threads: 1 }));
+});
+
 test('a recording plays back every event, from memory and from its overflow file', async () => {
   const traffic = { popularity: { kind: 'zipf', keys: 5000, exponent: 0.8, shift: 0 }, rate: 100 };
   const workload = syntheticWorkload(traffic, { requests: 2.7e6, seed: 1, drawn: 'all' });
