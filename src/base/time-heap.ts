@@ -3,13 +3,10 @@ import { withRoom } from './arrays.ts';
 /** Integers in order of their due times: a binary heap in typed arrays. */
 export class TimeHeap {
   size = 0;
+  /** The earliest due time, or Infinity. */
+  firstTime = Number.POSITIVE_INFINITY;
   private times = new Float64Array(64);
   private items = new Int32Array(64);
-
-  /** The earliest due time, or Infinity. */
-  get firstTime(): number {
-    return this.size === 0 ? Number.POSITIVE_INFINITY : this.times[0];
-  }
 
   push(time: number, item: number): void {
     if (this.size === this.times.length) {
@@ -26,6 +23,7 @@ export class TimeHeap {
     }
     times[at] = time;
     items[at] = item;
+    this.firstTime = times[0];
   }
 
   /** Removes and returns the item that is due first. */
@@ -44,6 +42,7 @@ export class TimeHeap {
     }
     times[at] = time;
     items[at] = items[size];
+    this.firstTime = size === 0 ? Number.POSITIVE_INFINITY : times[0];
     return first;
   }
 }

@@ -96,9 +96,15 @@ export class Pit {
     return taken;
   }
 
-  /** The same, over every entry. */
+  /** The same, over every entry. `chosen` may be asked twice about a record. */
   sweep(chosen: (record: InRecord) => boolean): InRecord[] {
-    return this.size === 0 ? [] : this.entries.flatMap((entry) => (entry.count === 0 ? [] : this.take(entry, chosen)));
+    const taken: InRecord[] = [];
+    for (const entry of this.entries) {
+      let record = entry.first;
+      while (record && !chosen(record)) record = record.next;
+      if (record) for (const each of this.take(entry, chosen)) taken.push(each);
+    }
+    return taken;
   }
 
   private empty(entry: PitEntry): void {
