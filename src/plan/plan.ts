@@ -8,6 +8,7 @@ import type { WorkloadOptions } from '../workload/options.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { type Choices, type ConfigurationOptions, checkColumns, parseChoices } from './configurations.ts';
+import { checkOptions } from './known-options.ts';
 import { OBSERVATIONS, type Observed, openObserved } from './observer.ts';
 import type { Plan } from './planner/answer.ts';
 import { planByReplay } from './planner/by-replay.ts';
@@ -76,6 +77,7 @@ function warmupOf(source: Source, { warmup, sizes, instances }: Choices): number
  * if (recommended) cache = await createCache({ ...recommended.config, load });
  */
 export async function plan(options: PlanOptions = {}): Promise<Plan> {
+  checkOptions('plan', options);
   const goal = parseGoal(options);
   const choices = parseChoices({ ...options, freshness: undefined });
   const families: Family[] | undefined = options.freshness === undefined ? undefined : parseFamilies(options.freshness);

@@ -27,11 +27,11 @@ export function shortReplay({ population, traffic }: TrafficModel, requests: num
 }
 
 export function syntheticReplayer(options: PredictOptions): Replayer {
+  const { model, maxStale, curve, perKey, sampleKeys, check, ...replayed } = options;
   return async (policy, freshness, rows) =>
     (
       await simulate({
-        ...options,
-        perKey: undefined,
+        ...replayed,
         policy,
         freshness,
         size: rows.map((row) => spellSize(sizeOf(row))),

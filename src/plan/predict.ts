@@ -8,6 +8,7 @@ import { discard, record } from '../workload/recording.ts';
 import { columnsOf } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import { checkColumns } from './configurations.ts';
+import { checkOptions } from './known-options.ts';
 import { openObserved } from './observer.ts';
 import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
 import { answerFromEquations } from './predict-equations.ts';
@@ -123,6 +124,7 @@ async function fromTrace(
  * const { results } = await predict({ keys: '1bn', size: '1m', updates: 'exp:1h', freshness: 'ttl-miss:auto', maxStale: '1%' });
  */
 export async function predict(options: PredictOptions = {}): Promise<PredictReport> {
+  checkOptions('predict', options);
   const questions = parseQuestions(options);
   const { policyTexts, schemes, model } = questions;
   const unmodelled = policyTexts.flatMap((policy) =>

@@ -15,6 +15,7 @@ import {
   combinations,
   parseChoices,
 } from './configurations.ts';
+import { checkOptions } from './known-options.ts';
 import { openObserved } from './observer.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
 import { RESULTS_VERSION, type ReplayResult, type Report, replayResult } from './results.ts';
@@ -97,6 +98,7 @@ async function replayChoosingRenewed(sweep: Sweep, setup: ReplaySetup, keys: num
  * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
  */
 export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
+  checkOptions('simulate', options);
   const choices = parseChoices(options);
   parseThreads(options.threads);
   const perKey = parseCount(options.perKey ?? 0, '--per-key', 0, MOST_KEYS_LISTED);

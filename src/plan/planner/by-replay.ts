@@ -76,7 +76,6 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         continue;
       }
       const choice = sampled ? await confirm(confirmed, space, estimated) : estimated;
-      const coldShare = run.warmup === 0 ? census.requestedKeys / whole.requests : 0;
       const limit = parsePolicy('belady', '--policy');
       const findings = {
         space,
@@ -85,7 +84,6 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         confirmed,
         exploredSize,
         limit,
-        coldShare,
         timed: whole.columns.times,
       };
       const plan = await conclude(findings, planning);
