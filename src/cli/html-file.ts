@@ -15,7 +15,7 @@ import type { Command } from 'commander';
 import { InputError } from '../base/errors.ts';
 import { parseCount } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
-import { OBSERVATIONS, type Observations, type Observed } from '../plan/observer.ts';
+import { OBSERVATIONS, type Observations, type Observed } from '../plan/page-data/observer.ts';
 import type { Page } from '../report/page.ts';
 
 export interface HtmlFlags extends Observed {

@@ -7,13 +7,13 @@ import { type Caches, type Layout, layOut, type Setup } from '../network/simulat
 import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
 import { centralityRanks } from '../network/topology/centrality.ts';
 import { openTopology } from '../network/topology/open.ts';
-import { type NetworkOptions, parseCaches, parseConditions, parsePeriod } from './network-options.ts';
-import { type NetworkReport, type NetworkResult, networkResult } from './network-results.ts';
-import { type NetworkTraffic, openTraffic } from './network-traffic.ts';
+import { type NetworkOptions, parseCaches, parseConditions, parsePeriod } from './network/options.ts';
+import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
+import { type NetworkTraffic, openTraffic } from './network/traffic.ts';
 import { RESULTS_VERSION } from './results.ts';
 
-export type { NetworkOptions } from './network-options.ts';
-export type { NetworkReport, NetworkResult } from './network-results.ts';
+export type { NetworkOptions } from './network/options.ts';
+export type { NetworkReport, NetworkResult } from './network/results.ts';
 
 const UNLIMITED = Number.POSITIVE_INFINITY;
 /** Renewals, pushes and faults follow simulated time, so a few requests over a long time could run for days. */

@@ -9,7 +9,7 @@ import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { type Choices, type ConfigurationOptions, checkColumns, parseChoices } from './configurations.ts';
 import { checkOptions } from './known-options.ts';
-import { OBSERVATIONS, type Observed, openObserved } from './observer.ts';
+import { OBSERVATIONS, type Observed, openObserved } from './page-data/observer.ts';
 import type { Plan } from './planner/answer.ts';
 import { planByReplay } from './planner/by-replay.ts';
 import { type Evidence, type Goal, type GoalOptions, Judge, parseGoal } from './planner/goal.ts';
@@ -24,7 +24,7 @@ import { eventsOf, withSweep } from './sweep/sweep.ts';
 /** About how many replays a search makes. */
 const SEARCH_REPLAYS = 500;
 
-const pageLadders = (): Promise<typeof import('./page-ladders.ts')> => import('./page-ladders.ts');
+const pageLadders = (): Promise<typeof import('./page-data/ladders.ts')> => import('./page-data/ladders.ts');
 
 export interface PlanOptions extends WorkloadOptions, ConfigurationOptions, GoalOptions, SweepOptions {
   /** The TTL of the LRU cache that the plan is set beside. Default: the trace's own, or `maxAge`, or 60s. */

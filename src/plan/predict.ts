@@ -9,10 +9,10 @@ import { columnsOf } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import { checkColumns } from './configurations.ts';
 import { checkOptions } from './known-options.ts';
-import { openObserved } from './observer.ts';
-import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict-check.ts';
-import { answerFromEquations } from './predict-equations.ts';
-import { describeIndependence, measureIndependence } from './predict-independence.ts';
+import { openObserved } from './page-data/observer.ts';
+import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict/check.ts';
+import { answerFromEquations } from './predict/equations.ts';
+import { describeIndependence, measureIndependence } from './predict/independence.ts';
 import {
   hasAutoTtl,
   type PredictOptions,
@@ -20,9 +20,9 @@ import {
   type Questions,
   queriesOf,
   withTtl,
-} from './predict-options.ts';
-import { type Answer, finiteOrNull, type PredictReport } from './predict-results.ts';
-import { TracePredictor } from './predict-trace.ts';
+} from './predict/options.ts';
+import { type Answer, finiteOrNull, type PredictReport } from './predict/results.ts';
+import { TracePredictor } from './predict/trace.ts';
 import { RESULTS_VERSION } from './results.ts';
 import { checkWarmup } from './sweep/sweep.ts';
 

@@ -16,7 +16,7 @@ import {
   parseChoices,
 } from './configurations.ts';
 import { checkOptions } from './known-options.ts';
-import { openObserved } from './observer.ts';
+import { openObserved } from './page-data/observer.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
 import { RESULTS_VERSION, type ReplayResult, type Report, replayResult } from './results.ts';
 import { parseThreads } from './sweep/local.ts';

@@ -1,5 +1,5 @@
 // A page as plain data. Node writes it into the file, and the script beside it draws it.
-import type { CountedGrid } from '../plan/what-if-steps.ts';
+import type { CountedGrid } from '../plan/page-data/what-if-steps.ts';
 import type { Axis, Chart, Method, Unit } from './chart.ts';
 import type { PackedTraffic } from './packed-traffic.ts';
 

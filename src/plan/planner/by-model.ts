@@ -6,7 +6,7 @@ import { hasModel } from '../../model/solvers.ts';
 import { TrafficModel } from '../../model/traffic-model.ts';
 import { type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
 import type { Traffic } from '../../workload/traffic.ts';
-import { resultOf } from '../predict-results.ts';
+import { resultOf } from '../predict/results.ts';
 import type { Plan } from './answer.ts';
 import { choose } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';

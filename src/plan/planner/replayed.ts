@@ -6,7 +6,7 @@ import type { ReplaySetup } from '../../replay/setup.ts';
 import { combine, type Tally } from '../../replay/tally.ts';
 import type { Recording } from '../../workload/recording.ts';
 import type { Configuration } from '../configurations.ts';
-import { recordedCurve } from '../predict-curves.ts';
+import { recordedCurve } from '../predict/curves.ts';
 import { replayResult } from '../results.ts';
 import type { Sweep } from '../sweep/sweep.ts';
 import type { Search } from './search.ts';

@@ -1,5 +1,5 @@
 import { listed } from '../../base/text.ts';
-import type { Observations } from '../../plan/observer.ts';
+import type { Observations } from '../../plan/page-data/observer.ts';
 import type { Plan, PlanResult } from '../../plan/planner/answer.ts';
 import {
   configCode,

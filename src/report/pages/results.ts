@@ -1,9 +1,9 @@
 // The page of `simulate` and of `predict`.
 import { formatCount, spellSize } from '../../base/format.ts';
-import type { Observations } from '../../plan/observer.ts';
+import type { Observations } from '../../plan/page-data/observer.ts';
 import type { Recommendation } from '../../plan/planner/answer.ts';
 import { configCode, needsSentence } from '../../plan/planner/wording.ts';
-import type { PredictedResult } from '../../plan/predict-results.ts';
+import type { PredictedResult } from '../../plan/predict/results.ts';
 import type { Report } from '../../plan/results.ts';
 import type { SimulatedResult } from '../../plan/simulate.ts';
 import { describeWorkload } from '../../workload/describe.ts';

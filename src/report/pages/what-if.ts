@@ -3,7 +3,7 @@ import { formatCount, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
 import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
-import type { Observations } from '../../plan/observer.ts';
+import type { Observations } from '../../plan/page-data/observer.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { packTraffic } from '../packed-traffic.ts';
 import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';

@@ -3,8 +3,8 @@ import { formatCount, formatDuration, formatNumber, formatPercent } from '../../
 import { counted, quote } from '../../base/text.ts';
 import { TrafficModel } from '../../model/traffic-model.ts';
 import type { HotKey } from '../../plan/inspect.ts';
-import type { Observations } from '../../plan/observer.ts';
-import type { TraceProfile } from '../../plan/trace-profile.ts';
+import type { Observations } from '../../plan/page-data/observer.ts';
+import type { TraceProfile } from '../../plan/page-data/trace-profile.ts';
 import type { FileReading } from '../../workload/trace/trace.ts';
 import type { Traffic } from '../../workload/traffic.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';

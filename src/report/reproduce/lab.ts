@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../base/errors.ts';
 import { type NetworkResult, network } from '../../plan/network.ts';
+import type { PredictedResult } from '../../plan/predict/results.ts';
 import { predict } from '../../plan/predict.ts';
-import type { PredictedResult } from '../../plan/predict-results.ts';
 import { type SimulatedResult, simulate } from '../../plan/simulate.ts';
 import type { Options } from './declaration.ts';
 

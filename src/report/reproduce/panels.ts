@@ -4,7 +4,7 @@ import { parseChoice } from '../../base/quantities.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
 import { hasModel, MODEL_NAMES } from '../../model/solvers.ts';
 import type { NetworkResult } from '../../plan/network.ts';
-import { windowSizes } from '../../plan/predict-lfru.ts';
+import { windowSizes } from '../../plan/predict/lfru.ts';
 import { resolveUpdates } from '../../workload/open.ts';
 import { intervalQuantile } from '../../workload/update-interval.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';

@@ -1,14 +1,14 @@
 // What a user asks of `predict`, from options to checked values.
-import { InputError } from '../base/errors.ts';
-import { formatCount } from '../base/format.ts';
-import { parseChoice, parseCount, parseList, parseRatio, type Quantity, type Size } from '../base/quantities.ts';
-import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
-import { DEFAULT_SAMPLE_KEYS } from '../model/lru-curve.ts';
-import { MODEL_NAMES, type ModelName } from '../model/solvers.ts';
-import type { Query } from '../model/traffic-model.ts';
-import { parsePolicy } from '../policy/catalog.ts';
-import type { WorkloadOptions } from '../workload/options.ts';
-import { type Choices, type ConfigurationOptions, parseChoices } from './configurations.ts';
+import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
+import { parseChoice, parseCount, parseList, parseRatio, type Quantity, type Size } from '../../base/quantities.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness } from '../../freshness/spec.ts';
+import { DEFAULT_SAMPLE_KEYS } from '../../model/lru-curve.ts';
+import { MODEL_NAMES, type ModelName } from '../../model/solvers.ts';
+import type { Query } from '../../model/traffic-model.ts';
+import { parsePolicy } from '../../policy/catalog.ts';
+import type { WorkloadOptions } from '../../workload/options.ts';
+import { type Choices, type ConfigurationOptions, parseChoices } from '../configurations.ts';
 
 const MOST_ROWS = 100_000;
 const LEAST_SAMPLE_KEYS = 100;

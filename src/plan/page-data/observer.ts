@@ -1,14 +1,14 @@
 // Lets a page learn about a workload from the run's own reading of it, since a pipe can be read only once.
-import { parseCount } from '../base/quantities.ts';
-import { openSource, type Source, type TraceSource } from '../workload/open.ts';
-import type { WorkloadOptions } from '../workload/options.ts';
-import { discard, play, record } from '../workload/recording.ts';
-import type { Trace } from '../workload/trace/trace.ts';
-import type { Traffic } from '../workload/traffic.ts';
-import type { ConfigurationOptions } from './configurations.ts';
-import type { PlanResult } from './planner/answer.ts';
-import type { Result } from './results.ts';
-import type { SweepOptions } from './sweep/options.ts';
+import { parseCount } from '../../base/quantities.ts';
+import { openSource, type Source, type TraceSource } from '../../workload/open.ts';
+import type { WorkloadOptions } from '../../workload/options.ts';
+import { discard, play, record } from '../../workload/recording.ts';
+import type { Trace } from '../../workload/trace/trace.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import type { ConfigurationOptions } from '../configurations.ts';
+import type { PlanResult } from '../planner/answer.ts';
+import type { Result } from '../results.ts';
+import type { SweepOptions } from '../sweep/options.ts';
 import type { TraceProfile } from './trace-profile.ts';
 
 /** What a run leaves for its page. */

@@ -1,10 +1,10 @@
 // LRU's curve on a recorded trace, for one cache or several.
-import type { Size } from '../base/quantities.ts';
-import type { FreshnessSpec } from '../freshness/spec.ts';
-import { type CurveCounts, LruCurve, type LruCurveOptions } from '../model/lru-curve.ts';
-import { sumOf } from '../model/numeric.ts';
-import { InstanceRouter } from '../replay/instances.ts';
-import { play, type Recording } from '../workload/recording.ts';
+import type { Size } from '../../base/quantities.ts';
+import type { FreshnessSpec } from '../../freshness/spec.ts';
+import { type CurveCounts, LruCurve, type LruCurveOptions } from '../../model/lru-curve.ts';
+import { sumOf } from '../../model/numeric.ts';
+import { InstanceRouter } from '../../replay/instances.ts';
+import { play, type Recording } from '../../workload/recording.ts';
 
 const SCHEMES_IN_PASS = 4;
 

@@ -1,21 +1,21 @@
 // A search visits TTLs and counts unevenly, so a plan's page gets evenly spread ones of its own.
-import type { Size } from '../base/quantities.ts';
-import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
-import { TrafficModel } from '../model/traffic-model.ts';
-import { parsePolicy } from '../policy/catalog.ts';
-import { updatesKnown } from '../workload/describe.ts';
-import { sampleKeys } from '../workload/key-sample.ts';
-import { discard } from '../workload/recording.ts';
-import type { Traffic } from '../workload/traffic.ts';
-import type { Configuration } from './configurations.ts';
-import { type Plan, type PlanResult, planResult } from './planner/answer.ts';
-import type { ReplayedPlanning } from './planner/by-replay.ts';
-import { rounded, ttlLadder } from './planner/ladders.ts';
-import { replayedTrials } from './planner/replayed.ts';
-import { ttlSpec } from './planner/search.ts';
-import { leaderOf } from './planner/wording.ts';
-import { resultOf } from './predict-results.ts';
-import type { Result } from './results.ts';
+import type { Size } from '../../base/quantities.ts';
+import { type FreshnessSpec, parseFreshness } from '../../freshness/spec.ts';
+import { TrafficModel } from '../../model/traffic-model.ts';
+import { parsePolicy } from '../../policy/catalog.ts';
+import { updatesKnown } from '../../workload/describe.ts';
+import { sampleKeys } from '../../workload/key-sample.ts';
+import { discard } from '../../workload/recording.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import type { Configuration } from '../configurations.ts';
+import { type Plan, type PlanResult, planResult } from '../planner/answer.ts';
+import type { ReplayedPlanning } from '../planner/by-replay.ts';
+import { rounded, ttlLadder } from '../planner/ladders.ts';
+import { replayedTrials } from '../planner/replayed.ts';
+import { ttlSpec } from '../planner/search.ts';
+import { leaderOf } from '../planner/wording.ts';
+import { resultOf } from '../predict/results.ts';
+import type { Result } from '../results.ts';
 
 const TTL_STEPS = 12;
 /** A TTL that spans fewer requests than this gets next to no hits. */

@@ -1,6 +1,6 @@
 // The networks that a user asks about, from options to checked values.
-import { InputError } from '../base/errors.ts';
-import { formatCount } from '../base/format.ts';
+import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
 import {
   parseChoice,
   parseCount,
@@ -9,14 +9,14 @@ import {
   parseRatio,
   parseSize,
   type Quantity,
-} from '../base/quantities.ts';
-import { PLACEMENTS } from '../network/protocol/placement.ts';
-import { parseScheme } from '../network/scheme.ts';
-import type { Caches, Conditions } from '../network/simulation/setup.ts';
-import type { TopologyOptions } from '../network/topology/open.ts';
-import { type PolicySpec, parsePolicy } from '../policy/catalog.ts';
-import type { WorkloadOptions } from '../workload/options.ts';
-import type { ConfigurationOptions } from './configurations.ts';
+} from '../../base/quantities.ts';
+import { PLACEMENTS } from '../../network/protocol/placement.ts';
+import { parseScheme } from '../../network/scheme.ts';
+import type { Caches, Conditions } from '../../network/simulation/setup.ts';
+import type { TopologyOptions } from '../../network/topology/open.ts';
+import { type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
+import type { WorkloadOptions } from '../../workload/options.ts';
+import type { ConfigurationOptions } from '../configurations.ts';
 
 const MOST_CONFIGURATIONS = 10_000;
 const NEVER = Number.POSITIVE_INFINITY;

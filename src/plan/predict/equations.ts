@@ -1,10 +1,10 @@
 // One row from the equations.
-import { caveats } from '../model/caveats.ts';
-import { clampShare, sumOf } from '../model/numeric.ts';
-import { saturatingRenewed } from '../model/saturation.ts';
-import type { Figures, Query, TrafficModel } from '../model/traffic-model.ts';
-import { validity } from '../model/update-law.ts';
-import { type Answer, finiteOrNull, type KeyPrediction, type PredictedResult, resultOf } from './predict-results.ts';
+import { caveats } from '../../model/caveats.ts';
+import { clampShare, sumOf } from '../../model/numeric.ts';
+import { saturatingRenewed } from '../../model/saturation.ts';
+import type { Figures, Query, TrafficModel } from '../../model/traffic-model.ts';
+import { validity } from '../../model/update-law.ts';
+import { type Answer, finiteOrNull, type KeyPrediction, type PredictedResult, resultOf } from './results.ts';
 
 function firstKeysOf(model: TrafficModel, query: Query, { renewed }: Figures, count: number): KeyPrediction[] {
   const { population, traffic } = model;

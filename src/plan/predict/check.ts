@@ -1,13 +1,13 @@
 // A replay beside each prediction.
-import { formatCount, spellSize, spellTtl } from '../base/format.ts';
-import type { Size } from '../base/quantities.ts';
-import type { TrafficModel } from '../model/traffic-model.ts';
-import { replayAll } from '../replay/replay.ts';
-import { play, type Recording } from '../workload/recording.ts';
-import type { PredictOptions, Questions } from './predict-options.ts';
-import type { PredictedResult } from './predict-results.ts';
-import { type Result, replayResult } from './results.ts';
-import { simulate } from './simulate.ts';
+import { formatCount, spellSize, spellTtl } from '../../base/format.ts';
+import type { Size } from '../../base/quantities.ts';
+import type { TrafficModel } from '../../model/traffic-model.ts';
+import { replayAll } from '../../replay/replay.ts';
+import { play, type Recording } from '../../workload/recording.ts';
+import { type Result, replayResult } from '../results.ts';
+import { simulate } from '../simulate.ts';
+import type { PredictOptions, Questions } from './options.ts';
+import type { PredictedResult } from './results.ts';
 
 /** Replays rows that differ only in size. */
 export type Replayer = (policy: string, freshness: string, rows: readonly Result[]) => Promise<readonly Result[]>;

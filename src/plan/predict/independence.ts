@@ -1,11 +1,11 @@
 // How far a trace is from the independent requests that the equations assume.
-import { formatCount, formatPercent } from '../base/format.ts';
-import { parseFreshness } from '../freshness/spec.ts';
-import type { TrafficModel } from '../model/traffic-model.ts';
-import type { Recording } from '../workload/recording.ts';
-import { recordedCurve } from './predict-curves.ts';
-import { spreadSizes } from './predict-options.ts';
-import type { Independence } from './predict-results.ts';
+import { formatCount, formatPercent } from '../../base/format.ts';
+import { parseFreshness } from '../../freshness/spec.ts';
+import type { TrafficModel } from '../../model/traffic-model.ts';
+import type { Recording } from '../../workload/recording.ts';
+import { recordedCurve } from './curves.ts';
+import { spreadSizes } from './options.ts';
+import type { Independence } from './results.ts';
 
 const COMPARED_SIZES = 40;
 /** Below this many entries, sampled or not, differences say more about the method than about the trace. */

@@ -1,11 +1,11 @@
 // What `unstale network --json` prints. Fields may be added; none may change its meaning.
-import type { EstimatedRates } from '../network/estimate.ts';
-import type { RouterCounts } from '../network/protocol/router.ts';
-import { type OriginCounts, type Outcome, type ReadCounts, total } from '../network/simulation/counts.ts';
-import { publishedKeys } from '../network/simulation/machines.ts';
-import type { Setup } from '../network/simulation/setup.ts';
-import type { Columns } from '../workload/batch.ts';
-import type { ReplayResult, Report } from './results.ts';
+import type { EstimatedRates } from '../../network/estimate.ts';
+import type { RouterCounts } from '../../network/protocol/router.ts';
+import { type OriginCounts, type Outcome, type ReadCounts, total } from '../../network/simulation/counts.ts';
+import { publishedKeys } from '../../network/simulation/machines.ts';
+import type { Setup } from '../../network/simulation/setup.ts';
+import type { Columns } from '../../workload/batch.ts';
+import type { ReplayResult, Report } from '../results.ts';
 
 /** The reads of some clients and the lookups of some routers. Times are in seconds, and a ratio of nothing is 0. */
 export interface ReadFigures {

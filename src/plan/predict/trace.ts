@@ -1,16 +1,16 @@
 // Rows for a trace: counted where one pass can count them, and otherwise from the equations at the trace's rates.
-import { formatCount, formatPercent } from '../base/format.ts';
-import type { Ttl } from '../base/quantities.ts';
-import { anchored, anchorSchemes } from '../model/anchor.ts';
-import { caveats } from '../model/caveats.ts';
-import { type CurveCounts, hasCurve } from '../model/lru-curve.ts';
-import { countPeriodicHits } from '../model/periodic-count.ts';
-import { TraceFit } from '../model/trace-fit.ts';
-import { type Query, type Rates, TrafficModel } from '../model/traffic-model.ts';
-import { play, type Recording } from '../workload/recording.ts';
-import { type CountedPoint, countPoints, type PointLookup } from './predict-curves.ts';
-import { hasAutoTtl, type Questions } from './predict-options.ts';
-import { type Answer, resultOf } from './predict-results.ts';
+import { formatCount, formatPercent } from '../../base/format.ts';
+import type { Ttl } from '../../base/quantities.ts';
+import { anchored, anchorSchemes } from '../../model/anchor.ts';
+import { caveats } from '../../model/caveats.ts';
+import { type CurveCounts, hasCurve } from '../../model/lru-curve.ts';
+import { countPeriodicHits } from '../../model/periodic-count.ts';
+import { TraceFit } from '../../model/trace-fit.ts';
+import { type Query, type Rates, TrafficModel } from '../../model/traffic-model.ts';
+import { play, type Recording } from '../../workload/recording.ts';
+import { type CountedPoint, countPoints, type PointLookup } from './curves.ts';
+import { hasAutoTtl, type Questions } from './options.ts';
+import { type Answer, resultOf } from './results.ts';
 
 /** A sampled cache of fewer entries than this is mostly noise. */
 const FEWEST_SAMPLED = 100;

@@ -1,20 +1,20 @@
 // A workload as a network needs it: events with no drawn updates among them, since the network draws its own.
-import { InputError } from '../base/errors.ts';
-import type { Size } from '../base/quantities.ts';
-import { DEFAULT_BYTES } from '../network/simulation/ledger.ts';
-import type { Demand } from '../network/simulation/setup.ts';
-import { ASSUMED_RATE } from '../network/simulation/simulation.ts';
-import { mostPopular, rankLookup } from '../replay/foresight.ts';
-import { type Batch, type Columns, REQUEST } from '../workload/batch.ts';
-import { resolveUpdates, type SyntheticSource, type TraceSource } from '../workload/open.ts';
-import type { WorkloadOptions } from '../workload/options.ts';
-import { discard, play, record } from '../workload/recording.ts';
-import { columnsOf, syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
-import type { Traffic } from '../workload/traffic.ts';
-import { UpdateTimeline } from '../workload/update-timeline.ts';
-import { defaultWarmup } from '../workload/warmup.ts';
-import type { Hints, WorkloadSummary } from '../workload/workload.ts';
-import { openObserved } from './observer.ts';
+import { InputError } from '../../base/errors.ts';
+import type { Size } from '../../base/quantities.ts';
+import { DEFAULT_BYTES } from '../../network/simulation/ledger.ts';
+import type { Demand } from '../../network/simulation/setup.ts';
+import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
+import { mostPopular, rankLookup } from '../../replay/foresight.ts';
+import { type Batch, type Columns, REQUEST } from '../../workload/batch.ts';
+import { resolveUpdates, type SyntheticSource, type TraceSource } from '../../workload/open.ts';
+import type { WorkloadOptions } from '../../workload/options.ts';
+import { discard, play, record } from '../../workload/recording.ts';
+import { columnsOf, syntheticWorkload, timelineOf } from '../../workload/synthetic.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import { UpdateTimeline } from '../../workload/update-timeline.ts';
+import { defaultWarmup } from '../../workload/warmup.ts';
+import type { Hints, WorkloadSummary } from '../../workload/workload.ts';
+import { openObserved } from '../page-data/observer.ts';
 
 const LEAST_WARMUP_LIMIT = 200_000;
 

@@ -1,5 +1,5 @@
 // The sizes and TTLs that a page's what-if controls offer, and LRU's exact figures on a trace at each of them.
-import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
+import { type FreshnessSpec, parseFreshness } from '../../freshness/spec.ts';
 
 export const ROUND_SECONDS = [
   0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 21_600, 86_400, 604_800,

@@ -1,13 +1,13 @@
 // What a page says of a trace, and what its what-if model is fitted to.
-import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
-import { TraceFit } from '../model/trace-fit.ts';
-import { ASSUMED_RATE } from '../network/simulation/simulation.ts';
-import { play, type Recording } from '../workload/recording.ts';
-import { fitZipf, KeyStatistics } from '../workload/trace/statistics.ts';
-import type { Reading, Trace } from '../workload/trace/trace.ts';
-import type { Traffic } from '../workload/traffic.ts';
-import type { HotKey } from './inspect.ts';
-import { type CurvePoint, countPoints } from './predict-curves.ts';
+import { type FreshnessSpec, parseFreshness } from '../../freshness/spec.ts';
+import { TraceFit } from '../../model/trace-fit.ts';
+import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
+import { play, type Recording } from '../../workload/recording.ts';
+import { fitZipf, KeyStatistics } from '../../workload/trace/statistics.ts';
+import type { Reading, Trace } from '../../workload/trace/trace.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import type { HotKey } from '../inspect.ts';
+import { type CurvePoint, countPoints } from '../predict/curves.ts';
 import { type CountedGrid, type CountedRates, idleTtl, roundCounts, roundTtls } from './what-if-steps.ts';
 
 const HOT_KEYS = 15;

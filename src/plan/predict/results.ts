@@ -1,7 +1,7 @@
 // The shapes that `predict --json` prints. Fields may be added; none may change its meaning.
-import type { ModelName } from '../model/solvers.ts';
-import type { Query, Rates } from '../model/traffic-model.ts';
-import type { Report, Result } from './results.ts';
+import type { ModelName } from '../../model/solvers.ts';
+import type { Query, Rates } from '../../model/traffic-model.ts';
+import type { Report, Result } from '../results.ts';
 
 export interface KeyPrediction {
   /** From 1. */

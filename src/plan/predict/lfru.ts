@@ -1,6 +1,6 @@
 // The formulas of Bilal and Kang that describe no single cache's hits.
-import { InputError } from '../base/errors.ts';
-import { normalQuantile } from '../base/normal.ts';
+import { InputError } from '../../base/errors.ts';
+import { normalQuantile } from '../../base/normal.ts';
 import {
   parseCount,
   parseDuration,
@@ -8,9 +8,9 @@ import {
   parsePositive,
   parseRatio,
   type Quantity,
-} from '../base/quantities.ts';
-import { ZipfPopulation } from '../model/zipf-population.ts';
-import type { SyntheticOptions } from '../workload/options.ts';
+} from '../../base/quantities.ts';
+import { ZipfPopulation } from '../../model/zipf-population.ts';
+import type { SyntheticOptions } from '../../workload/options.ts';
 
 export interface WindowOptions extends Pick<SyntheticOptions, 'keys' | 'zipf' | 'rate'> {
   /** The error allowed in a key's share of requests. Default: 0.01. */
