@@ -50,7 +50,7 @@ function baselineScheme({ baselineTtl }: PlanOptions, { maxAge }: Goal, columns:
   if (baselineTtl !== undefined) return ttlSpec('ttl-miss', parseTtl(baselineTtl, '--baseline-ttl'));
   if (!columns.times) return ttlSpec('ttl-miss', { amount: 10_000, unit: 'requests' });
   if (columns.ttls) return parseFreshness('ttl-miss:given', '--freshness');
-  return ttlSpec('ttl-miss', { amount: maxAge ?? 60, unit: 'seconds' });
+  return ttlSpec('ttl-miss', { amount: maxAge || 60, unit: 'seconds' });
 }
 
 function searchOf(judge: Judge, timed: boolean, keys: number): Omit<Search, 'trials'> {

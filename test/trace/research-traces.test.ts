@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { inspect } from '../../src/plan/inspect.ts';
+import { scratchFile } from '../support/files.ts';
 import { sharedPath, sharedTest } from '../support/shared.ts';
 import { lines, oracleGeneral, read, refusal } from './read.ts';
 
@@ -105,4 +106,26 @@ describe('the public traces are read with no flags', () => {
       expect(await inspect({ trace: sharedPath(`traces/${name}`) })).toMatchObject({ workload, skipped: 0 });
     });
   }
+});
+
+test('equal offsets on different devices are different keys', async () => {
+  const keysOf = async (rows) => {
+    const { hottest } = await inspect({ trace: scratchFile(`time,device_id,op,offset\n${rows.join('\n')}`) });
+    return hottest.map(({ key, requests }) => [key, requests]).sort();
+  };
+  expect(await keysOf(['1,1,R,23', '2,12,R,3', '3,2,R,23', '4,1,R,23'])).toEqual([
+    ['12:3', 1],
+    ['1:23', 2],
+    ['2:23', 1],
+  ]);
+  expect(await keysOf(['1,7,R,23', '2,7,R,23'])).toEqual([['23', 2]]);
+});
+
+test('oracleGeneral ids keep their identity when the first large one comes late', async () => {
+  const ids = [...Array.from({ length: 5000 }, (_, id) => BigInt(id % 3000)), 2n ** 22n, 2n ** 32n + 7n, 7n];
+  const records = Buffer.alloc(ids.length * 24);
+  for (const [index, id] of ids.entries()) records.writeBigUInt64LE(id, index * 24 + 4);
+  const { workload, hottest } = await inspect({ trace: scratchFile(records), format: 'oracleGeneral' });
+  expect(workload.keys).toBe(3002);
+  expect(hottest[0]).toMatchObject({ key: '7', requests: 3 });
 });

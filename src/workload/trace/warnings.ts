@@ -54,7 +54,8 @@ export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter,
     changeDetector !== undefined &&
       changeDetector.changes > 0 &&
       changeWarning(changeDetector.changes, changeDetector.returns),
-    writer.manyHosts && 'The log has several hosts, so each key begins with its host; --columns host=none drops it.',
+    writer.manyHosts &&
+      'The log has several hosts or devices, so each key begins with its own; --columns host=none drops it.',
     writer.lostTtls && "TTLs were left out, as the trace's first lines give none; to replay them, start it at one.",
     telling &&
       longestGap > Math.max(HOUR, duration * GAP_SHARE) &&

@@ -103,17 +103,20 @@ export class RowWriter {
 
   /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. */
   addUrl(tag: number, bytes: Buffer, spans: Int32Array): void {
-    const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 1);
+    const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 2);
     this.firstHost ??= Buffer.from(bytes.subarray(spans[0], spans[1]));
     this.manyHosts ||= !spanIs(bytes, spans[0], spans[1], this.firstHost);
+    // Without a mark between them, device 1's block 23 would be device 12's block 3.
+    const marked = spans[0] < spans[1] && bytes[spans[2]] !== SLASH;
     let length = 0;
     for (let span = 0; span < 6; span += 2) {
       const start = spans[span];
       const end = spans[span + 1];
+      if (span === 2 && marked) joined[length++] = COLON;
       if (span === 4 && start < end && bytes[start] !== QUESTION_MARK) joined[length++] = QUESTION_MARK;
       for (let at = start; at < end; at++) joined[length++] = bytes[at];
     }
-    this.hostLength = spans[1] - spans[0];
+    this.hostLength = spans[1] - spans[0] + Number(marked);
     this.add(tag, joined, 0, length);
     this.hostLength = 0;
   }
@@ -149,7 +152,8 @@ export class RowWriter {
     const bytes = this.keys.bytesOf(key);
     const { firstHost } = this;
     const shared = firstHost && !this.manyHosts && hasAt(bytes, 0, firstHost);
-    return decode(shared ? bytes.subarray(firstHost.length) : bytes);
+    if (!shared || firstHost.length === 0) return decode(bytes);
+    return decode(bytes.subarray(firstHost.length + Number(bytes[firstHost.length] === COLON)));
   }
 
   /** A buffer in which to put a key together. */

@@ -9,6 +9,9 @@ export const URL_NAMES = words(`url requesturl requrl httprequestrequesturl urlo
 /** These often name something else, so they count only where no column has a better name. */
 export const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumber page pageid resource file filename
   name objectname contentid productid sku offset hash`);
+/** A block's address is its own only within a device, which then stands where a URL's host does. */
+export const BLOCK_NAMES = words('lbn lba offset block blockid blocknumber');
+export const DEVICE_NAMES = words('deviceid device volumeid volume diskid disknumber disk asu lun');
 /** Of the names for a URL, those that include its query string. */
 export const WHOLE_URL = /^(request|req|clientrequest|cs)ur[il]$/;
 

@@ -4,6 +4,8 @@ import { quote } from '../../../base/text.ts';
 import { READ, UNKNOWN } from '../events/actions.ts';
 import { FOR_EVER_WORD } from '../fields/amounts.ts';
 import {
+  BLOCK_NAMES,
+  DEVICE_NAMES,
   DOUBTFUL_NAMES,
   HIT_COUNT_NAMES,
   KEY_NAMES,
@@ -90,6 +92,9 @@ class RoleFinder {
     this.choose('size', (free) => this.guess('size', this.sizeByContent(free)));
     this.choose('key', (free) => this.namedKey(free) ?? this.guess('key', this.keyByContent(free)));
     if (this.roles.key && holdsUrls(this.roles.key)) this.findUrlParts(this.roles.key);
+    else if (this.roles.key && named([this.roles.key], BLOCK_NAMES).length > 0) {
+      this.choose('host', (free) => named(free, DEVICE_NAMES)[0]);
+    }
   }
 
   private findUrlParts(key: Column): void {
