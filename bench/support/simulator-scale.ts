@@ -4,23 +4,37 @@ import { describeShare, describeTiming, timeInTurn, timeProcess, unstale } from 
 
 const SCHEMES = 'ttl-miss:60s ttl-request:60s ttl-periodic:60s reactive remove renew renew-top:10000'.split(' ');
 
+function compareSchemes(folder: string, file: string, kind: string, schemes: readonly string[]): void {
+  const commands = ['none', ...schemes].map((scheme) =>
+    unstale('simulate', file, '--size', '100k', '--freshness', scheme),
+  );
+  const [plain, ...others] = timeInTurn(commands, folder, 3);
+  console.log(`| none, from ${kind} | ${describeTiming(plain)} | |`);
+  for (const [index, timing] of others.entries()) {
+    console.log(`| ${schemes[index]} | ${describeTiming(timing)} | ${describeShare(timing, plain)} |`);
+  }
+}
+
 function schemeCosts(folder: string): void {
   timeProcess(
     unstale('generate', '--keys', '1m', '--requests', '10m', '--updates', 'exp:1h', '-o', 'updates.csv'),
     folder,
   );
-  const commands = ['none', ...SCHEMES].map((scheme) =>
-    unstale('simulate', 'updates.csv', '--size', '100k', '--freshness', scheme),
-  );
-  const [plain, ...others] = timeInTurn(commands, folder, 3);
-  console.log(`| none, from a CSV with updates | ${describeTiming(plain)} | |`);
-  for (const [index, timing] of others.entries()) {
-    console.log(`| ${SCHEMES[index]} | ${describeTiming(timing)} | ${describeShare(timing, plain)} |`);
-  }
+  compareSchemes(folder, 'updates.csv', 'a CSV with updates', SCHEMES);
   console.log(
     `| A default plan of that trace | ${describeTiming(timeProcess(unstale('plan', 'updates.csv'), folder))} | |`,
   );
   rmSync(join(folder, 'updates.csv'));
+}
+
+/** Parsing is a small part of this run, so it shows what the dearest timer and the learning of popularity cost. */
+function schemeCostsFromBinary(folder: string): void {
+  timeProcess(
+    unstale('generate', '--keys', '1m', '--requests', '10m', '--format', 'oracleGeneral', '-o', 'binary'),
+    folder,
+  );
+  compareSchemes(folder, 'binary', 'oracleGeneral', ['ttl-periodic:60s', 'renew-top:10000']);
+  rmSync(join(folder, 'binary'));
 }
 
 function growth(folder: string): void {
@@ -41,5 +55,6 @@ function growth(folder: string): void {
 export async function measureScale(folder: string): Promise<void> {
   console.log('| Run | unstale | Against the first of its group |\n| --- | --- | --- |');
   schemeCosts(folder);
+  schemeCostsFromBinary(folder);
   growth(folder);
 }

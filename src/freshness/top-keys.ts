@@ -21,6 +21,8 @@ export class TopKeys {
   private candidateLimit = 0;
   /** Pairs of key and score. A score of 0 marks an empty pair. */
   private cells = new Int32Array(256);
+  /** The table before the last rebuild. Clearing it costs less than fresh pages do. */
+  private spare = new Int32Array(0);
   private candidates = 0;
   private requestsSinceHalving = 0;
   /** Where in `cells` each leader's score is. */
@@ -98,7 +100,8 @@ export class TopKeys {
 
   private rebuild(length: number, halving: boolean): void {
     const old = this.cells;
-    this.cells = new Int32Array(length);
+    this.cells = this.spare.length === length ? this.spare.fill(0) : new Int32Array(length);
+    this.spare = old;
     this.candidates = this.hand = this.weakest = 0;
     for (let from = 0; from < old.length; from += 2) {
       const full = old[from + 1];

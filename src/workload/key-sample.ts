@@ -26,20 +26,21 @@ export function takeCensus(recording: Recording): KeyCensus {
   return { requests, requestedKeys, meanSize: bytes / requestedKeys };
 }
 
-/** Marks one key, at random, in each run of `stride` keys of about the same popularity. */
-function chooseKeys(requests: Uint32Array, stride: number): Uint8Array {
+/** Chooses one key, at random, in each run of `stride` keys of about the same popularity, and numbers them from 1. */
+function chooseKeys(requests: Uint32Array, stride: number): { chosen: Int32Array; count: number } {
   const random = new Random(stride, 'key sample');
   const seen = new Int32Array(33 * STRATA_PER_DOUBLING);
   const turn = new Int32Array(seen.length);
-  const chosen = new Uint8Array(requests.length);
+  const chosen = new Int32Array(requests.length);
+  let count = 0;
   for (let key = 0; key < requests.length; key++) {
     if (requests[key] === 0) continue;
     const stratum = Math.floor(Math.log2(requests[key]) * STRATA_PER_DOUBLING);
     const place = seen[stratum]++ % stride;
     if (place === 0) turn[stratum] = random.below(stride);
-    if (place === turn[stratum]) chosen[key] = 1;
+    if (place === turn[stratum]) chosen[key] = ++count;
   }
-  return chosen;
+  return { chosen, count };
 }
 
 /**
@@ -48,14 +49,18 @@ function chooseKeys(requests: Uint32Array, stride: number): Uint8Array {
  * a hash, keeps the sample's mix of hot and cold keys close to the whole's.
  */
 export async function sampleKeys(whole: Recording, stride: number, census = takeCensus(whole)): Promise<Recording> {
-  const chosen = chooseKeys(census.requests, stride);
+  const { chosen, count } = chooseKeys(census.requests, stride);
+  // Dense numbers keep each replay's tables small, but ranks and drawn updates go by a key's own number.
+  const renumbers = !whole.hints.ranks && !whole.hints.timeline;
   async function* batches(): AsyncIterable<Batch> {
     const sample = createBatch(whole.columns);
-    sample.keyLimit = whole.keyLimit;
+    sample.keyLimit = renumbers ? count : whole.keyLimit;
     for (const batch of play(whole)) {
       for (let index = 0; index < batch.length; index++) {
-        if (chosen[batch.keys[index]] === 0) continue;
+        const number = chosen[batch.keys[index]];
+        if (number === 0) continue;
         copyEvent(batch, index, sample);
+        if (renumbers) sample.keys[sample.length - 1] = number - 1;
         if (sample.length < sample.keys.length) continue;
         yield sample;
         sample.length = 0;

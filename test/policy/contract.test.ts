@@ -89,13 +89,16 @@ describe.each(POLICIES)('%s', (policy) => {
     expect(bytesOf(cache.store)).toBeLessThan(200_000);
   });
 
-  test.skipIf(policy === 'lfu-perfect')('keeps a bounded history of a stream of new keys', () => {
-    const cache = new TestCache(policy, { capacity: 50_000, weighted: true, ...KEYINGS.hashed });
-    const after = (start, end) => {
-      for (let request = start; request < end; request++) cache.request(request - (request % 3 === 0 ? 20 : 0), 1000);
-      return bytesOf(cache.store);
-    };
-    const settled = after(0, 15_000);
-    expect(after(15_000, 60_000)).toBe(settled);
-  });
+  test.skipIf(policy === 'lfu-perfect')(
+    'keeps a bounded history of a stream of new keys, unless it is lfu-perfect',
+    () => {
+      const cache = new TestCache(policy, { capacity: 50_000, weighted: true, ...KEYINGS.hashed });
+      const after = (start, end) => {
+        for (let request = start; request < end; request++) cache.request(request - (request % 3 === 0 ? 20 : 0), 1000);
+        return bytesOf(cache.store);
+      };
+      const settled = after(0, 15_000);
+      expect(after(15_000, 60_000)).toBe(settled);
+    },
+  );
 });

@@ -15,7 +15,8 @@ import type { Space } from './space.ts';
 import { identify } from './trial.ts';
 
 /** A search makes several hundred replays, which take a few seconds in all at this length. */
-const EVENTS_EXPLORED = 400_000;
+const MOST_EVENTS_UNSAMPLED = 600_000;
+const EVENTS_SAMPLED = 200_000;
 /** Up to this many events, every policy gets its own TTLs and renewed count. Beyond, only the leaders do. */
 const EVENTS_TUNED_IN_FULL = 200_000;
 const LEADERS_TUNED = 3;
@@ -34,7 +35,8 @@ export interface ReplayedPlanning extends Extras, Pick<SweepOptions, 'onProgress
 }
 
 function strideFor({ sweep, census, exact }: ReplayedPlanning, size: Size | undefined): number {
-  const wanted = Math.round(sweep.recording.events / EVENTS_EXPLORED);
+  const { events } = sweep.recording;
+  const wanted = events < MOST_EVENTS_UNSAMPLED ? 1 : Math.round(events / EVENTS_SAMPLED);
   const entries = size && size.amount / (size.unit === 'bytes' ? Math.max(1, census.meanSize) : 1);
   const allowed = Math.min(
     census.requestedKeys / LEAST_SAMPLED_KEYS,
@@ -67,7 +69,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
     try {
       const sampled = events !== whole;
       const explored = { ...(sampled ? searchOn(events) : confirmed), lruHits: lruHitsOf(events, whole, run) };
-      const tuned = events.events <= EVENTS_TUNED_IN_FULL || planning.exact ? Number.POSITIVE_INFINITY : LEADERS_TUNED;
+      const tuned = whole.events <= EVENTS_TUNED_IN_FULL || planning.exact ? Number.POSITIVE_INFINITY : LEADERS_TUNED;
       const estimated = await choose(explored, space, tuned, sampled);
       const exploredSize = estimated.finalists[0].size;
       const finer = strideFor(planning, exploredSize);

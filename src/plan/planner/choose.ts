@@ -125,15 +125,14 @@ async function settleSize(search: Search, space: Space, estimate: Trial, hits: n
 export async function confirm(search: Search, space: Space, estimated: Choice): Promise<Choice> {
   const { judge } = search;
   const [leader] = estimated.finalists;
-  const reachable = await settle(search, space, estimated.reachable, estimated.reachable.size);
+  const settleReachable = (): Promise<Trial> => settle(search, space, estimated.reachable, estimated.reachable.size);
   const { targetHit } = judge.goal;
-  const size =
-    targetHit === null
-      ? leader.size
-      : await settleSize(search, space, leader, Math.min(targetHit, reachable.rates.hits));
-  const [ttlOnly, ...settled] = await Promise.all([
+  const hits = targetHit === null ? undefined : Math.min(targetHit, (await settleReachable()).rates.hits);
+  const size = hits === undefined ? leader.size : await settleSize(search, space, leader, hits);
+  const [settled, ttlOnly, reachable] = await Promise.all([
+    Promise.all(estimated.finalists.map((finalist) => settle(search, space, finalist, size))),
     estimated.ttlOnly && settle({ ...search, judge: ttlOnlyJudge(judge) }, space, estimated.ttlOnly, size),
-    ...estimated.finalists.map((finalist) => settle(search, space, finalist, size)),
+    settleReachable(),
   ]);
   const ranked = judge.rank(firstOfEach(settled, identify));
   const finalists = ranked.filter((trial) => judge.standing(trial) === judge.standing(ranked[0]));
