@@ -1,17 +1,30 @@
 // The live cache beside its peers. `npm run bench -- cache [local|hits|writes]` runs one part.
-// It measures the built package, so run `npm run build` first. `hits` and `writes` start a redis-server.
+// `hits` and `writes` start a redis-server.
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
+import { build } from 'tsdown';
 
 const PARTS = ['local', 'hits', 'writes'];
 const chosen = process.argv[2];
+const parts = PARTS.filter((name) => name === (chosen ?? name));
 
-if (chosen !== undefined && !PARTS.includes(chosen)) {
+if (parts.length === 0) {
   console.error(`There is no part "${chosen}". Choose one of: ${PARTS.join(', ')}.`);
-  process.exitCode = 2;
+  process.exit(2);
 }
-// Each part runs in plain Node, as users run it: a TypeScript loader rewrites the code that is being timed.
-for (const part of PARTS.filter((name) => name === (chosen ?? name))) {
-  const script = fileURLToPath(new URL(`cache/${part}.js`, import.meta.url));
+// Bundled as the package is, and run in plain Node: a TypeScript loader rewrites the code that is being timed.
+const outDir = join(import.meta.dirname, '../node_modules/.cache/unstale-bench');
+const entry = parts.map((part) => join(import.meta.dirname, `cache/${part}.ts`));
+await build({
+  config: false,
+  entry,
+  outDir,
+  platform: 'node',
+  deps: { skipNodeModulesBundle: true },
+  dts: false,
+  logLevel: 'error',
+});
+for (const part of parts) {
+  const script = join(outDir, `${part}.mjs`);
   if (spawnSync(process.execPath, ['--expose-gc', script], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
 }

@@ -1,8 +1,9 @@
-export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
-export const median = (values) => quantile(values, 0.5);
+export const quantile = (values: readonly number[], share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
 
 /** CPU seconds, which a busy machine disturbs less than the wall clock. */
-export async function cpuTime(work) {
+async function cpuTime(work: () => unknown): Promise<number> {
   const before = process.cpuUsage();
   await work();
   const { user, system } = process.cpuUsage(before);
@@ -10,8 +11,8 @@ export async function cpuTime(work) {
 }
 
 /** Each contender's median of that. They take turns, so that a busy moment costs them alike. */
-export async function inTurn(contenders, rounds) {
-  const times = contenders.map(() => []);
+export async function inTurn(contenders: readonly (() => unknown)[], rounds: number): Promise<number[]> {
+  const times = contenders.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, work] of contenders.entries()) times[index].push(await cpuTime(work));
   }
@@ -20,4 +21,4 @@ export async function inTurn(contenders, rounds) {
 
 /** A copy of a loop with compiled code of its own, so that its calls see one kind of cache, as in an application. */
 let copies = 0;
-export const ownCopy = (loop) => new Function(`return ${loop} // ${++copies}`)();
+export const ownCopy = <Loop>(loop: Loop): Loop => new Function(`return ${loop} // ${++copies}`)();

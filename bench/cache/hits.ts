@@ -3,16 +3,16 @@ import { BentoCache, bentostore } from 'bentocache';
 import { memoryDriver } from 'bentocache/drivers/memory';
 import { redisBusDriver, redisDriver } from 'bentocache/drivers/redis';
 import { LRUCache } from 'lru-cache';
-import { createCache } from 'unstale';
-import { redisBus } from 'unstale/redis';
-import { inTurn, ownCopy } from './measures.js';
-import { withRedis } from './redis.js';
+import { createCache } from '../../src/index.ts';
+import { redisBus } from '../../src/redis.ts';
+import { inTurn, ownCopy } from './measures.ts';
+import { withRedis } from './redis.ts';
 
 const keys = Array.from({ length: 1000 }, (_, rank) => `user:${rank}`);
 let loads = 0;
-const load = async (key) => ({ key, load: ++loads });
+const load = async (key: string): Promise<object> => ({ key, load: ++loads });
 
-async function read(get, keys, passes) {
+async function read(get: (key: string) => unknown, keys: readonly string[], passes: number): Promise<void> {
   for (let pass = 0; pass < passes; pass++) for (let index = 0; index < keys.length; index++) await get(keys[index]);
   await new Promise(setImmediate);
 }
@@ -26,7 +26,7 @@ await withRedis(async (port) => {
     .useL2Layer(redisDriver({ connection }))
     .useBus(redisBusDriver({ connection }));
   const bento = new BentoCache({ default: 'store', stores: { store } });
-  const contenders = [
+  const contenders: { name: string; passes: number; get: (key: string) => unknown }[] = [
     { name: 'unstale', passes: 500, get: (key) => ours.get(key) },
     { name: 'lru-cache fetch', passes: 500, get: (key) => lru.fetch(key) },
     { name: 'bentocache getOrSet', passes: 10, get: (key) => bento.getOrSet({ key, factory: () => load(key) }) },

@@ -1,49 +1,53 @@
 // Writes through Redis, behind a proxy that adds 1 ms each way.
-import { fork } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { createClient } from 'redis';
-import { createCache } from 'unstale';
-import { redisBus } from 'unstale/redis';
-import { median, quantile } from './measures.js';
-import { withRedis } from './redis.js';
+import { createCache, type LiveCache } from '../../src/index.ts';
+import { redisBus } from '../../src/redis.ts';
+import { median, quantile } from './measures.ts';
+import { withRedis } from './redis.ts';
 
 const DELAY = 1;
 const READER_PROCESSES = 3;
 const CONCURRENT_WRITES = 64;
 
-const open = (url) => createCache({ name: 'bench', load: (key) => key, bus: redisBus({ url }) });
+type Call = (key: string) => Promise<unknown>;
+type Start = (role: string, argument: string | number) => Promise<{ child: ChildProcess; answer: string }>;
+
+const open = (url: string): Promise<LiveCache<string, string>> =>
+  createCache({ name: 'bench', load: (key: string) => key, bus: redisBus({ url }) });
 
 /** Timers are too coarse for this, so it naps in steps of a twentieth of a millisecond while it holds something. */
-function proxy(port) {
-  const held = [];
+function proxy(port: string): void {
+  const held: { due: number; send(): void }[] = [];
   const nap = new Int32Array(new SharedArrayBuffer(4));
-  function release() {
+  function release(): void {
     if (held[0].due > performance.now()) Atomics.wait(nap, 0, 0, 0.05);
-    while (held[0]?.due <= performance.now()) held.shift().send();
+    while (held[0]?.due <= performance.now()) held.shift()?.send();
     if (held.length > 0) setImmediate(release);
   }
-  function relay(from, to) {
+  function relay(from: Socket, to: Socket): void {
     from.on('error', () => {}).on('close', () => to.destroy());
     from.on('data', (chunk) => {
       if (held.push({ due: performance.now() + DELAY, send: () => to.write(chunk) }) === 1) setImmediate(release);
     });
   }
   const server = createServer({ noDelay: true }, (near) => {
-    const far = connect({ port, host: '127.0.0.1', noDelay: true });
+    const far = connect({ port: Number(port), host: '127.0.0.1', noDelay: true });
     relay(near, far);
     relay(far, near);
-  }).listen(0, '127.0.0.1', () => process.send(`redis://127.0.0.1:${server.address().port}`));
+  }).listen(0, '127.0.0.1', () => process.send?.(`redis://127.0.0.1:${(server.address() as AddressInfo).port}`));
 }
 
-function readers(url) {
-  process.on('message', async () => process.send((await open(url)).stats().leased));
-  process.send('ready');
+function readers(url: string): void {
+  process.on('message', async () => process.send?.((await open(url)).stats().leased));
+  process.send?.('ready');
 }
 
 /** The calls take turns, so that a busy moment costs them alike. */
-async function latencies(count, calls) {
-  const times = calls.map(() => []);
+async function latencies(count: number, calls: readonly Call[]): Promise<number[][]> {
+  const times = calls.map((): number[] => []);
   for (let round = 0; round < count; round++) {
     for (const [index, call] of calls.entries()) {
       const start = performance.now();
@@ -54,21 +58,21 @@ async function latencies(count, calls) {
   return times;
 }
 
-async function writesASecond(write) {
+async function writesASecond(write: Call): Promise<number> {
   const start = performance.now();
   let writes = 0;
-  const loop = async () => {
+  const loop = async (): Promise<void> => {
     while (performance.now() - start < 1500) await write(`key ${writes++}`);
   };
   await Promise.all(Array.from({ length: CONCURRENT_WRITES }, loop));
   return (writes * 1000) / (performance.now() - start);
 }
 
-async function measure(port, start) {
+async function measure(port: number, start: Start): Promise<void> {
   const { answer: url } = await start('proxy', port);
   const others = await Promise.all(Array.from({ length: READER_PROCESSES }, () => start('readers', url)));
   const [cache, client] = await Promise.all([open(url), createClient({ url }).connect()]);
-  const write = (key) => cache.write(key, () => {});
+  const write: Call = (key) => cache.write(key, () => {});
   let instances = 1;
   for (const goal of [4, 8, 16, 32]) {
     for (; instances < goal; instances++) {
@@ -91,10 +95,10 @@ async function measure(port, start) {
 const [role, argument] = process.argv.slice(2);
 if (role) {
   process.on('disconnect', () => process.exit());
-  ({ proxy, readers })[role](argument);
+  (role === 'proxy' ? proxy : readers)(argument);
 } else {
-  const children = [];
-  const start = async (...args) => {
+  const children: ChildProcess[] = [];
+  const start: Start = async (...args) => {
     const child = fork(import.meta.filename, args.map(String));
     children.push(child);
     return { child, answer: (await once(child, 'message'))[0] };

@@ -1,13 +1,21 @@
 // `Cache` against lru-cache: get, and set on a miss, with string keys.
 import { spawnSync } from 'node:child_process';
 import { LRUCache } from 'lru-cache';
-import { Cache } from 'unstale';
-import { inTurn, ownCopy } from './measures.js';
+import { Cache } from '../../src/index.ts';
+import { inTurn, ownCopy } from './measures.ts';
+
+interface Contender {
+  readonly size: number;
+  get(key: string): number | undefined;
+  set(key: string, value: number): unknown;
+}
+type Maker = (size: number) => Contender;
+type Spelling = (rank: number) => string;
 
 const REQUESTS = 500_000;
-const MAKERS = [(size) => new Cache({ size }), (max) => new LRUCache({ max })];
+const MAKERS: Maker[] = [(size) => new Cache<string, number>({ size }), (max) => new LRUCache<string, number>({ max })];
 /** `Cache` indexes long strings in another way than short ones. */
-const SPELLINGS = {
+const SPELLINGS: Record<string, Spelling> = {
   short: (rank) => `user:${rank}:name`,
   long: (rank) => `https://example.com/users/${rank}/profile`,
 };
@@ -15,7 +23,7 @@ const SPELLINGS = {
 const CATALOGS = { 'all hits': 1, 'Zipf 0.9': 10 };
 
 /** Requests whose popularity follows the continuous form of Zipf's law. */
-function requests(spell, keyCount, length) {
+function requests(spell: Spelling, keyCount: number, length: number): string[] {
   const keys = Array.from({ length: keyCount }, (_, rank) => JSON.parse(`"${spell(rank)}"`));
   let state = 1;
   return Array.from({ length }, () => {
@@ -24,21 +32,21 @@ function requests(spell, keyCount, length) {
   });
 }
 
-function getOrSet(cache, keys) {
+function getOrSet(cache: Contender, keys: readonly string[]): void {
   for (let index = 0; index < keys.length; index++) {
     if (cache.get(keys[index]) === undefined) cache.set(keys[index], index);
   }
 }
 
-function memory() {
-  for (let pass = 0; pass < 3; pass++) globalThis.gc();
+function memory(): number {
+  for (let pass = 0; pass < 3; pass++) globalThis.gc?.();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
 }
 
 /** Of full caches that have been evicting, without their keys and values. */
-function bytesAnEntry(make, size, keys) {
-  const filled = () => {
+function bytesAnEntry(make: Maker, size: number, keys: readonly string[]): number {
+  const filled = (): Contender => {
     const cache = make(size);
     getOrSet(cache, keys);
     return cache;
@@ -49,9 +57,9 @@ function bytesAnEntry(make, size, keys) {
   return (memory() - before) / caches.slice(1).reduce((sum, cache) => sum + cache.size, 0);
 }
 
-async function compare(size, length) {
+async function compare(size: number, length: string): Promise<void> {
   const spell = SPELLINGS[length];
-  const rows = [];
+  const rows: [string, ...number[]][] = [];
   for (const [workload, keysAnEntry] of Object.entries(CATALOGS)) {
     const keys = requests(spell, size * keysAnEntry, REQUESTS);
     const contenders = MAKERS.map((make) => ownCopy(getOrSet).bind(null, make(size), keys));
