@@ -1,8 +1,6 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { type Batch, type Columns, REQUEST } from './batch.ts';
 import { packBatch, packedBytes, unpackBatch } from './packed-batch.ts';
+import { openTemporary, readTemporary, removeTemporary, type TemporaryFile, writeTemporary } from './temporary-file.ts';
 import type { Hints, Workload } from './workload.ts';
 
 const MOST_BYTES_IN_MEMORY = 32 * 2 ** 20;
@@ -28,20 +26,7 @@ export interface Recording {
   /** It holds one in this many of the workload's keys. */
   readonly keyStride: number;
   readonly chunks: readonly Chunk[];
-  readonly overflow: Overflow | undefined;
-}
-
-interface Overflow {
-  readonly descriptor: number;
-  readonly folder: string;
-}
-
-function openOverflow(): Overflow {
-  const folder = mkdtempSync(join(tmpdir(), 'unstale-'));
-  const descriptor = openSync(join(folder, 'events'), 'w+', 0o600);
-  // Where an open file can be unlinked, nothing is left behind even if the process is killed.
-  if (process.platform !== 'win32') rmSync(folder, { recursive: true });
-  return { descriptor, folder };
+  readonly overflow: TemporaryFile | undefined;
 }
 
 function countRequests({ length, kinds }: Batch): number {
@@ -58,7 +43,7 @@ export async function record(
   const { columns } = workload;
   const chunks: Chunk[] = [];
   const totals = { keyLimit: 0, requests: 0, events: 0, seconds: 0 };
-  let overflow: Overflow | undefined;
+  let overflow: TemporaryFile | undefined;
   let scratch = new Uint8Array(0);
   let written = 0;
   try {
@@ -76,8 +61,8 @@ export async function record(
       packBatch(batch, columns, shared || scratch.buffer);
       chunks.push({ events: length, place: shared || written });
       if (shared) continue;
-      overflow ??= openOverflow();
-      for (let done = 0; done < bytes; ) done += writeSync(overflow.descriptor, scratch, done, bytes - done);
+      overflow ??= openTemporary();
+      writeTemporary(overflow, scratch.subarray(0, bytes), written);
       written += bytes;
     }
   } catch (error) {
@@ -96,14 +81,11 @@ export function* play({ columns, keyLimit, chunks, overflow }: Recording): Gener
     }
     const bytes = packedBytes(columns, events);
     if (scratch.length < bytes) scratch = new Uint8Array(bytes);
-    const read = readSync((overflow as Overflow).descriptor, scratch, 0, bytes, place);
-    if (read !== bytes) throw new Error(`The temporary copy of the trace in ${tmpdir()} was cut short.`);
+    readTemporary(overflow as TemporaryFile, scratch, bytes, place);
     yield unpackBatch(scratch.buffer, columns, events, keyLimit);
   }
 }
 
 export function discard({ overflow }: Pick<Recording, 'overflow'>): void {
-  if (!overflow) return;
-  closeSync(overflow.descriptor);
-  rmSync(overflow.folder, { recursive: true, force: true });
+  if (overflow) removeTemporary(overflow);
 }
