@@ -27,7 +27,6 @@ export default defineConfig([
     target: 'node20',
     fixedExtension: false,
     dts: true,
-    logLevel: 'warn',
   },
   {
     entry: { 'report-page': 'src/report/browser/main.ts' },
@@ -40,6 +39,5 @@ export default defineConfig([
     plugins: [licences],
     minify: true,
     dts: false,
-    logLevel: 'warn',
   },
 ]);

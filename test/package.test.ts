@@ -25,7 +25,7 @@ await simulate({ size: true }).catch(() => {});
 console.log(local.get('abc'), [inspect, predict, redisBus, startRouter].map((exported) => typeof exported).join());
 `;
 
-test('the packed files work elsewhere, with types, and without the optional peers', () => {
+test("the packed files work elsewhere, with types, and without Node's types or the optional peers", () => {
   const folder = scratchFolder();
   const run = (command, ...args) => execFileSync(command, args, { cwd: folder, encoding: 'utf8' }).trim();
   const link = (name) => {
@@ -36,7 +36,7 @@ test('the packed files work elsewhere, with types, and without the optional peer
   cpSync(join(ROOT, 'dist'), join(folder, 'copy/dist'), { recursive: true });
   writeFileSync(join(folder, 'copy/package.json'), JSON.stringify({ ...manifest, scripts: {} }));
   run('tar', 'xzf', run('npm', 'pack', './copy', '--silent'));
-  link('@types/node');
+  mkdirSync(join(folder, 'node_modules'));
   renameSync(join(folder, 'package'), join(folder, 'node_modules/unstale'));
   expect(run('node', '--input-type=module', '-e', "console.log('Cache' in await import('unstale'))")).toBe('true');
 
@@ -44,6 +44,6 @@ test('the packed files work elsewhere, with types, and without the optional peer
   expect(run('node', join('node_modules/unstale', manifest.bin.unstale), '--version')).toBe(manifest.version);
   writeFileSync(join(folder, 'program.mts'), PROGRAM);
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  run('node', tsc, 'program.mts', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node');
+  run('node', tsc, 'program.mts', '--strict', '--module', 'nodenext', '--target', 'es2022');
   expect(run('node', 'program.mjs')).toBe('3 function,function,function,function');
 });

@@ -22,9 +22,15 @@ export const GENERATED_FORMATS = ['csv', 'oracleGeneral', 'keys'] as const;
 const MOST_UPDATES_A_REQUEST = 30;
 const MOST_UPDATES = 1e6;
 
+/** A Node `Writable`, described here so that these types compile without Node's. */
+interface OutputStream {
+  readonly writable: boolean;
+  write(chunk: string | Uint8Array): boolean;
+}
+
 export interface GenerateOptions extends SyntheticOptions, Pick<SweepOptions, 'onProgress'> {
   /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
-  readonly output: string | Writable;
+  readonly output: string | OutputStream;
   /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
   readonly format?: string;
   /** Write every update however many there are. */
@@ -46,8 +52,8 @@ function expectedUpdates({ traffic: { popularity, rate, updates }, requests }: S
   return classes.map(updatesOf).reduce((sum, count) => sum + count, 0);
 }
 
-async function write(chunks: AsyncIterable<string | Uint8Array>, output: string | Writable): Promise<void> {
-  if (typeof output !== 'string') return pipeline(chunks, output, { end: false });
+async function write(chunks: AsyncIterable<string | Uint8Array>, output: string | OutputStream): Promise<void> {
+  if (typeof output !== 'string') return pipeline(chunks, output as Writable, { end: false });
   const file = await open(output, 'w').catch(({ code }: NodeJS.ErrnoException) => {
     throw new InputError(`--output: cannot write ${quote(output)} (${code}); give a file in a folder that exists.`);
   });
