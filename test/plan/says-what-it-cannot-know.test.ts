@@ -131,3 +131,9 @@ test('where nothing can hit, it does not say to run a cache', async () => {
   const { stdout } = await unstale(['plan', traceOf(loop(20, 20)), '--policy', 'lru']);
   expect(stdout).toContain('Run no cache');
 });
+
+test('it offers no TTL where every line has the same time', async () => {
+  const rows = loop(5, 100).map((key, index) => `7,${index % 9 ? 'get' : 'update'},${key}`);
+  const { recommended, ttlOnly } = await plan({ trace: scratchFile(`time,op,key\n${rows.join('\n')}`), policy });
+  expect([recommended.staleHits, ttlOnly]).toEqual([0, null]);
+});

@@ -69,8 +69,8 @@ function policyCaveats(winner: Trial, rivals: readonly Trial[], judge: Judge): s
     const [best] = judge.with({ maxStale: 1, targetHit: null }).rank(peers.map(inHalf));
     const { rates } = inHalf(own);
     if (judge.score(rates) - judge.score(best.rates) <= MATERIAL_GAIN) return [];
-    const hits = `${formatPercent(best.rates.hits)} hits against ${formatPercent(rates.hits)}`;
-    return [`The trace's halves disagree: in the ${half}, ${best.policy.text} beats ${own.policy.text} (${hits}).`];
+    const scores = `a score of ${judge.score(best.rates).toFixed(3)} against ${judge.score(rates).toFixed(3)}`;
+    return [`The trace's halves disagree: in the ${half}, ${best.policy.text} beats ${own.policy.text} (${scores}).`];
   });
 }
 

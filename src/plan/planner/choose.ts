@@ -54,6 +54,8 @@ async function searchTtlOnly(search: Search, space: Space, size: Size, tuned: nu
   const { evidence, goal } = search.judge;
   if (evidence.updates === 'declared none' || (evidence.updates === 'unknown' && goal.maxAge === null))
     return undefined;
+  // Where no time passes, every TTL in seconds does the same, so there is none to choose.
+  if (evidence.seconds === 0 && search.ttls[0].unit === 'seconds') return undefined;
   const relaxed = { ...search, judge: ttlOnlyJudge(search.judge) };
   const ranked = await searchAtSize(relaxed, size, space.policies, ttlOnlyFamilies(space, search.judge), tuned);
   return ranked.find(({ freshness }) => !search.judge.outlastsMaxAge(freshness));

@@ -23,7 +23,7 @@ export function fileWarnings(name: string, reading: FileReading, notes: readonly
     skipped > 0 &&
       `skipped ${formatCount(skipped)} of ${counted(records, 'line')}: ${first.join('; ')}${skipped > SKIPS_NAMED ? '; and more' : ''}.`,
     newestFirst && 'it runs newest first, and was read from its end.',
-    disordered > 0 && `put it in time order: its times go out of order ${counted(disordered, 'time')}.`,
+    disordered > 0 && `its times go out of order ${counted(disordered, 'time')}, so its lines were sorted.`,
   ];
   return sentences.filter((sentence) => sentence !== false).map((sentence) => `${name}: ${sentence}`);
 }
