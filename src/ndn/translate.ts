@@ -15,7 +15,7 @@ import type { PiorHeader } from './wire/pior-header.ts';
 import { MalformedPacket } from './wire/tlv.ts';
 
 /** Seconds that an Interest may hold its place in a PIT. */
-export const LONGEST_LIFETIME = 60;
+const LONGEST_LIFETIME = 60;
 const HIGHEST_HOP_LIMIT = 255;
 
 export interface WireContent extends Content {

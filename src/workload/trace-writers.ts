@@ -3,7 +3,7 @@ import { withRoom } from '../base/arrays.ts';
 import { REQUEST } from './batch.ts';
 import type { Workload } from './workload.ts';
 
-export const CSV_TRACE_VERSION = 1;
+const CSV_TRACE_VERSION = 1;
 const RECORD_BYTES = 24;
 
 /** Our own format, the only one of the three that holds updates and TTLs. Times are to the microsecond. */

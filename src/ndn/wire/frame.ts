@@ -26,7 +26,7 @@ const LINK_DOWN = 904;
 const NACK_REASONS = { congestion: 50, duplicate: 100, 'no-route': 150 } as const;
 const LONGEST_PIT_TOKEN = 32;
 /** The largest packet, and room for its headers. */
-export const LARGEST_FRAME = LARGEST_PACKET + 1024;
+const LARGEST_FRAME = LARGEST_PACKET + 1024;
 
 /** With nothing in it, a frame only shows that the link is alive. */
 export interface Frame {

@@ -8,7 +8,7 @@ import type { Family, Space } from './space.ts';
 import type { Trial } from './trial.ts';
 
 /** With no target, a size is enough once it gets this share of the hits that the largest would. */
-export const ENOUGH_OF_REACHABLE = 0.9;
+const ENOUGH_OF_REACHABLE = 0.9;
 const MOST_SCHEME_CHANGES = 3;
 const KNEE_DIGITS = 2;
 /** Enough for any whole number. */

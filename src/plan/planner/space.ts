@@ -32,7 +32,7 @@ export function belongsTo(freshness: FreshnessSpec, family: Family): boolean {
   return typeof family === 'string' ? freshness.scheme === family : freshness.text === family.text;
 }
 
-export function realPolicies(): PolicySpec[] {
+function realPolicies(): PolicySpec[] {
   return POLICY_NAMES.map((name) => parsePolicy(name, '--policy')).filter(({ isLimit }) => !isLimit);
 }
 

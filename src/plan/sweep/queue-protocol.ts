@@ -6,7 +6,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { InputError } from '../../base/errors.ts';
 import { play, type Recording } from '../../workload/recording.ts';
 
-export const JOB_VERSION = 1;
+const JOB_VERSION = 1;
 export const RELEASE: string = manifest.version;
 /** The format's version is in the name, so that jobs of different versions never meet. */
 export const QUEUE_NAME = `unstale-sweeps-v${JOB_VERSION}`;

@@ -7,7 +7,7 @@ export const KEY_NAMES = words('key cachekey keyid keyname keyhash objid objecti
 export const URL_NAMES = words(`url requesturl requrl httprequestrequesturl urloriginal fullurl uri requesturi requri
   clientrequesturi csuri request requestline path requestpath urlpath uripath clientrequestpath csuristem`);
 /** These often name something else, so they count only where no column has a better name. */
-export const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumber page pageid resource file filename
+const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumber page pageid resource file filename
   name objectname contentid productid sku offset hash`);
 /** A block's address is its own only within a device, which then stands where a URL's host does. */
 export const BLOCK_NAMES = words('lbn lba offset block blockid blocknumber');
