@@ -1,11 +1,10 @@
 // Runs an experiment's calls to the public functions, each only once, on every core.
-import { createRequire } from 'node:module';
-import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../base/errors.ts';
 import { type NetworkResult, network } from '../../plan/network.ts';
 import type { PredictedResult } from '../../plan/predict/results.ts';
 import { predict } from '../../plan/predict.ts';
 import { type SimulatedResult, simulate } from '../../plan/simulate.ts';
+import { inlinePool, threadPool } from '../../plan/sweep/pool.ts';
 import type { Options } from './declaration.ts';
 
 const FUNCTIONS = { simulate, predict, network };
@@ -40,39 +39,8 @@ export interface Lab {
   close(): Promise<void>;
 }
 
-interface Workers {
-  run(call: Call): Promise<Outcome>;
-  destroy(): Promise<void>;
-}
-
-function thisThread(): Workers {
-  let last: Promise<unknown> = Promise.resolve();
-  let stopped = false;
-  const runNext = async (call: Call): Promise<Outcome> => {
-    await setImmediate();
-    return stopped ? { refusal: 'The experiment was stopped.' } : runCall(call);
-  };
-  return {
-    run: (call) => (last = last.then(() => runNext(call))) as Promise<Outcome>,
-    async destroy() {
-      stopped = true;
-    },
-  };
-}
-
-async function otherThreads(threads: number): Promise<Workers> {
-  const { Piscina } = await import('piscina');
-  const filename = createRequire(import.meta.url).resolve('#reproduce-thread');
-  const pool = new Piscina({ filename, minThreads: 1, maxThreads: threads, execArgv: [], recordTiming: false });
-  return {
-    run: (call) => pool.run(call),
-    // An answer that arrives while the pool is being destroyed is reported as an error.
-    destroy: () => pool.on('error', () => {}).destroy(),
-  };
-}
-
 export async function openLab(threads: number, onDone: (done: number, asked: number) => void): Promise<Lab> {
-  const workers = threads > 1 ? await otherThreads(threads) : thisThread();
+  const workers = threads > 1 ? await threadPool<Call, Outcome>('#reproduce-thread', threads, 1) : inlinePool(runCall);
   const asked = new Map<string, Promise<Outcome>>();
   let done = 0;
   return {
@@ -84,6 +52,6 @@ export async function openLab(threads: number, onDone: (done: number, asked: num
       if ('refusal' in outcome) throw new InputError(outcome.refusal);
       return outcome.result as Results[Name];
     },
-    close: () => workers.destroy(),
+    close: workers.close,
   };
 }
