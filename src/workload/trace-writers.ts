@@ -1,6 +1,7 @@
 // Events as the bytes of a trace file.
-import { withRoom } from '../base/arrays.ts';
+
 import { REQUEST } from './batch.ts';
+import { NextRequests } from './next-requests.ts';
 import type { Workload } from './workload.ts';
 
 const CSV_TRACE_VERSION = 1;
@@ -32,35 +33,21 @@ export async function* keyLines(workload: Workload): AsyncIterable<string> {
   }
 }
 
-/** For each request, the position from 1 of the next one for its key, or 0. */
-async function nextPositions(workload: Workload): Promise<Uint32Array> {
-  let following = new Uint32Array(0);
-  let latest = new Uint32Array(0);
-  let position = 0;
-  for await (const { length, keyLimit, keys } of workload.batches()) {
-    following = withRoom(following, position + length + 1);
-    latest = withRoom(latest, keyLimit);
-    for (let index = 0; index < length; index++) {
-      following[latest[keys[index]]] = ++position;
-      latest[keys[index]] = position;
-    }
-  }
-  return following;
-}
-
 /** libCacheSim's binary format. Each record names its key's next request, so the workload is drawn twice. */
 export async function* oracleGeneralTrace(workload: Workload): AsyncIterable<Uint8Array> {
-  const following = await nextPositions(workload);
+  const following = new NextRequests(false);
+  for await (const batch of workload.batches()) following.read(batch);
   let position = 0;
   for await (const { length, keys, times, sizes } of workload.batches()) {
     const records = new DataView(new ArrayBuffer(length * RECORD_BYTES));
     for (let index = 0, at = 0; index < length; index++, at += RECORD_BYTES) {
-      const next = following[++position];
+      const next = following.after(++position);
+      const isLast = next === Number.POSITIVE_INFINITY;
       records.setUint32(at, (times as Float64Array)[index], true);
       records.setUint32(at + 4, Number(workload.keyName(keys[index])), true);
       records.setUint32(at + 12, Math.min(sizes?.[index] || 1, 2 ** 32 - 1), true);
-      records.setUint32(at + 16, next || -1, true);
-      records.setInt32(at + 20, next ? 0 : -1, true);
+      records.setUint32(at + 16, isLast ? -1 : next, true);
+      records.setInt32(at + 20, isLast ? -1 : 0, true);
     }
     yield new Uint8Array(records.buffer);
   }
