@@ -33,9 +33,14 @@ export interface SyntheticSource {
 
 export type Source = TraceSource | SyntheticSource;
 
+/** The path in an `--updates file:PATH`. */
+export function samplesPath(updates: string): string | undefined {
+  return /^\s*file:(.+)$/is.exec(updates)?.[1];
+}
+
 export async function resolveUpdates(value: string | undefined): Promise<UpdateInterval | undefined> {
   if (value === undefined) return undefined;
-  const path = /^\s*file:(.+)$/is.exec(value)?.[1];
+  const path = samplesPath(value);
   return path ? { kind: 'samples', ascending: await readSamples(path) } : parseUpdateInterval(value, '--updates');
 }
 

@@ -3,7 +3,7 @@ import { UndirectedGraph } from 'graphology';
 import { largestConnectedComponent } from 'graphology-components';
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
-import { quote } from '../../base/text.ts';
+import { counted, quote } from '../../base/text.ts';
 import { parseEdgeList } from './formats/edge-list.ts';
 import { isGml, parseGml } from './formats/gml.ts';
 import { isXml, parseGraphml } from './formats/graphml.ts';
@@ -19,8 +19,6 @@ export interface ParsedGraph {
   readonly graph: RouterGraph;
   readonly warnings: readonly string[];
 }
-
-const counted = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 function listingOf(text: string): Listing {
   if (isXml(text)) return parseGraphml(text);

@@ -5,7 +5,7 @@ import { POLICY_NAMES } from '../../policy/catalog.ts';
 import type { Rates, Trial } from './trial.ts';
 
 export const OBJECTIVES = ['balanced', 'hits', 'load'] as const;
-const DEFAULT_SIGNAL_COST = 1 / 16;
+export const DEFAULT_SIGNAL_COST = 1 / 16;
 /** Scores closer than this are a tie, which the simpler configuration wins. */
 const SCORE_RESOLUTION = 1e-7;
 /** From the safest and simplest to the least. */

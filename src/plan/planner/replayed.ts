@@ -44,6 +44,10 @@ function scaledUp(sample: Tally, stride: number, requests: number, { scheme }: F
   };
 }
 
+function sampleWarmup({ warmup }: Run, sample: Recording, whole: Recording): number {
+  return Math.floor((warmup * sample.requests) / whole.requests);
+}
+
 /** The size and scheme that do on a sample what these do on the whole. */
 function scaledDown({ size, freshness }: Configuration, sample: Recording, whole: Recording): [Size, string] {
   const { keyStride, hints } = sample;
@@ -64,7 +68,7 @@ function scaledDown({ size, freshness }: Configuration, sample: Recording, whole
  */
 export function lruHitsOf(sample: Recording, whole: Recording, run: Run): Search['lruHits'] {
   const standIns: Partial<Record<FreshnessSpec['scheme'], string>> = { remove: 'reactive', 'renew-top': 'renew' };
-  const warmup = Math.floor((run.warmup * sample.requests) / whole.requests);
+  const warmup = sampleWarmup(run, sample, whole);
   return (freshness) => {
     const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text, '--freshness');
     if (!hasCurve(scheme)) return undefined;
@@ -90,7 +94,7 @@ export function replayedTrials(
 ): Trials {
   const sampled = sample !== whole;
   const requests = whole.requests - run.warmup;
-  const warmup = Math.floor((run.warmup * sample.requests) / whole.requests);
+  const warmup = sampleWarmup(run, sample, whole);
   const midpoint = Math.ceil((sample.requests - warmup) / 2);
 
   return new Trials(async (configuration) => {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { InputError } from '../../base/errors.ts';
 import type { ReplayOutcome } from '../../replay/replay.ts';
+import { samplesPath } from '../../workload/open.ts';
 import type { WorkloadOptions } from '../../workload/options.ts';
 import type { Recording } from '../../workload/recording.ts';
 import type { SweepOptions } from './options.ts';
@@ -17,7 +18,7 @@ const LONGEST_POLL_MS = 2000;
 
 /** The options as a worker in another folder needs them. */
 function portable({ queue: _, ...options }: WorkloadOptions & SweepOptions): QueueJob['workload'] {
-  const samples = /^\s*file:(.+)$/is.exec(options.updates ?? '')?.[1];
+  const samples = samplesPath(options.updates ?? '');
   const located = {
     ...options,
     trace: [options.trace ?? []].flat().map((path) => (path === '-' ? path : resolve(path))),

@@ -1,13 +1,12 @@
 // The results of every command in one shape, and the table of them.
 import { formatSize, spellTtl } from '../../base/format.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
+import { DEFAULT_SIGNAL_COST } from '../../plan/planner/goal.ts';
 import type { ReplayResult, Result } from '../../plan/results.ts';
 import { updatesKnown } from '../../workload/describe.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { formatValue, type Method, type Unit } from '../chart.ts';
 import type { Block, Cell, Column, Tile } from '../page.ts';
-
-const DEFAULT_SIGNAL_COST = 1 / 16;
 
 export interface Row extends Omit<Result, 'staleRatio'> {
   /** Null where the workload says nothing of updates. */
