@@ -7,9 +7,19 @@ import { unstale } from './support/cli.ts';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
-test("the README shows the example's real output", async () => {
-  const shown = /```text\n(.*?)```/s.exec(read('README.md'))[1].split('\n');
-  const { stdout } = await unstale(['plan', 'examples/shop.csv'], { cwd: ROOT, env: { COLUMNS: '100' } });
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => join('docs', name)),
+];
+
+test.each([
+  ['README.md', 'plan examples/shop.csv'],
+  ['docs/guides/redis.md', 'simulate examples/shop.csv --policy lru --freshness remove --size 250,500,1000,2000'],
+])("%s shows the example's real output", async (page, command) => {
+  const shown = /```text\n(.*?)```/s.exec(read(page))[1].split('\n');
+  const { stdout } = await unstale(command.split(' '), { cwd: ROOT, env: { COLUMNS: '100' } });
   expect(stdout.split('\n')).toEqual(expect.arrayContaining(shown.filter((line) => line !== '...')));
 });
 
@@ -21,16 +31,13 @@ test('every link in the manual leads to a file and a heading', () => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
-  const links = pages
-    .filter((page) => page.endsWith('.md'))
-    .flatMap((page) =>
-      [...read(page).matchAll(/\]\(([^):#]*)#?([^):]*)\)/g)].map(([, file, anchor]) => ({ page, file, anchor })),
-    );
+  const links = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^):#]*)#?([^):]*)\)/g)].map(([, file, anchor]) => ({ page, file, anchor })),
+  );
   const broken = links.filter(({ page, file, anchor }) => {
     const target = file ? join(dirname(page), file) : page;
     return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
   });
-  expect(links.length).toBeGreaterThan(30);
+  expect(links.map(({ page }) => page)).toContain(join('docs', 'guides', 'nginx.md'));
   expect(broken).toEqual([]);
 });
