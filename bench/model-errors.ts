@@ -1,5 +1,7 @@
 // The models' errors against replays, over a grid of workloads. `npm run bench -- model-errors rows` lists every row,
 // and `npm run bench -- model-errors TRACE...` measures the fit to traces instead.
+
+import { predict } from '../src/analysis/predict.ts';
 import { formatPercent } from '../src/base/format.ts';
 import { table } from '../src/cli/table.ts';
 import { parseFreshness } from '../src/freshness/spec.ts';
@@ -7,8 +9,7 @@ import { sumOf } from '../src/model/numeric.ts';
 import { hasModel } from '../src/model/solvers.ts';
 import { TrafficModel } from '../src/model/traffic-model.ts';
 import { validity } from '../src/model/update-law.ts';
-import { recordedCurve } from '../src/plan/predict/curves.ts';
-import { predict } from '../src/plan/predict.ts';
+import { recordedCurve } from '../src/sweep/recorded-curves.ts';
 import { discard, record } from '../src/workload/recording.ts';
 import { syntheticWorkload } from '../src/workload/synthetic.ts';
 import { type Comparison, catalogTraffic, compare, type Grid, zipfTraffic } from './support/model-replay.ts';

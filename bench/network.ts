@@ -1,8 +1,8 @@
 // `npm run bench -- network`: speed beside a baseline, and memory on 1,000 routers, as whole processes.
 // `npm run bench -- network policies [SIZE]`: Bilal and Kang's comparison on ba:100.
 import { fileURLToPath } from 'node:url';
+import { network } from '../src/analysis/network.ts';
 import { formatCount, formatPercent } from '../src/base/format.ts';
-import { network } from '../src/plan/network.ts';
 import { describeTiming, type Timing, timeInTurn, timeProcess, unstale } from './support/processes.ts';
 
 const REQUESTS = 4_000_000;

@@ -1,1 +1,1 @@
-export { runCall as default } from './report/reproduce/lab.ts';
+export { runCall as default } from './analysis/reproduce/lab.ts';

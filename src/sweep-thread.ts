@@ -1,1 +1,1 @@
-export { runJob as default } from './plan/sweep/job.ts';
+export { runJob as default } from './sweep/job.ts';

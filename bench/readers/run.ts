@@ -1,5 +1,5 @@
 // Times one reader on one file, in a process of its own: run.js ours|baseline KIND FILE
-import { openTrace } from '../../src/workload/trace/open-trace.ts';
+import { openTrace } from '../../src/trace/open.ts';
 import { BASELINES, type Counts } from './baselines.ts';
 
 export interface Measurement extends Counts {

@@ -1,6 +1,6 @@
 import { formatBytes, formatCount, formatPercent } from '../base/format.ts';
-import type { PlanResult } from '../plan/planner/answer.ts';
-import type { Curve } from '../plan/planner/curves.ts';
+import type { PlanResult } from '../planner/answer.ts';
+import type { Curve } from '../planner/curves.ts';
 import type { Terminal } from './terminal.ts';
 
 const ROWS = 5;

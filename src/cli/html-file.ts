@@ -12,10 +12,10 @@ import {
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
+import { OBSERVATIONS, type Observations, type Observed } from '../analysis/page-data/observer.ts';
 import { InputError } from '../base/errors.ts';
 import { parseCount } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
-import { OBSERVATIONS, type Observations, type Observed } from '../plan/page-data/observer.ts';
 import type { Page } from '../report/page.ts';
 
 export interface HtmlFlags extends Observed {

@@ -1,7 +1,8 @@
 // What `--per-key` prints, for `simulate` and `predict` alike.
+
+import type { KeyResult } from '../analysis/per-key.ts';
 import { formatCount, formatPercent } from '../base/format.ts';
-import type { KeyResult } from '../plan/per-key.ts';
-import type { Result } from '../plan/results.ts';
+import type { Result } from '../workload/results.ts';
 import { type Column, table } from './table.ts';
 
 type KeyFigures = KeyResult & { readonly validity?: number };

@@ -1,5 +1,5 @@
 import { formatNumber, formatPercent } from '../base/format.ts';
-import type { Plan, PlanResult } from '../plan/planner/answer.ts';
+import type { Plan, PlanResult } from '../planner/answer.ts';
 import {
   configCode,
   figureNotes,
@@ -7,7 +7,7 @@ import {
   needsSentence,
   recommendationSentence,
   sizeSentence,
-} from '../plan/planner/wording.ts';
+} from '../planner/wording.ts';
 import { parsePolicy } from '../policy/catalog.ts';
 import { describeWorkload } from '../workload/describe.ts';
 import { curveChart } from './curve-chart.ts';

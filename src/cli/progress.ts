@@ -1,4 +1,4 @@
-import type { Progress } from '../plan/sweep/options.ts';
+import type { Progress } from '../sweep/options.ts';
 import { warn } from './output.ts';
 
 /** A run that ends sooner shows nothing. */

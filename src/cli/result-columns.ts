@@ -1,5 +1,5 @@
 import { formatBytes, formatCount, formatNumber, formatPercent } from '../base/format.ts';
-import type { Result } from '../plan/results.ts';
+import type { Result } from '../workload/results.ts';
 import type { Column } from './table.ts';
 
 const rate = (value: number | null): string | undefined => (value === null ? undefined : formatNumber(value));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { FORMATS, ROLES, TIME_UNITS, WRITES } from '../workload/trace/options.ts';
+import { FORMATS, ROLES, TIME_UNITS, WRITES } from '../trace/options.ts';
 
 const joinPairs = (value: string, earlier: string | undefined): string => (earlier ? `${earlier},${value}` : value);
 const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];

@@ -1,6 +1,7 @@
 // A page as plain data. Node writes it into the file, and the script beside it draws it.
-import type { CountedGrid } from '../plan/page-data/what-if-steps.ts';
-import type { Axis, Chart, Method, Unit } from './chart.ts';
+
+import type { Axis, Chart, Method, Unit } from '../analysis/chart.ts';
+import type { CountedGrid } from '../analysis/page-data/what-if-steps.ts';
 import type { PackedTraffic } from './packed-traffic.ts';
 
 /** Text, a number in its column's unit, a number with a spelling of its own, or nothing. */

@@ -1,8 +1,9 @@
 // The figures behind the what-if controls. Node checks them against replays, and the browser draws them.
+
+import { type CountedGrid, idleTtl } from '../analysis/page-data/what-if-steps.ts';
 import { type FreshnessSpec, hasTtl } from '../freshness/spec.ts';
 import { type Anchor, anchored, anchorSchemes } from '../model/anchor.ts';
 import { type Query, type Rates, TrafficModel } from '../model/traffic-model.ts';
-import { type CountedGrid, idleTtl } from '../plan/page-data/what-if-steps.ts';
 import { type Changes, unpackTraffic } from './packed-traffic.ts';
 import type { WhatIf } from './page.ts';
 

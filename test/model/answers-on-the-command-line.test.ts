@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { predict } from '../../src/plan/predict.ts';
+import { predict } from '../../src/analysis/predict.ts';
 import { unstale, unstaleJson } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { zipfTraffic } from '../../bench/support/model-replay.ts';
+import { predict } from '../../src/analysis/predict.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
 import { LruCurve } from '../../src/model/lru-curve.ts';
-import { recordedCurve } from '../../src/plan/predict/curves.ts';
-import { predict } from '../../src/plan/predict.ts';
+import { recordedCurve } from '../../src/sweep/recorded-curves.ts';
 import { record } from '../../src/workload/recording.ts';
 import { syntheticWorkload } from '../../src/workload/synthetic.ts';
 import { batchesOf, eventLists, eventsOfWorkload, replayEvents } from '../replay/events.ts';

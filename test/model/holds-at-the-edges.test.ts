@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { catalogTraffic, zipfTraffic } from '../../bench/support/model-replay.ts';
 import { ungroupedFigures } from '../../bench/support/model-ungrouped.ts';
+import { predict } from '../../src/analysis/predict.ts';
 import { parseSize } from '../../src/base/quantities.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
 import { hasModel } from '../../src/model/solvers.ts';
 import { TrafficModel } from '../../src/model/traffic-model.ts';
-import { predict } from '../../src/plan/predict.ts';
 
 const RESETS = ['ttl-miss', 'ttl-request', 'ttl-periodic'];
 const TTLS = ['0s', '1us', '1s', '1h', '30y', '0req', '1req', '500req', '1e15req'];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { catalogTraffic, compare, zipfTraffic } from '../../bench/support/model-replay.ts';
-import { predict } from '../../src/plan/predict.ts';
+import { predict } from '../../src/analysis/predict.ts';
 import { SIMULATED } from '../replay/reference.ts';
 
 const policies = ['lru', 'fifo', 'random'];

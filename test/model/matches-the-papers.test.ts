@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { downloadDelay, windowSizes } from '../../src/plan/predict/lfru.ts';
-import { predict } from '../../src/plan/predict.ts';
+import { downloadDelay, windowSizes } from '../../src/analysis/predict/lfru.ts';
+import { predict } from '../../src/analysis/predict.ts';
 import { HASSLINGER, ZHENG } from './reference.ts';
 
 const zheng = { keys: 5000, zipf: 0.8, rate: 20, size: 100, updates: 'exp:10s', model: 'paper' };

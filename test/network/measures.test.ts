@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { network } from '../../src/plan/network.ts';
-import { simulate } from '../../src/plan/simulate.ts';
+import { network } from '../../src/analysis/network.ts';
+import { simulate } from '../../src/analysis/simulate.ts';
 import { scratchFile } from '../support/files.ts';
 
 const only = async (options) => (await network(options)).results[0];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { network } from '../../src/plan/network.ts';
+import { network } from '../../src/analysis/network.ts';
 
 const ABILENE = { keys: 5000, rate: 220, updates: 'uniform:0s:60s' };
 

@@ -1,9 +1,9 @@
 // Set SEED for other histories, and RUNS for more of them.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { network } from '../../src/analysis/network.ts';
 import { Random } from '../../src/base/random.ts';
 import { learnedTop } from '../../src/network/protocol/publisher.ts';
-import { network } from '../../src/plan/network.ts';
 import { Lab, LEASE } from './lab.ts';
 
 const RUNS = Number(process.env.RUNS ?? 1);

@@ -1,6 +1,6 @@
 // Misses counted by libCacheSim (February 2025), with object sizes ignored and no warm-up.
 import { expect } from 'vitest';
-import { simulate } from '../../src/plan/simulate.ts';
+import { simulate } from '../../src/analysis/simulate.ts';
 import { sharedPath, sharedTest } from '../support/shared.ts';
 
 const REFERENCE = [

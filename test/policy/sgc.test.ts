@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
+import { simulate } from '../../src/analysis/simulate.ts';
 import { Cache } from '../../src/index.ts';
-import { simulate } from '../../src/plan/simulate.ts';
 import { TestCache } from './support.ts';
 
 const FIGURE_4 = { keys: 10_000, zipf: 0.6, size: 1000, warmup: 150_000, requests: 300_000 };

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
+import { plan } from '../../src/analysis/plan.ts';
 import { planText } from '../../src/cli/plan-text.ts';
 import { currentTerminal } from '../../src/cli/terminal.ts';
-import { plan } from '../../src/plan/plan.ts';
 
 const planned = await plan({ keys: 1000, updates: 'exp:1m', policy: 'lru' });
 

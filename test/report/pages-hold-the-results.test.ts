@@ -1,10 +1,10 @@
 import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { predict } from '../../src/analysis/predict.ts';
+import { simulate } from '../../src/analysis/simulate.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
 import { TrafficModel } from '../../src/model/traffic-model.ts';
-import { predict } from '../../src/plan/predict.ts';
-import { simulate } from '../../src/plan/simulate.ts';
 import { placeNodes } from '../../src/report/layout.ts';
 import { packTraffic, unpackTraffic } from '../../src/report/packed-traffic.ts';
 import { UNCHANGED, WhatIfModel } from '../../src/report/what-if-model.ts';

@@ -1,5 +1,5 @@
+import { openTrace } from '../../src/trace/open.ts';
 import { REQUEST } from '../../src/workload/batch.ts';
-import { openTrace } from '../../src/workload/trace/open-trace.ts';
 import { scratchFile } from '../support/files.ts';
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;

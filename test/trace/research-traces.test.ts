@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { inspect } from '../../src/plan/inspect.ts';
+import { inspect } from '../../src/analysis/inspect.ts';
 import { scratchFile } from '../support/files.ts';
 import { sharedPath, sharedTest } from '../support/shared.ts';
 import { lines, oracleGeneral, read, refusal } from './read.ts';

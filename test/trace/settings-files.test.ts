@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { parseCount, parseDuration, parseList, parseNumber, parseRatio, parseSize } from '../../src/base/quantities.ts';
-import { readCatalog } from '../../src/workload/catalog-file.ts';
-import { readTextFile } from '../../src/workload/read-text.ts';
-import { readSamples } from '../../src/workload/samples-file.ts';
+import { readCatalog } from '../../src/trace/catalog-file.ts';
+import { readTextFile } from '../../src/trace/read-text.ts';
+import { readSamples } from '../../src/trace/samples-file.ts';
 import { scratchFile } from '../support/files.ts';
 import { lines, refusal } from './read.ts';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { GENERATED_FORMATS, type GenerateOptions, generate } from '../../analysis/generate.ts';
 import { InputError } from '../../base/errors.ts';
-import { GENERATED_FORMATS, type GenerateOptions, generate } from '../../plan/generate.ts';
 import { addSyntheticFlags } from '../flags.ts';
 import { warn } from '../output.ts';
 import { withProgress } from '../progress.ts';

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
+import { type HotKey, type Inspection, type InspectOptions, inspect } from '../../analysis/inspect.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { counted, printable, quote } from '../../base/text.ts';
-import { type HotKey, type Inspection, type InspectOptions, inspect } from '../../plan/inspect.ts';
-import type { FileReading } from '../../workload/trace/trace.ts';
+import type { FileReading } from '../../trace/trace.ts';
 import { csvLines, type OutputFlags, printJson, printLines, warn } from '../output.ts';
 import { type Column, table } from '../table.ts';
 import { addTraceFlags } from '../trace-flags.ts';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
+import type { NodeResult, ReadFigures } from '../../analysis/network/results.ts';
+import { type NetworkOptions, type NetworkReport, type NetworkResult, network } from '../../analysis/network.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { printable } from '../../base/text.ts';
 import { PLACEMENTS } from '../../network/protocol/placement.ts';
 import { SCHEME_FORMS } from '../../network/scheme.ts';
 import { TOPOLOGY_FORMS } from '../../network/topology/open.ts';
-import type { NodeResult, ReadFigures } from '../../plan/network/results.ts';
-import { type NetworkOptions, type NetworkReport, type NetworkResult, network } from '../../plan/network.ts';
 import { POLICY_NAMES } from '../../policy/catalog.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { addWorkloadFlags, joinLists } from '../flags.ts';

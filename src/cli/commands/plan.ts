@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type PlanOptions, plan } from '../../plan/plan.ts';
+import { type PlanOptions, plan } from '../../analysis/plan.ts';
 import { addConfigurationFlags, addSweepFlags, addWorkloadFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import type { PredictOptions } from '../../analysis/predict/options.ts';
+import type { Check, PredictedResult, PredictReport } from '../../analysis/predict/results.ts';
+import { predict } from '../../analysis/predict.ts';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
-import type { PredictOptions } from '../../plan/predict/options.ts';
-import type { Check, PredictedResult, PredictReport } from '../../plan/predict/results.ts';
-import { predict } from '../../plan/predict.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { addConfigurationFlags, addWorkloadFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';

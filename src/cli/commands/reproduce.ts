@@ -1,13 +1,18 @@
 import { type Command, Option } from 'commander';
+import { formatValue } from '../../analysis/chart.ts';
+import { findExperiments, PAPERS } from '../../analysis/reproduce/catalog.ts';
+import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../analysis/reproduce/claims.ts';
+import { DECLARATION_VERSION } from '../../analysis/reproduce/declaration.ts';
+import type { MeasuredChart } from '../../analysis/reproduce/panels.ts';
+import {
+  type Figure,
+  type ReproduceOptions,
+  type Reproduction,
+  reproduce,
+} from '../../analysis/reproduce/reproduce.ts';
 import { InputError } from '../../base/errors.ts';
 import { counted, printable } from '../../base/text.ts';
-import { RESULTS_VERSION } from '../../plan/results.ts';
-import { formatValue } from '../../report/chart.ts';
-import { findExperiments, PAPERS } from '../../report/reproduce/catalog.ts';
-import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../report/reproduce/claims.ts';
-import { DECLARATION_VERSION } from '../../report/reproduce/declaration.ts';
-import type { MeasuredChart } from '../../report/reproduce/panels.ts';
-import { type Figure, type ReproduceOptions, type Reproduction, reproduce } from '../../report/reproduce/reproduce.ts';
+import { RESULTS_VERSION } from '../../workload/results.ts';
 import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, csvLines, emit, jsonText, type OutputFlags, printJson, printLines } from '../output.ts';
 import { withProgress } from '../progress.ts';

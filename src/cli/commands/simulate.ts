@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { Report } from '../../plan/results.ts';
-import { type SimulatedResult, type SimulateOptions, simulate } from '../../plan/simulate.ts';
+import { type SimulatedResult, type SimulateOptions, simulate } from '../../analysis/simulate.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
+import type { Report } from '../../workload/results.ts';
 import { addConfigurationFlags, addSweepFlags, addWorkloadFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';
 import { keyRecords, keyTable } from '../key-rows.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { printable } from '../../base/text.ts';
-import { startWorker, type WorkerOptions } from '../../plan/sweep/worker.ts';
+import { startWorker, type WorkerOptions } from '../../sweep/worker.ts';
 import { stopRequested } from '../signals.ts';
 
 export function define(command: Command): void {

@@ -5,7 +5,7 @@ import { formatCount } from '../../base/format.ts';
 import { parseCount, type Quantity } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
 import { printable, quote } from '../../base/text.ts';
-import { readTextFile } from '../../workload/read-text.ts';
+import { readTextFile } from '../../trace/read-text.ts';
 import { mostCentral } from './centrality.ts';
 import { ABILENE, path, scaleFree, tree, treeRouters } from './generated.ts';
 import { parseGraph } from './parse.ts';

@@ -1,4 +1,4 @@
-import { formatValue } from '../chart.ts';
+import { formatValue } from '../../analysis/chart.ts';
 import type { Bars, Block } from '../page.ts';
 import { drawChart } from './chart.ts';
 import { button, element } from './dom.ts';

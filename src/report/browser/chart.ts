@@ -1,5 +1,5 @@
 // A chart with its title, legend, keyboard use and numbers.
-import type { Chart, Method, Series } from '../chart.ts';
+import type { Chart, Method, Series } from '../../analysis/chart.ts';
 import type { Table } from '../page.ts';
 import { button, disclosure, element, responsive } from './dom.ts';
 import { dataOf, describePoint, looksOf, METHODS, plotChart, swatch } from './plot.ts';

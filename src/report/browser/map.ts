@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { formatValue } from '../chart.ts';
+import { formatValue } from '../../analysis/chart.ts';
 import type { NetworkMap } from '../page.ts';
 import { pointAt, walkable } from './chart.ts';
 import { disclosure, element, picker, responsive } from './dom.ts';

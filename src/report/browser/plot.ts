@@ -1,6 +1,6 @@
 // One chart as an SVG. Colours are CSS variables, so a change of theme needs no redrawing.
 import * as Plot from '@observablehq/plot';
-import { type Chart, formatValue, type Method, type Point, type Series } from '../chart.ts';
+import { type Chart, formatValue, type Method, type Point, type Series } from '../../analysis/chart.ts';
 import { scaleOf } from './scales.ts';
 
 const SYMBOLS = ['circle', 'square', 'triangle', 'diamond2', 'star', 'cross'] as const;

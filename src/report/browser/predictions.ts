@@ -1,9 +1,10 @@
 // The table and the charts for one setting of the what-if controls.
+
+import { type Chart, MEASURES, type Series, sizeAxis } from '../../analysis/chart.ts';
+import { roundCounts, roundTtls } from '../../analysis/page-data/what-if-steps.ts';
 import { formatDuration } from '../../base/format.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
 import type { Rates } from '../../model/traffic-model.ts';
-import { roundCounts, roundTtls } from '../../plan/page-data/what-if-steps.ts';
-import { type Chart, MEASURES, type Series, sizeAxis } from '../chart.ts';
 import type { Column, Table, WhatIf } from '../page.ts';
 import { WhatIfModel } from '../what-if-model.ts';
 

@@ -1,6 +1,6 @@
 // Axes whose ticks fall on round values of their unit, and are spelled in it.
 import type { AxisOptions, ScaleOptions } from '@observablehq/plot';
-import { type Axis, formatValue, type Unit } from '../chart.ts';
+import { type Axis, formatValue, type Unit } from '../../analysis/chart.ts';
 
 const ROUND_SECONDS = [0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 21_600, 86_400, 604_800, 2_592_000];
 const STEP_UNITS: Partial<Record<Unit, readonly number[]>> = {

@@ -1,5 +1,5 @@
+import { formatValue } from '../../analysis/chart.ts';
 import { formatCount, formatPercent } from '../../base/format.ts';
-import { formatValue } from '../chart.ts';
 import type { Cell, Column, Table } from '../page.ts';
 import { button, element } from './dom.ts';
 

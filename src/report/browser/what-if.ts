@@ -1,6 +1,7 @@
 // Controls that run the product's own models.
+
+import { ROUND_SECONDS, roundCounts } from '../../analysis/page-data/what-if-steps.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber } from '../../base/format.ts';
-import { ROUND_SECONDS, roundCounts } from '../../plan/page-data/what-if-steps.ts';
 import { WHAT_IF_POLICIES, type WhatIf } from '../page.ts';
 import { drawChart } from './chart.ts';
 import { element, picker, slider } from './dom.ts';

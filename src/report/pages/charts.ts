@@ -1,5 +1,5 @@
 // The charts that a set of results can fill. Each is left out where the results do not vary along it.
-import { type Axis, MEASURES, type Point, type Series, sizeAxis } from '../chart.ts';
+import { type Axis, MEASURES, type Point, type Series, sizeAxis } from '../../analysis/chart.ts';
 import type { Bars, Block, Section } from '../page.ts';
 import { kindOf, NAMING, namer, type Row, renewedOf, ttlOf } from './rows.ts';
 

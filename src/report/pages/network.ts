@@ -1,7 +1,7 @@
+import type { NetworkReport, NetworkResult } from '../../analysis/network.ts';
+import type { Observations } from '../../analysis/page-data/observer.ts';
 import { formatCount, spellSize } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
-import type { NetworkReport, NetworkResult } from '../../plan/network.ts';
-import type { Observations } from '../../plan/page-data/observer.ts';
 import { describeWorkload } from '../../workload/describe.ts';
 import { placeNodes } from '../layout.ts';
 import type { Block, Page } from '../page.ts';

@@ -1,6 +1,7 @@
+import { MEASURES, type Series, sizeAxis } from '../../analysis/chart.ts';
+import type { Observations } from '../../analysis/page-data/observer.ts';
 import { listed } from '../../base/text.ts';
-import type { Observations } from '../../plan/page-data/observer.ts';
-import type { Plan, PlanResult } from '../../plan/planner/answer.ts';
+import type { Plan, PlanResult } from '../../planner/answer.ts';
 import {
   configCode,
   figureNotes,
@@ -8,9 +9,8 @@ import {
   needsSentence,
   recommendationSentence,
   sizeSentence,
-} from '../../plan/planner/wording.ts';
+} from '../../planner/wording.ts';
 import { describeWorkload } from '../../workload/describe.ts';
-import { MEASURES, type Series, sizeAxis } from '../chart.ts';
 import type { Block, Page } from '../page.ts';
 import { chartSection, type Leader, renewedCharts, tradeOffChart, ttlCharts } from './charts.ts';
 import {

@@ -1,9 +1,9 @@
+import { formatValue } from '../../analysis/chart.ts';
+import { PAPERS } from '../../analysis/reproduce/catalog.ts';
+import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../analysis/reproduce/claims.ts';
+import type { Figure, Reproduction } from '../../analysis/reproduce/reproduce.ts';
 import { counted } from '../../base/text.ts';
-import { formatValue } from '../chart.ts';
 import type { Block, Page, Section } from '../page.ts';
-import { PAPERS } from '../reproduce/catalog.ts';
-import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../reproduce/claims.ts';
-import type { Figure, Reproduction } from '../reproduce/reproduce.ts';
 import { type Field, tableOf } from './rows.ts';
 
 const FIELDS: readonly Field<JudgedClaim>[] = [

@@ -1,13 +1,14 @@
 // The page of `simulate` and of `predict`.
+
+import { KEY_AXES, type Series } from '../../analysis/chart.ts';
+import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PredictedResult } from '../../analysis/predict/results.ts';
+import type { SimulatedResult } from '../../analysis/simulate.ts';
 import { formatCount, spellSize } from '../../base/format.ts';
-import type { Observations } from '../../plan/page-data/observer.ts';
-import type { Recommendation } from '../../plan/planner/answer.ts';
-import { configCode, needsSentence } from '../../plan/planner/wording.ts';
-import type { PredictedResult } from '../../plan/predict/results.ts';
-import type { Report } from '../../plan/results.ts';
-import type { SimulatedResult } from '../../plan/simulate.ts';
+import type { Recommendation } from '../../planner/answer.ts';
+import { configCode, needsSentence } from '../../planner/wording.ts';
 import { describeWorkload } from '../../workload/describe.ts';
-import { KEY_AXES, type Series } from '../chart.ts';
+import type { Report } from '../../workload/results.ts';
 import type { Block, Page } from '../page.ts';
 import { barsOf, chartSection, isLimit, renewedCharts, sizeCharts, tradeOffChart, ttlCharts } from './charts.ts';
 import {

@@ -1,11 +1,13 @@
 // The results of every command in one shape, and the table of them.
+
+import { formatValue, type Method, type Unit } from '../../analysis/chart.ts';
 import { formatSize, spellTtl } from '../../base/format.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
-import { DEFAULT_SIGNAL_COST } from '../../plan/planner/goal.ts';
-import type { ReplayResult, Result } from '../../plan/results.ts';
+import { DEFAULT_SIGNAL_COST } from '../../planner/goal.ts';
+import type { ReplayResult } from '../../replay/result.ts';
 import { updatesKnown } from '../../workload/describe.ts';
+import type { Result } from '../../workload/results.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
-import { formatValue, type Method, type Unit } from '../chart.ts';
 import type { Block, Cell, Column, Tile } from '../page.ts';
 
 export interface Row extends Omit<Result, 'staleRatio'> {

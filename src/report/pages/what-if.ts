@@ -1,9 +1,10 @@
 // Where the what-if controls start, and how far their model can be trusted.
+
+import type { Observations } from '../../analysis/page-data/observer.ts';
 import { formatCount, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
 import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
-import type { Observations } from '../../plan/page-data/observer.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import { packTraffic } from '../packed-traffic.ts';
 import { type Block, type Section, WHAT_IF_POLICIES, type WhatIf } from '../page.ts';

@@ -1,11 +1,12 @@
 // What the workload was, and how its files were read.
+
+import type { HotKey } from '../../analysis/inspect.ts';
+import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { TraceProfile } from '../../analysis/page-data/trace-profile.ts';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { counted, quote } from '../../base/text.ts';
 import { TrafficModel } from '../../model/traffic-model.ts';
-import type { HotKey } from '../../plan/inspect.ts';
-import type { Observations } from '../../plan/page-data/observer.ts';
-import type { TraceProfile } from '../../plan/page-data/trace-profile.ts';
-import type { FileReading } from '../../workload/trace/trace.ts';
+import type { FileReading } from '../../trace/trace.ts';
 import type { Traffic } from '../../workload/traffic.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import type { Block, Section } from '../page.ts';

@@ -1,0 +1,101 @@
+import { open } from 'node:fs/promises';
+import type { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import { InputError } from '../base/errors.ts';
+import { formatCount } from '../base/format.ts';
+import { parseChoice } from '../base/quantities.ts';
+import { quote } from '../base/text.ts';
+import type { SweepOptions } from '../sweep/options.ts';
+import { openSource, type SyntheticSource } from '../trace/source.ts';
+import type { SyntheticOptions } from '../trace/source-options.ts';
+import { csvTrace, keyLines, oracleGeneralTrace } from '../trace/writers.ts';
+import { RESULTS_VERSION } from '../workload/results.ts';
+import { syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
+import { meanInterval } from '../workload/update-interval.ts';
+import type { Workload, WorkloadSummary } from '../workload/workload.ts';
+import { checkOptions } from './known-options.ts';
+
+export const GENERATED_FORMATS = ['csv', 'oracleGeneral', 'keys'] as const;
+
+/** Past both of these, the file's length would follow keys × updates instead of the requests. */
+const MOST_UPDATES_A_REQUEST = 30;
+const MOST_UPDATES = 1e6;
+
+/** A Node `Writable`, described here so that these types compile without Node's. */
+interface OutputStream {
+  readonly writable: boolean;
+  write(chunk: string | Uint8Array): boolean;
+}
+
+export interface GenerateOptions extends SyntheticOptions, Pick<SweepOptions, 'onProgress'> {
+  /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
+  readonly output: string | OutputStream;
+  /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
+  readonly format?: string;
+  /** Write every update however many there are. */
+  readonly allUpdates?: boolean;
+}
+
+export interface Generated {
+  readonly version: typeof RESULTS_VERSION;
+  readonly workload: WorkloadSummary;
+  readonly warnings: readonly string[];
+}
+
+/** An upper estimate of the updates to requested keys. */
+function expectedUpdates({ traffic: { popularity, rate, updates }, requests }: SyntheticSource): number {
+  const seconds = requests / rate;
+  const classes = popularity.kind === 'catalog' ? popularity.classes : [{ keys: popularity.keys, updates }];
+  const updatesOf = ({ keys, updates }: Pick<(typeof classes)[number], 'keys' | 'updates'>): number =>
+    updates ? (Math.min(keys, requests) * seconds) / meanInterval(updates) : 0;
+  return classes.map(updatesOf).reduce((sum, count) => sum + count, 0);
+}
+
+async function write(chunks: AsyncIterable<string | Uint8Array>, output: string | OutputStream): Promise<void> {
+  if (typeof output !== 'string') return pipeline(chunks, output as Writable, { end: false });
+  const file = await open(output, 'w').catch(({ code }: NodeJS.ErrnoException) => {
+    throw new InputError(`--output: cannot write ${quote(output)} (${code}); give a file in a folder that exists.`);
+  });
+  const sink = file.createWriteStream();
+  return output.endsWith('.gz') ? pipeline(chunks, createGzip(), sink) : pipeline(chunks, sink);
+}
+
+function reporting(workload: Workload, { onProgress }: GenerateOptions): Workload {
+  return {
+    ...workload,
+    async *batches() {
+      for await (const batch of workload.batches()) {
+        onProgress?.({ stage: 'drawing', share: workload.progress() });
+        yield batch;
+      }
+    },
+  };
+}
+
+/**
+ * Writes a synthetic trace: the events that `simulate` replays for the same options with no warm-up.
+ *
+ * @example
+ * await generate({ keys: '10k', zipf: 0.9, updates: 'exp:5m', requests: '100k', output: 'trace.csv' });
+ */
+export async function generate(options: GenerateOptions): Promise<Generated> {
+  checkOptions('generate', options);
+  const format = parseChoice(options.format ?? 'csv', '--format', GENERATED_FORMATS);
+  if (!options.output) throw new InputError('--output is missing: give a path or a stream.');
+  const { format: _, ...synthetic } = options;
+  const source = (await openSource(synthetic)) as SyntheticSource;
+  const { traffic, requests, seed } = source;
+  if (format !== 'csv' && timelineOf(traffic, seed)) {
+    throw new InputError(`--format ${format} cannot hold updates; use --format csv, or a workload with none.`);
+  }
+  const updates = expectedUpdates(source);
+  const thinned = !options.allUpdates && updates > Math.max(MOST_UPDATES, MOST_UPDATES_A_REQUEST * requests);
+  const workload = reporting(syntheticWorkload(traffic, { requests, seed, drawn: thinned ? 'first' : 'all' }), options);
+  const writers = { csv: () => csvTrace(workload, thinned), oracleGeneral: oracleGeneralTrace, keys: keyLines };
+  await write(writers[format](workload), options.output);
+  const thinning =
+    `There would be up to ${formatCount(updates)} updates, so only the first after each request was written. ` +
+    'Replaying the file gives the same hits but fewer pushes; --all-updates writes them all.';
+  return { version: RESULTS_VERSION, workload: source.summary, warnings: thinned ? [thinning] : [] };
+}

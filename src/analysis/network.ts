@@ -1,0 +1,134 @@
+import { InputError } from '../base/errors.ts';
+import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
+import { parseCount } from '../base/quantities.ts';
+import { estimateRates } from '../network/estimate.ts';
+import { publishedKeys } from '../network/simulation/machines.ts';
+import { type Caches, type Layout, layOut, type Setup } from '../network/simulation/setup.ts';
+import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
+import { centralityRanks } from '../network/topology/centrality.ts';
+import { openTopology } from '../network/topology/open.ts';
+import { RESULTS_VERSION } from '../workload/results.ts';
+import { type NetworkOptions, parseCaches, parseConditions, parsePeriod } from './network/options.ts';
+import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
+import { type NetworkTraffic, openTraffic } from './network/traffic.ts';
+
+export type { NetworkOptions } from './network/options.ts';
+export type { NetworkReport, NetworkResult } from './network/results.ts';
+
+const UNLIMITED = Number.POSITIVE_INFINITY;
+/** Renewals, pushes and faults follow simulated time, so a few requests over a long time could run for days. */
+const MOST_TIMED_EVENTS = 1e9;
+
+function checkColumns({ size, scheme }: Caches, { columns }: NetworkTraffic, duration: number): void {
+  if (size.unit === 'bytes' && !columns.sizes) {
+    throw new InputError('--size is in bytes, but this workload has no object sizes; give it in entries, such as 10k.');
+  }
+  if (scheme.name === 'ttl-miss' && scheme.seconds === 'given' && !columns.ttls) {
+    throw new InputError(`${scheme.text} needs each key's own TTL, and this workload has none; give one, such as 60s.`);
+  }
+  if (!columns.times && (scheme.name === 'ttl-miss' || duration !== UNLIMITED)) {
+    const needy = scheme.name === 'ttl-miss' ? scheme.text : '--duration';
+    throw new InputError(`${needy} needs times, and this trace has none; add --rate, its requests a second.`);
+  }
+}
+
+function checkLength(setup: Setup, seconds: number): void {
+  const { scheme, topology, timeline, lease, failEvery, restartEvery } = setup;
+  const updatesPerKey = timeline ? timeline.version(0, seconds) - timeline.version(0, 0) : 0;
+  const renewals = scheme.name === 'pior' ? (2 * seconds * topology.routers.length * topology.origins) / lease : 0;
+  const pushes = Math.min(publishedKeys(setup), setup.requests) * updatesPerKey;
+  const events = renewals + pushes + seconds / failEvery + seconds / restartEvery;
+  if (events <= MOST_TIMED_EVENTS) return;
+  throw new InputError(
+    `${scheme.text} over ${formatDuration(seconds)} takes over ${formatCount(MOST_TIMED_EVENTS)} renewals, pushes or faults; give a shorter --duration, or a longer --lease.`,
+  );
+}
+
+function cautions(results: readonly NetworkResult[], layout: Layout, traffic: NetworkTraffic): string[] {
+  const { lease, roundTrip, topology } = layout;
+  const failing = Math.max(...results.map(({ failedRequests, requests }) => failedRequests / requests));
+  const cold = results.find(({ size, sizeUnit, warmup }) => {
+    const entries = Math.min(sizeUnit === 'bytes' ? size / traffic.meanSize : size, traffic.summary.keys);
+    return traffic.synthetic && warmup > 0 && warmup < entries * topology.clients.length;
+  });
+  return [
+    !traffic.columns.times &&
+      `The trace has no times, so its requests were spaced at ${formatCount(ASSUMED_RATE)} a second; --rate changes that.`,
+    failing > 0 && `Up to ${formatPercent(failing)} of reads got no answer in time and were given up.`,
+    cold &&
+      `A warm-up of ${formatCount(cold.warmup)} requests cannot fill these caches; for their steady state, give a longer --warmup.`,
+    lease < 3 * roundTrip &&
+      results.some(({ freshness }) => /^pior\s*:/i.test(freshness)) &&
+      `The longest round trip is ${formatDuration(roundTrip)}, so far routers will often be without a lease; give a --lease of three times that.`,
+  ].filter((caution) => typeof caution === 'string');
+}
+
+/**
+ * Simulates a network of caches, packet by packet, for every combination of placement, policy, size and freshness.
+ *
+ * @example
+ * const { results } = await network({ topology: 'abilene', updates: 'exp:30s', freshness: 'ttl-miss:30s,pior:auto' });
+ * console.log(results.map(({ hitRatio, violations }) => ({ hitRatio, violations })));
+ */
+export async function network(options: NetworkOptions = {}): Promise<NetworkReport> {
+  const configurations = parseCaches(options);
+  const conditions = parseConditions(options);
+  const duration = parsePeriod(options.duration, '--duration');
+  const seed = parseCount(options.seed ?? 1, '--seed', 0);
+  const givenWarmup = options.warmup === undefined ? undefined : parseCount(options.warmup, '--warmup', 0);
+  if (duration !== UNLIMITED && options.requests !== undefined) {
+    throw new InputError('--duration and --requests both say when to stop; leave one of them out.');
+  }
+  const { name, topology, warnings } = await openTopology(options, seed);
+  const layout = layOut(topology, conditions);
+  const centralities = configurations.some(({ placement }) => placement === 'cl4m')
+    ? centralityRanks(topology)
+    : undefined;
+  const traffic = await openTraffic(options);
+  try {
+    const { synthetic, columns, rate, keyLimit, timeline, writes, meanSize } = traffic;
+    const requests = synthetic && duration === UNLIMITED ? traffic.requests : UNLIMITED;
+    const expected = synthetic && duration !== UNLIMITED ? Math.ceil(duration * rate) : traffic.requests;
+    const runs = configurations.map((caches) => {
+      const warmup = givenWarmup ?? traffic.warmupFor(caches.size, topology.clients.length, expected);
+      const { batches, ...knowledge } = traffic.start();
+      const demand = { seed, keyLimit, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
+      const setup: Setup = { ...layout, ...caches, ...demand, centralities };
+      checkColumns(caches, traffic, duration);
+      checkLength(setup, warmup / rate + Math.min(duration, expected / rate));
+      if (!synthetic && warmup >= traffic.requests) {
+        throw new InputError(
+          `--warmup leaves none of the trace's ${formatCount(traffic.requests)} requests to count; give fewer.`,
+        );
+      }
+      return { setup, batches };
+    });
+
+    const results: NetworkResult[] = [];
+    for (const { setup, batches } of runs) {
+      const simulation = new Simulation(setup);
+      for await (const batch of batches) {
+        simulation.feed(batch);
+        if (simulation.done) break;
+      }
+      const popularity = synthetic?.popularity;
+      const estimates = popularity?.kind === 'zipf' ? estimateRates(layout, setup, popularity, rate) : undefined;
+      results.push(networkResult(setup, simulation.finish(), columns, estimates));
+    }
+    if (results.some((result) => result.requests === 0)) {
+      throw new InputError('--duration ended before any request was made; give a longer one.');
+    }
+    const { routers, links, origins } = topology;
+    const edges = links.filter(({ b }) => b < routers.length).map(({ a, b }) => [a, b] as const);
+    const counted = synthetic && duration !== UNLIMITED ? { requests: results[0].requests, duration } : {};
+    return {
+      version: RESULTS_VERSION,
+      workload: { ...traffic.summary, ...counted },
+      topology: { name, routers: routers.length, links: edges.length, edges, origins, roundTrip: layout.roundTrip },
+      results,
+      warnings: [...warnings, ...traffic.warnings, ...cautions(results, layout, traffic)],
+    };
+  } finally {
+    traffic.close();
+  }
+}

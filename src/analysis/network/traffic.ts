@@ -1,0 +1,126 @@
+// A workload as a network needs it: events with no drawn updates among them, since the network draws its own.
+import { InputError } from '../../base/errors.ts';
+import type { Size } from '../../base/quantities.ts';
+import { DEFAULT_BYTES } from '../../network/simulation/ledger.ts';
+import type { Demand } from '../../network/simulation/setup.ts';
+import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
+import { mostPopular, rankLookup } from '../../replay/foresight.ts';
+import { resolveUpdates, type SyntheticSource, type TraceSource } from '../../trace/source.ts';
+import type { WorkloadOptions } from '../../trace/source-options.ts';
+import { type Batch, type Columns, REQUEST } from '../../workload/batch.ts';
+import { discard, play, record } from '../../workload/recording.ts';
+import { columnsOf, syntheticWorkload, timelineOf } from '../../workload/synthetic.ts';
+import type { Traffic } from '../../workload/traffic.ts';
+import { UpdateTimeline } from '../../workload/update-timeline.ts';
+import { defaultWarmup } from '../../workload/warmup.ts';
+import type { Hints, WorkloadSummary } from '../../workload/workload.ts';
+import { openObserved } from '../page-data/observer.ts';
+
+const LEAST_WARMUP_LIMIT = 200_000;
+
+export interface Run extends Pick<Demand, 'rankOf' | 'foresight'> {
+  readonly batches: Iterable<Batch> | AsyncIterable<Batch>;
+}
+
+export interface NetworkTraffic extends Pick<Demand, 'keyLimit' | 'timeline' | 'writes' | 'meanSize'> {
+  readonly synthetic: Traffic | undefined;
+  readonly columns: Columns;
+  readonly summary: WorkloadSummary;
+  readonly warnings: readonly string[];
+  /** The requests that there are to count, and their rate. */
+  readonly requests: number;
+  readonly rate: number;
+  /** The default warm-up, where this many routers have clients and this many requests are counted. */
+  warmupFor(size: Size, edges: number, requests: number): number;
+  /** The events from the start. Synthetic ones never end. */
+  start(): Run;
+  close(): void;
+}
+
+function runOf(batches: Run['batches'], hints: () => Hints, preview: () => Iterable<Batch>): Run {
+  let popular: ((key: number) => boolean) | undefined;
+  const foresight = {
+    mostPopular: (capacity: number, weighted: boolean) =>
+      (popular ??=
+        weighted || !rankOf ? mostPopular(hints(), preview(), capacity, weighted) : (key) => rankOf(key) < capacity),
+    nextRequest: () => Number.POSITIVE_INFINITY,
+  };
+  const rankOf = rankLookup(hints);
+  return { batches, rankOf, foresight };
+}
+
+function withoutUpdates(traffic: Traffic): Traffic {
+  const { popularity } = traffic;
+  if (popularity.kind === 'zipf') return { ...traffic, updates: undefined };
+  const classes = popularity.classes.map((keyClass) => ({ ...keyClass, updates: undefined }));
+  return { ...traffic, popularity: { ...popularity, classes } };
+}
+
+function drawn({ traffic, seed, requests, summary }: SyntheticSource): NetworkTraffic {
+  const { popularity, rate } = traffic;
+  const spec = timelineOf(traffic, seed);
+  const classes = popularity.kind === 'catalog' ? popularity.classes : [];
+  const byteRate = classes.reduce((sum, keyClass) => sum + keyClass.keys * keyClass.rate * keyClass.size, 0);
+  return {
+    synthetic: traffic,
+    columns: columnsOf(traffic),
+    summary,
+    warnings: [],
+    requests,
+    rate,
+    keyLimit: popularity.keys,
+    timeline: spec && new UpdateTimeline(spec),
+    writes: false,
+    meanSize: byteRate / rate || DEFAULT_BYTES,
+    warmupFor: (size, edges, counted) =>
+      Math.min(defaultWarmup(traffic, size, edges, counted), Math.max(2 * counted, LEAST_WARMUP_LIMIT)),
+    start() {
+      const endless = { requests: Number.POSITIVE_INFINITY, seed, drawn: 'first' } as const;
+      const workload = syntheticWorkload(withoutUpdates(traffic), endless);
+      return runOf(workload.batches(), workload.hints, () => []);
+    },
+    close() {},
+  };
+}
+
+/** Over the first batch's requests, which is near enough to tell how many objects a cache holds. */
+function meanSizeOf([first]: Iterable<Batch>): number {
+  const sizes = first?.sizes?.filter((size, index) => size > 0 && first.kinds[index] === REQUEST);
+  return sizes?.length ? sizes.reduce((sum, size) => sum + size, 0) / sizes.length : DEFAULT_BYTES;
+}
+
+async function recorded({ workload, seed }: TraceSource, typedUpdates: string | undefined): Promise<NetworkTraffic> {
+  const { columns } = workload;
+  const interval = await resolveUpdates(typedUpdates);
+  if (interval && !columns.times) {
+    throw new InputError('--updates needs times, and this trace has none; add --rate, its requests a second.');
+  }
+  const recording = await record(workload);
+  const { requests, events, seconds, hints } = recording;
+  return {
+    synthetic: undefined,
+    columns,
+    summary: { ...workload.summary(), ...(typedUpdates === undefined ? {} : { updateInterval: typedUpdates.trim() }) },
+    warnings: workload.warnings(),
+    requests,
+    rate: columns.times ? requests / seconds : ASSUMED_RATE,
+    keyLimit: recording.keyLimit,
+    timeline: interval && new UpdateTimeline({ seed, intervals: [interval], classEnds: new Float64Array(0) }),
+    writes: events > requests,
+    meanSize: meanSizeOf(play(recording)),
+    warmupFor: () => 0,
+    start: () =>
+      runOf(
+        play(recording),
+        () => hints,
+        () => play(recording),
+      ),
+    close: () => discard(recording),
+  };
+}
+
+export async function openTraffic(options: WorkloadOptions): Promise<NetworkTraffic> {
+  const isTrace = [options.trace ?? []].flat().length > 0;
+  const source = await openObserved(isTrace ? { ...options, updates: undefined } : options);
+  return source.kind === 'trace' ? recorded(source, options.updates) : drawn(source);
+}

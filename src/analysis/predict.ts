@@ -1,0 +1,141 @@
+import { InputError } from '../base/errors.ts';
+import { listed } from '../base/text.ts';
+import { longestWithin } from '../model/longest-ttl.ts';
+import { hasModel } from '../model/solvers.ts';
+import { type Query, TrafficModel } from '../model/traffic-model.ts';
+import { checkWarmup } from '../sweep/sweep.ts';
+import type { SyntheticSource, TraceSource } from '../trace/source.ts';
+import { discard, record } from '../workload/recording.ts';
+import { RESULTS_VERSION } from '../workload/results.ts';
+import { columnsOf } from '../workload/synthetic.ts';
+import { defaultWarmup } from '../workload/warmup.ts';
+import { checkColumns } from './configurations.ts';
+import { checkOptions } from './known-options.ts';
+import { openObserved } from './page-data/observer.ts';
+import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict/check.ts';
+import { answerFromEquations } from './predict/equations.ts';
+import { describeIndependence, measureIndependence } from './predict/independence.ts';
+import {
+  hasAutoTtl,
+  type PredictOptions,
+  parseQuestions,
+  type Questions,
+  queriesOf,
+  withTtl,
+} from './predict/options.ts';
+import { type Answer, finiteOrNull, type PredictReport } from './predict/results.ts';
+import { TracePredictor } from './predict/trace.ts';
+
+type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'independence'>;
+
+const isModelled = ({ policy, freshness, model }: Query): boolean => hasModel(policy, freshness, model);
+
+/** For each policy that lacks a model under some scheme, a sentence that says where to turn. */
+function explainUnmodelled({ policyTexts, schemes, model }: Questions): string[] {
+  return policyTexts.flatMap((policy) => {
+    const lacking = schemes.filter((scheme) => !hasModel(policy, scheme, model));
+    if (lacking.length === 0) return [];
+    const other = (['default', 'paper'] as const).find((name) => lacking.some((spec) => hasModel(policy, spec, name)));
+    const texts = lacking.map(({ text }) => text);
+    const subject = `${model === 'default' ? 'There is' : `--model ${model} has`} no model of ${policy} under ${listed(texts, 'or')}`;
+    const ways = [...(policy === 'bound' ? [] : ['unstale simulate']), ...(other ? [`--model ${other}`] : [])];
+    return [`${subject}; use ${listed(ways, 'or') || 'it with none or a TTL'}.`];
+  });
+}
+
+/** Answers a query, once any TTL left as `auto` has been chosen by asking about others. */
+function withinBudget(query: Query, maxStale: number, answer: (query: Query) => Answer): Answer {
+  if (!hasAutoTtl(query.freshness)) return answer(query);
+  const ttl = longestWithin((seconds) => answer(withTtl(query, seconds)).result.staleRatio, maxStale);
+  const { result, caveats } = answer(withTtl(query, ttl));
+  return { result: { ...result, ttl: finiteOrNull(ttl) }, caveats };
+}
+
+async function collect(answers: readonly Answer[], replay?: Replayer): Promise<Omit<Findings, 'workload'>> {
+  const rows = answers.map(({ result }) => result);
+  return {
+    results: replay ? await withChecks(rows, replay) : rows,
+    warnings: answers.flatMap(({ caveats }) => caveats),
+  };
+}
+
+async function fromEquations(
+  source: SyntheticSource,
+  questions: Questions,
+  options: PredictOptions,
+): Promise<Findings> {
+  const { traffic, requests } = source;
+  const { instances, warmup } = questions;
+  checkColumns({ ...questions, policies: undefined }, columnsOf(traffic));
+  const model = new TrafficModel(traffic);
+  const queries = queriesOf(questions, traffic.popularity.keys).filter(isModelled);
+  const answers = queries.map((query) => {
+    const replayed = (warmup ?? defaultWarmup(traffic, query.size, instances, requests)) + requests / 2;
+    return withinBudget(query, questions.maxStale, (chosen) =>
+      answerFromEquations(model, chosen, questions.perKey, replayed),
+    );
+  });
+  const { results, warnings } = await collect(answers, options.check ? syntheticReplayer(options) : undefined);
+  const noisy = results.some(({ check, staleRatio }) => check && staleRatio > 0) ? shortReplay(model, requests) : [];
+  return { workload: source.summary, results, warnings: [...warnings, ...noisy] };
+}
+
+async function fromTrace(
+  { workload, seed }: TraceSource,
+  questions: Questions,
+  options: PredictOptions,
+): Promise<Findings> {
+  if (questions.perKey > 0) {
+    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
+  }
+  checkColumns({ ...questions, policies: undefined }, workload.columns);
+  const recording = await record(workload);
+  try {
+    checkWarmup(questions.warmup ?? 0, recording.requests);
+    const summary = workload.summary();
+    const queries = queriesOf(questions, summary.keys).filter(isModelled);
+    const predictor = new TracePredictor(recording, questions, queries, seed);
+    const answers = queries.map((query) =>
+      withinBudget(query, questions.maxStale, (chosen) => predictor.answer(chosen)),
+    );
+    const { results, warnings } = await collect(
+      answers,
+      options.check ? traceReplayer(recording, questions, seed) : undefined,
+    );
+    const independence = results.some(({ method }) => method === 'fit')
+      ? measureIndependence(recording, predictor.fit().model, { sampleKeys: questions.sampleKeys, seed })
+      : undefined;
+    const distance = independence ? [describeIndependence(independence)] : [];
+    return {
+      workload: summary,
+      ...(independence && { independence }),
+      results,
+      warnings: [...workload.warnings(), ...distance, ...warnings],
+    };
+  } finally {
+    discard(recording);
+  }
+}
+
+/**
+ * What `simulate` would find, from equations. A combination with no model is left out and named in `unmodelled`.
+ *
+ * @example
+ * const { results } = await predict({ keys: '1bn', size: '1m', updates: 'exp:1h', freshness: 'ttl-miss:auto', maxStale: '1%' });
+ */
+export async function predict(options: PredictOptions = {}): Promise<PredictReport> {
+  checkOptions('predict', options);
+  const questions = parseQuestions(options);
+  const { policyTexts, schemes, model } = questions;
+  const unmodelled = policyTexts.flatMap((policy) =>
+    schemes.filter((scheme) => !hasModel(policy, scheme, model)).map(({ text }) => ({ policy, freshness: text })),
+  );
+  const explanations = explainUnmodelled(questions);
+  if (unmodelled.length === policyTexts.length * schemes.length) throw new InputError(explanations.join(' '));
+  const source = await openObserved(options);
+  const found = await (source.kind === 'trace'
+    ? fromTrace(source, questions, options)
+    : fromEquations(source, questions, options));
+  const warnings = [...new Set([...explanations, ...found.warnings])];
+  return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
+}

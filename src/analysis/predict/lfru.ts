@@ -1,0 +1,100 @@
+// The formulas of Bilal and Kang that describe no single cache's hits.
+import { InputError } from '../../base/errors.ts';
+import { normalQuantile } from '../../base/normal.ts';
+import {
+  parseCount,
+  parseDuration,
+  parseNumber,
+  parsePositive,
+  parseRatio,
+  type Quantity,
+} from '../../base/quantities.ts';
+import { ZipfPopulation } from '../../model/zipf-population.ts';
+import type { SyntheticOptions } from '../../trace/source-options.ts';
+
+export interface WindowOptions extends Pick<SyntheticOptions, 'keys' | 'zipf' | 'rate'> {
+  /** The error allowed in a key's share of requests. Default: 0.01. */
+  readonly error?: Quantity;
+  /** The chance of staying within it. Default: 95%. */
+  readonly confidence?: Quantity;
+  /** The cache's entries. Default: 1,000. */
+  readonly size?: Quantity;
+  /** The mean time that a miss takes. Default: 0. */
+  readonly delay?: Quantity;
+}
+
+/** In requests, but for `seconds`. */
+export interface WindowSizes {
+  /** Eq. 10, for WLFU, with its constant factors taken as 1. */
+  readonly wlfu: number;
+  /** Eq. 13, by Chebyshev's inequality. */
+  readonly chebyshev: number;
+  /** Eq. 18, by the central limit theorem, for any popularity. */
+  readonly normal: number;
+  /** Eqs. 19-20: the same at the most popular key's own variance. */
+  readonly refined: number;
+  /** Eq. 21: the time that `normal` requests take, or the delay if that is longer. */
+  readonly seconds: number;
+}
+
+function parseOpenRatio(value: Quantity, name: string): number {
+  const ratio = parseRatio(value, name);
+  if (ratio === 0 || ratio === 1)
+    throw new InputError(`${name}: no window gives ${ratio}; give a ratio between 0 and 1.`);
+  return ratio;
+}
+
+/** Rounding error must not add a request. */
+const roundUp = (requests: number): number => Math.max(1, Math.ceil(Number(requests.toPrecision(12))));
+
+/**
+ * How many requests LFRU must count over to know keys' popularity.
+ *
+ * @example
+ * windowSizes({ error: 0.01, confidence: '95%' }).normal; // 9604
+ */
+export function windowSizes(options: WindowOptions = {}): WindowSizes {
+  const error = parseOpenRatio(options.error ?? 0.01, 'error');
+  const confidence = parseOpenRatio(options.confidence ?? 0.95, 'confidence');
+  const size = parseCount(options.size ?? 1000, 'size');
+  const keys = parseCount(options.keys ?? 100_000, 'keys');
+  const exponent = parseNumber(options.zipf ?? 0.8, 'zipf');
+  const [top] = new ZipfPopulation({ kind: 'zipf', keys, exponent, shift: 0 }, 1, undefined).between(0, 1);
+  const forVariance = (variance: number): number =>
+    roundUp(variance * (normalQuantile((1 + confidence) / 2) / error) ** 2);
+  const normal = forVariance(1 / 4);
+  return {
+    wlfu: roundUp(Math.max(size ** 3 * Math.log(size), size * Math.log(keys)) * Math.log(keys) * Math.log(1 / error)),
+    chebyshev: roundUp(1 / (4 * error ** 2 * (1 - confidence))),
+    normal,
+    refined: forVariance(top.rate * (1 - top.rate)),
+    seconds: Math.max(normal / parsePositive(options.rate ?? 1000, 'rate'), parseDuration(options.delay ?? 0, 'delay')),
+  };
+}
+
+export interface DelayOptions {
+  /** The chance of a hit at each cache on the way to the origin, for a request that gets that far. */
+  readonly hitRatios: readonly Quantity[];
+  /** The time that a fetch from each of those caches takes, and last from the origin. */
+  readonly delays: readonly Quantity[];
+}
+
+/**
+ * The mean seconds to fetch a key along a path of caches (Eq. 2).
+ *
+ * @example
+ * downloadDelay({ hitRatios: [0.5, 0.2], delays: ['2ms', '10ms', '50ms'] }); // 0.022
+ */
+export function downloadDelay({ hitRatios, delays }: DelayOptions): number {
+  if (!Array.isArray(hitRatios) || !Array.isArray(delays) || delays.length !== hitRatios.length + 1) {
+    throw new InputError('delays must be an array with one entry for each of hitRatios, and one more for the origin.');
+  }
+  let reaching = 1;
+  let mean = 0;
+  for (const [hop, given] of [...hitRatios, 1].entries()) {
+    const hitRatio = parseRatio(given, 'hitRatios');
+    mean += reaching * hitRatio * parseDuration(delays[hop], 'delays');
+    reaching *= 1 - hitRatio;
+  }
+  return mean;
+}

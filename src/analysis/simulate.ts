@@ -1,0 +1,135 @@
+import { InputError } from '../base/errors.ts';
+import { parseCount, type Quantity } from '../base/quantities.ts';
+import { searchRenewed } from '../freshness/auto-renewed.ts';
+import type { FreshnessSpec } from '../freshness/spec.ts';
+import type { Configuration } from '../replay/configuration.ts';
+import { type ReplayResult, replayResult } from '../replay/result.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
+import { parseThreads } from '../sweep/local.ts';
+import type { SweepOptions } from '../sweep/options.ts';
+import { replayStream } from '../sweep/stream.ts';
+import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
+import type { Source } from '../trace/source.ts';
+import type { WorkloadOptions } from '../trace/source-options.ts';
+import { RESULTS_VERSION, type Report } from '../workload/results.ts';
+import { defaultWarmup } from '../workload/warmup.ts';
+import type { Workload } from '../workload/workload.ts';
+import { type Choices, type ConfigurationOptions, checkColumns, combinations, parseChoices } from './configurations.ts';
+import { checkOptions } from './known-options.ts';
+import { openObserved } from './page-data/observer.ts';
+import { type KeyResult, replayPerKey } from './per-key.ts';
+
+/** About how many replays it takes to choose the count for `renew-top:auto`. */
+const REPLAYS_TO_CHOOSE = 20;
+const MOST_KEYS_LISTED = 100_000;
+
+export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions, SweepOptions {
+  /** Also give the figures of this many of the most popular keys of a synthetic workload. */
+  readonly perKey?: Quantity;
+}
+
+export interface SimulatedResult extends ReplayResult {
+  readonly keys?: readonly KeyResult[];
+}
+
+function isAuto(freshness: FreshnessSpec): boolean {
+  return freshness.scheme === 'renew-top' && freshness.renewed === 'auto';
+}
+
+function setupOf(
+  { policy, size, freshness }: Configuration,
+  { instances, warmup }: Choices,
+  source: Source,
+): ReplaySetup {
+  const setup = { policy: policy.text, size, freshness: freshness.text, instances, seed: source.seed };
+  if (source.kind === 'trace') return { ...setup, warmup: warmup ?? 0 };
+  const { traffic, requests } = source;
+  return { ...setup, warmup: warmup ?? defaultWarmup(traffic, size, instances, requests), requests };
+}
+
+/** Fills in the count for `renew-top:auto` where a model can choose it, which saves the replays. */
+async function withModelledCount(
+  setup: ReplaySetup,
+  { policy, size, freshness }: Configuration,
+  source: Source,
+): Promise<ReplaySetup> {
+  if (source.kind === 'trace' || !isAuto(freshness)) return setup;
+  const [{ hasModel }, { TrafficModel }] = await Promise.all([
+    import('../model/solvers.ts'),
+    import('../model/traffic-model.ts'),
+  ]);
+  if (!hasModel(policy.name, freshness)) return setup;
+  const query = { policy: policy.name, size, freshness, instances: setup.instances };
+  return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
+}
+
+async function stream(setup: ReplaySetup, workload: Workload, options: SweepOptions): Promise<ReplayResult> {
+  const { counted } = await replayStream(setup, workload, options);
+  if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
+  return replayResult(setup, counted, workload.columns);
+}
+
+async function replayOne({ recording, runner }: Sweep, setup: ReplaySetup): Promise<ReplayResult> {
+  return replayResult(setup, (await runner.replay(recording, setup)).counted, recording.columns);
+}
+
+async function replayChoosingRenewed(sweep: Sweep, setup: ReplaySetup, keys: number): Promise<ReplayResult> {
+  const tried = new Map<number, ReplayResult>();
+  const hitRatioAt = async (autoRenewed: number): Promise<number> => {
+    const result = await replayOne(sweep, { ...setup, autoRenewed });
+    tried.set(autoRenewed, result);
+    return result.hitRatio;
+  };
+  const search = searchRenewed(keys);
+  let step = search.next();
+  while (!step.done) step = search.next(await Promise.all(step.value.map(hitRatioAt)));
+  return tried.get(step.value) as ReplayResult;
+}
+
+/**
+ * Replays a trace or a synthetic workload through every combination of the given configurations.
+ *
+ * @example
+ * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
+ */
+export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
+  checkOptions('simulate', options);
+  const choices = parseChoices(options);
+  parseThreads(options.threads);
+  const perKey = parseCount(options.perKey ?? 0, '--per-key', 0, MOST_KEYS_LISTED);
+  const source = await openObserved(options);
+  if (perKey > 0 && source.kind === 'trace') {
+    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
+  }
+  const configurations = combinations(choices);
+  const drafts = configurations.map((configuration) => setupOf(configuration, choices, source));
+  const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
+  const workload = eventsOf(source, warmup);
+  checkColumns(choices, workload.columns);
+
+  const setups = await Promise.all(
+    drafts.map((draft, index) => withModelledCount(draft, configurations[index], source)),
+  );
+  const choosing = configurations.map(
+    ({ freshness }, index) => isAuto(freshness) && setups[index].autoRenewed === undefined,
+  );
+  const replays = choosing.reduce((sum, chooses) => sum + (chooses ? REPLAYS_TO_CHOOSE : 1), 0);
+  const replayAll = (sweep: Sweep): Promise<SimulatedResult[]> => {
+    let done = 0;
+    const { keys } = workload.summary();
+    const replayEach = async (setup: ReplaySetup, index: number): Promise<SimulatedResult> => {
+      const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
+      options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
+      if (perKey === 0) return result;
+      const chosen = { ...setup, autoRenewed: result.renewed };
+      return { ...result, keys: replayPerKey(chosen, sweep.recording, Math.min(perKey, keys)) };
+    };
+    options.onProgress?.({ stage: 'replaying', share: 0 });
+    return Promise.all(setups.map(replayEach));
+  };
+  const streams = replays === 1 && perKey === 0 && !configurations[0].policy.foresees && options.queue === undefined;
+  const results = streams
+    ? [await stream(setups[0], workload, options)]
+    : await withSweep(options, { workload, warmup, replays }, replayAll);
+  return { version: RESULTS_VERSION, workload: workload.summary(), results, warnings: workload.warnings() };
+}

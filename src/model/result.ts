@@ -1,0 +1,20 @@
+import type { Result } from '../workload/results.ts';
+import type { Query, Rates } from './traffic-model.ts';
+
+/** `rate` is all requests a second, or null where a trace has no times. */
+export function resultOf({ policy, size, freshness }: Query, figures: Rates, rate: number | null): Result {
+  const { hit, stale, wait, pushes, signals, byteHit, renewed } = figures;
+  return {
+    policy,
+    size: size.amount,
+    sizeUnit: size.unit,
+    freshness: freshness.text,
+    ...(renewed === undefined ? {} : { renewed }),
+    hitRatio: hit,
+    staleRatio: stale,
+    waitRatio: wait,
+    ...(byteHit === undefined ? {} : { byteHitRatio: byteHit }),
+    originLoad: rate === null ? null : rate * (1 - hit + pushes),
+    originSignals: rate === null ? null : rate * signals,
+  };
+}

@@ -1,0 +1,75 @@
+// From a finished search to the plan that the user reads.
+import type { Size } from '../base/quantities.ts';
+import type { FreshnessSpec } from '../freshness/spec.ts';
+import { type PolicySpec, parsePolicy } from '../policy/catalog.ts';
+import { RESULTS_VERSION } from '../workload/results.ts';
+import { type Plan, planResult, recommendation } from './answer.ts';
+import { caveatsOf } from './caveats.ts';
+import { type Choice, inSpace, trialsAt, ttlOnlyJudge } from './choose.ts';
+import { curveSizes, measureCurve } from './curves.ts';
+import type { Search } from './search.ts';
+import { shortfallOf } from './shortfall.ts';
+import type { Space } from './space.ts';
+import { firstOfEach, identify, type Trial } from './trial.ts';
+
+export interface Findings {
+  readonly space: Space;
+  readonly choice: Choice;
+  /** The search that explored, and the one that the finalists' figures come from. The same unless keys were sampled. */
+  readonly explored: Search;
+  readonly confirmed: Search;
+  /** The size that the exploring search settled on. */
+  readonly exploredSize: Size;
+  readonly limit: PolicySpec;
+  readonly timed: boolean;
+}
+
+export interface Extras {
+  readonly baseline: FreshnessSpec;
+  /** Curves for every policy and the limit, not only the winner and LRU. */
+  readonly allCurves: boolean;
+}
+
+/** Every trial that the flags allow, the largest size last, with a whole replay in place of its estimate. */
+function allResults({ space, explored, confirmed, choice }: Findings): Trial[] {
+  const trials = firstOfEach([...confirmed.trials.finished, ...explored.trials.finished], identify);
+  const allowed = trials.filter((trial) => inSpace(trial, space));
+  const limits = allowed.filter(({ policy }) => policy.isLimit).sort((a, b) => (identify(a) < identify(b) ? -1 : 1));
+  const chosen = choice.finalists[0].size.amount;
+  const order = ({ size }: Trial): number => (size.amount === chosen ? 0 : size.amount);
+  return [...confirmed.judge.rank(allowed), ...limits].sort((a, b) => order(a) - order(b));
+}
+
+export async function conclude(findings: Findings, extras: Extras): Promise<Omit<Plan, 'workload'>> {
+  const { space, choice, explored, confirmed } = findings;
+  const { judge } = confirmed;
+  const [winner, ...runnersUp] = choice.finalists;
+  const lru = parsePolicy('lru', '--policy');
+  const askedLimits = space.policies.filter(({ isLimit }) => isLimit);
+  const wanted = extras.allCurves ? [winner.policy, lru, ...space.policies, findings.limit] : [winner.policy, lru];
+  const drawn = wanted.filter((policy, index) => wanted.findIndex(({ text }) => text === policy.text) === index);
+  const sizes = curveSizes(winner.size, explored.keys);
+  const [baseline, curves] = await Promise.all([
+    confirmed.trials.run(lru, winner.size, extras.baseline),
+    Promise.all(drawn.map((policy) => measureCurve(explored, policy, winner.freshness, sizes))),
+    ...askedLimits.map((policy) => confirmed.trials.run(policy, winner.size, winner.freshness)),
+  ]);
+
+  const over = judge.standing(winner) === 'over';
+  const { ttlOnly } = choice;
+  return {
+    version: RESULTS_VERSION,
+    goal: judge.goal,
+    recommended: over ? null : recommendation(winner, judge),
+    ...(over ? { closest: recommendation(winner, judge) } : {}),
+    shortfall: await shortfallOf(choice, confirmed, space),
+    runnersUp: runnersUp.map((trial) => planResult(trial, judge)),
+    baseline: planResult(baseline, judge),
+    ttlOnly: ttlOnly ? { ...recommendation(ttlOnly, judge), maxStale: ttlOnlyJudge(judge).goal.maxStale } : null,
+    reachable: planResult(choice.reachable, judge),
+    sizeChosenFrom: space.sizes ? 'given' : 'all',
+    curves,
+    results: allResults(findings).map((trial) => planResult(trial, judge)),
+    warnings: caveatsOf(choice, trialsAt(explored, space, findings.exploredSize), judge, findings.timed),
+  };
+}

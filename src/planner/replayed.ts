@@ -1,0 +1,119 @@
+// Trials by replay, of all the keys or of a sample.
+import type { Size } from '../base/quantities.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import { hasCurve } from '../model/lru-curve.ts';
+import type { Configuration } from '../replay/configuration.ts';
+import { replayResult } from '../replay/result.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
+import { combine, type Tally } from '../replay/tally.ts';
+import { recordedCurve } from '../sweep/recorded-curves.ts';
+import type { Sweep } from '../sweep/sweep.ts';
+import type { Recording } from '../workload/recording.ts';
+import type { Search } from './search.ts';
+import { type Measurement, type Rates, Trials } from './trial.ts';
+
+export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup'>;
+
+function ratesOf({ requests, hits, staleHits, waits, pushes, signals }: Tally): Rates {
+  const each = (count: number): number => count / Math.max(1, requests);
+  return {
+    hits: each(hits),
+    stale: each(staleHits),
+    waits: each(waits),
+    bodies: each(requests - hits + pushes),
+    signals: each(signals),
+  };
+}
+
+/**
+ * What a sample's tally says of the whole. A sample has too many or too few of the hottest keys' requests, and those
+ * are nearly all hits, so misses are scaled up and hits make up the rest (Waldspurger et al.'s adjustment).
+ */
+function scaledUp(sample: Tally, stride: number, requests: number, { scheme }: FreshnessSpec): Tally {
+  const misses = Math.min(requests, (sample.requests - sample.hits) * stride);
+  const hits = sample.hits === 0 ? 0 : requests - misses;
+  const revalidates = scheme === 'reactive';
+  return {
+    ...sample,
+    requests,
+    hits,
+    staleHits: sample.hits === 0 ? 0 : (sample.staleHits / sample.hits) * hits,
+    waits: revalidates ? requests : requests - hits,
+    pushes: sample.pushes * stride,
+    signals: revalidates ? hits : sample.signals * stride,
+  };
+}
+
+function sampleWarmup({ warmup }: Run, sample: Recording, whole: Recording): number {
+  return Math.floor((warmup * sample.requests) / whole.requests);
+}
+
+/** The size and scheme that do on a sample what these do on the whole. */
+function scaledDown({ size, freshness }: Configuration, sample: Recording, whole: Recording): [Size, string] {
+  const { keyStride, hints } = sample;
+  const smaller = { ...size, amount: Math.max(1, Math.round(size.amount / keyStride)) };
+  if (hasTtl(freshness) && freshness.ttl !== 'given' && freshness.ttl.unit === 'requests') {
+    return [smaller, `${freshness.scheme}:${Math.round((freshness.ttl.amount * sample.requests) / whole.requests)}req`];
+  }
+  // Ranks that are known in advance stay those of the whole.
+  if (freshness.scheme === 'renew-top' && !hints.ranks) {
+    return [smaller, `renew-top:${Math.round(Number(freshness.renewed) / keyStride)}`];
+  }
+  return [smaller, freshness.text];
+}
+
+/**
+ * LRU's hit ratio at every size from one pass of stack distances. It is exact for the schemes that have such a curve.
+ * `remove` and `renew-top` borrow a near one's, which is enough to say where replays should start.
+ */
+export function lruHitsOf(sample: Recording, whole: Recording, run: Run): Search['lruHits'] {
+  const standIns: Partial<Record<FreshnessSpec['scheme'], string>> = { remove: 'reactive', 'renew-top': 'renew' };
+  const warmup = sampleWarmup(run, sample, whole);
+  return (freshness) => {
+    const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text, '--freshness');
+    if (!hasCurve(scheme)) return undefined;
+    const curve = recordedCurve(sample, { ...run, warmup, schemes: [scheme] });
+    return (entries) => {
+      const { requests, hits } = curve.countsAt(scheme, Math.max(1, Math.round(entries / sample.keyStride)));
+      return 1 - ((requests - hits) * sample.keyStride) / (whole.requests - run.warmup);
+    };
+  };
+}
+
+function filledIn(first: Tally, all: Tally): Measurement['filledIn'] {
+  if (first.evictions + first.refusals > 0) return 'first half';
+  return all.evictions + all.refusals > 0 ? 'second half' : 'neither';
+}
+
+/** Replays the sweep's recording, or estimates its figures from a sample of it. */
+export function replayedTrials(
+  { recording: whole, runner }: Sweep,
+  run: Run,
+  onTrial: () => void,
+  sample = whole,
+): Trials {
+  const sampled = sample !== whole;
+  const requests = whole.requests - run.warmup;
+  const warmup = sampleWarmup(run, sample, whole);
+  const midpoint = Math.ceil((sample.requests - warmup) / 2);
+
+  return new Trials(async (configuration) => {
+    const { policy, size, freshness } = configuration;
+    const [replayedSize, scheme] = sampled ? scaledDown(configuration, sample, whole) : [size, freshness.text];
+    const setup = { ...run, warmup, midpoint, policy: policy.text, size: replayedSize, freshness: scheme };
+    const { counted, firstPart = counted } = await runner.replay(sample, setup);
+    onTrial();
+    const ofWhole = (tally: Tally, share: number): Tally =>
+      sampled ? scaledUp(tally, sample.keyStride, requests * share, freshness) : tally;
+    const tally = ofWhole(counted, 1);
+    const result = replayResult({ policy: policy.text, size, freshness: freshness.text }, tally, whole.columns);
+    const { requests: _requests, hits, staleHits, pushes, signals, byteHitRatio, ...estimate } = result;
+    return {
+      method: sampled ? 'sample' : 'replay',
+      rates: ratesOf(tally),
+      result: sampled ? estimate : result,
+      halves: [ratesOf(ofWhole(firstPart, 0.5)), ratesOf(ofWhole(combine(counted, firstPart, -1), 0.5))],
+      filledIn: filledIn(firstPart, counted),
+    };
+  });
+}

@@ -1,0 +1,66 @@
+// What the planner may choose from.
+import { InputError } from '../base/errors.ts';
+import { parseList, type Size } from '../base/quantities.ts';
+import { listed } from '../base/text.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness, type TtlScheme } from '../freshness/spec.ts';
+import { POLICY_NAMES, type PolicySpec, parsePolicy } from '../policy/catalog.ts';
+import type { Evidence, Goal } from './goal.ts';
+
+/** One scheme, or one whose TTL or count is left to the planner. */
+export type Family = FreshnessSpec | TtlScheme | 'renew-top';
+
+const OPEN_FAMILY = /^(ttl-miss|ttl-request|ttl-periodic|renew-top)(\s*:\s*auto)?$/;
+
+export interface Space {
+  readonly policies: readonly PolicySpec[];
+  readonly families: readonly Family[];
+  /** Ascending. Undefined where the planner chooses. */
+  readonly sizes: readonly Size[] | undefined;
+}
+
+export function parseFamilies(freshness: string | readonly string[]): Family[] {
+  return parseList(freshness, '--freshness').map(
+    (text) => (OPEN_FAMILY.exec(String(text).toLowerCase())?.[1] as Family) ?? parseFreshness(text, '--freshness'),
+  );
+}
+
+export function isTtlFamily(family: Family): boolean {
+  return typeof family === 'string' ? family !== 'renew-top' : hasTtl(family);
+}
+
+export function belongsTo(freshness: FreshnessSpec, family: Family): boolean {
+  return typeof family === 'string' ? freshness.scheme === family : freshness.text === family.text;
+}
+
+function realPolicies(): PolicySpec[] {
+  return POLICY_NAMES.map((name) => parsePolicy(name, '--policy')).filter(({ isLimit }) => !isLimit);
+}
+
+/** Without updates every scheme but a timer counts the same hits, so one stands for them all. */
+function defaultFamilies({ updates }: Evidence, { maxStale }: Goal): Family[] {
+  if (updates === 'declared none') return parseFamilies('none');
+  if (updates === 'unknown') return parseFamilies('remove');
+  const unbounded = maxStale > 0 ? ',ttl-request,none' : '';
+  return parseFamilies(`remove,renew,reactive,renew-top,ttl-miss,ttl-periodic${unbounded}`);
+}
+
+export function searchSpace(given: Partial<Space>, evidence: Evidence, goal: Goal): Space {
+  const { policies = realPolicies(), families = defaultFamilies(evidence, goal), sizes } = given;
+  if (policies.every(({ isLimit }) => isLimit)) {
+    const names = listed(
+      policies.map(({ text }) => text),
+      'and',
+    );
+    throw new InputError(`--policy: no real cache can run ${names}; add a policy such as lru, or use simulate.`);
+  }
+  if (sizes?.some(({ unit }) => unit !== sizes[0].unit)) {
+    throw new InputError('--size mixes entries and bytes, which a plan cannot compare; give one kind.');
+  }
+  const openTtl = families.find((family) => typeof family === 'string' && isTtlFamily(family));
+  if (openTtl && evidence.updates === 'unknown' && goal.maxAge === null) {
+    throw new InputError(
+      `--freshness ${openTtl}: this workload has no updates to choose a TTL by; give --updates or --max-age.`,
+    );
+  }
+  return { policies, families, sizes: sizes?.toSorted((a, b) => a.amount - b.amount) };
+}

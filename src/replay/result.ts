@@ -1,0 +1,39 @@
+import type { Columns } from '../workload/batch.ts';
+import type { Result } from '../workload/results.ts';
+import type { ReplaySetup } from './setup.ts';
+import type { Tally } from './tally.ts';
+
+/** A result that comes from a replay, with the counts behind it. */
+export interface ReplayResult extends Result {
+  readonly requests: number;
+  readonly hits: number;
+  readonly staleHits: number;
+  readonly pushes: number;
+  readonly signals: number;
+}
+
+type Replayed = Pick<ReplaySetup, 'policy' | 'size' | 'freshness' | 'autoRenewed'>;
+
+export function replayResult(setup: Replayed, tally: Tally, columns: Columns): ReplayResult {
+  const { policy, size, freshness, autoRenewed } = setup;
+  const { requests, hits, staleHits, pushes, signals, seconds } = tally;
+  const perSecond = (count: number): number | null => (columns.times && seconds > 0 ? count / seconds : null);
+  return {
+    policy,
+    size: size.amount,
+    sizeUnit: size.unit,
+    freshness,
+    ...(autoRenewed === undefined ? {} : { renewed: autoRenewed }),
+    hitRatio: hits / requests,
+    staleRatio: staleHits / requests,
+    waitRatio: tally.waits / requests,
+    ...(tally.bytesRequested > 0 ? { byteHitRatio: tally.bytesHit / tally.bytesRequested } : {}),
+    originLoad: perSecond(requests - hits + pushes),
+    originSignals: perSecond(signals),
+    requests,
+    hits,
+    staleHits,
+    pushes,
+    signals,
+  };
+}

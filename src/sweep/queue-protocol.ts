@@ -1,0 +1,83 @@
+// What a sweep and its workers store in Redis, and how both reach it.
+import { createHash } from 'node:crypto';
+import type { ConnectionOptions } from 'bullmq';
+import { z } from 'zod';
+import manifest from '../../package.json' with { type: 'json' };
+import { InputError } from '../base/errors.ts';
+import { play, type Recording } from '../workload/recording.ts';
+
+const JOB_VERSION = 1;
+export const RELEASE: string = manifest.version;
+/** The format's version is in the name, so that jobs of different versions never meet. */
+export const QUEUE_NAME = `unstale-sweeps-v${JOB_VERSION}`;
+
+const count = z.number().int().nonnegative();
+
+export const QueueJob = z.object({
+  release: z.string(),
+  /** `WorkloadOptions`, which the worker parses as if they were its own flags. */
+  workload: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.array(z.string())])),
+  longestWarmup: count,
+  keyStride: count,
+  eventsHash: z.string(),
+  setup: z.object({
+    policy: z.string(),
+    size: z.object({ amount: count.positive(), unit: z.enum(['entries', 'bytes']) }),
+    freshness: z.string(),
+    autoRenewed: count.optional(),
+    instances: count.positive().max(1024),
+    seed: count,
+    warmup: count,
+    requests: count.optional(),
+    midpoint: count.optional(),
+  }),
+});
+export type QueueJob = z.infer<typeof QueueJob>;
+
+/** A hash of everything that a replay reads. It ignores how the file was named, packed or cut into batches. */
+export function hashEvents(recording: Recording): string {
+  const columns = ['keys', 'kinds', 'times', 'sizes', 'ttls'] as const;
+  const hashes = columns.map(() => createHash('sha256'));
+  for (const batch of play(recording)) {
+    for (const [index, column] of columns.entries()) hashes[index].update(batch[column] ?? '');
+  }
+  const whole = createHash('sha256').update(JSON.stringify(recording.hints.timeline ?? null));
+  for (const hash of hashes) whole.update(hash.digest());
+  return whole.digest('hex');
+}
+
+export async function loadBullMq(): Promise<typeof import('bullmq')> {
+  try {
+    return await import('bullmq');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    throw new InputError('--queue needs the bullmq package; run "npm install bullmq@5" beside unstale.');
+  }
+}
+
+/** The address with no password, for messages. */
+export function queueAddress(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  if (!parsed?.hostname || !/^rediss?:$/.test(parsed.protocol)) {
+    throw new InputError('--queue must be a Redis URL, such as redis://127.0.0.1:6379.');
+  }
+  return `${parsed.protocol}//${parsed.host}`;
+}
+
+/** Connects once with no retries, so that a wrong address is an error and a later outage only a pause. */
+export async function reachQueue(url: string): Promise<ConnectionOptions> {
+  const address = queueAddress(url);
+  const { Queue } = await loadBullMq();
+  const probe = new Queue(QUEUE_NAME, { connection: { url, retryStrategy: () => null } });
+  let cause: Error | undefined;
+  probe.on('error', (error) => (cause ??= error));
+  try {
+    await probe.getWaitingCount();
+  } catch (error) {
+    const { message, code } = (cause ?? error) as NodeJS.ErrnoException;
+    throw new InputError(`--queue: cannot use Redis at ${address} (${message || code}); check the URL and the server.`);
+  } finally {
+    await probe.close().catch(() => {});
+  }
+  return { url, maxRetriesPerRequest: null, retryStrategy: (attempt) => Math.min(attempt * 100, 2000) };
+}

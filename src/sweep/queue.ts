@@ -1,0 +1,85 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Queue } from 'bullmq';
+import { InputError } from '../base/errors.ts';
+import type { ReplayOutcome } from '../replay/replay.ts';
+import { samplesPath } from '../trace/source.ts';
+import type { WorkloadOptions } from '../trace/source-options.ts';
+import type { Recording } from '../workload/recording.ts';
+import type { SweepOptions } from './options.ts';
+import { hashEvents, loadBullMq, QUEUE_NAME, type QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
+import type { Runner } from './runner.ts';
+
+/** How long results wait in Redis for an interrupted sweep to come back. */
+const KEPT = { age: 7 * 86_400 };
+const FIRST_POLL_MS = 20;
+const LONGEST_POLL_MS = 2000;
+
+/** The options as a worker in another folder needs them. */
+function portable({ queue: _, ...options }: WorkloadOptions & SweepOptions): QueueJob['workload'] {
+  const samples = samplesPath(options.updates ?? '');
+  const located = {
+    ...options,
+    trace: [options.trace ?? []].flat().map((path) => (path === '-' ? path : resolve(path))),
+    catalog: options.catalog && resolve(options.catalog),
+    updates: samples ? `file:${resolve(samples)}` : options.updates,
+  };
+  const cacheFields = ['policy', 'size', 'freshness'];
+  return JSON.parse(JSON.stringify(located, (field, value) => (cacheFields.includes(field) ? undefined : value)));
+}
+
+class QueueRunner implements Runner {
+  private readonly queue: Queue<QueueJob, ReplayOutcome>;
+  private readonly common: Pick<QueueJob, 'release' | 'workload' | 'longestWarmup'>;
+  private readonly hashes = new WeakMap<Recording, string>();
+  private readonly stopping = new AbortController();
+
+  constructor(queue: Queue<QueueJob, ReplayOutcome>, workload: QueueJob['workload'], longestWarmup: number) {
+    this.queue = queue;
+    this.common = { release: RELEASE, workload, longestWarmup };
+  }
+
+  async replay(recording: Recording, setup: QueueJob['setup']): Promise<ReplayOutcome> {
+    const eventsHash = this.hashes.get(recording) ?? hashEvents(recording);
+    this.hashes.set(recording, eventsHash);
+    const data = { ...this.common, keyStride: recording.keyStride, eventsHash, setup };
+    // The same work always has the same id, so a sweep that is run again finds what has been done.
+    const jobId = createHash('sha256')
+      .update(JSON.stringify([RELEASE, eventsHash, setup]))
+      .digest('hex');
+    const earlier = await this.queue.getJob(jobId);
+    if (earlier?.finishedOn && !earlier.returnvalue) await earlier.remove();
+
+    for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.3, LONGEST_POLL_MS)) {
+      const job = await this.queue.getJob(jobId);
+      if (job?.returnvalue) return job.returnvalue;
+      if (job?.finishedOn) throw new InputError(job.failedReason);
+      // This also puts back a job that a restarted Redis has lost.
+      if (!job) await this.queue.add('replay', data, { jobId, removeOnComplete: KEPT, removeOnFail: KEPT });
+      await sleep(pause);
+      this.stopping.signal.throwIfAborted();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.stopping.abort();
+    await this.queue.close();
+  }
+}
+
+/** Hands replays to `unstale worker` processes through BullMQ. */
+export async function queueRunner(options: WorkloadOptions & SweepOptions, longestWarmup: number): Promise<Runner> {
+  const connection = await reachQueue(options.queue as string);
+  const { Queue } = await loadBullMq();
+  const queue = new Queue<QueueJob, ReplayOutcome>(QUEUE_NAME, { connection });
+  // The connection retries by itself, and the sweep waits.
+  queue.on('error', () => options.onProgress?.({ stage: 'waiting for Redis' }));
+  if ((await queue.getWorkersCount().catch(() => undefined)) === 0) {
+    options.onProgress?.({
+      stage: 'waiting for a worker',
+      notice: 'No worker is running yet; start "unstale worker".',
+    });
+  }
+  return new QueueRunner(queue, portable(options), longestWarmup);
+}

@@ -1,0 +1,78 @@
+// One replay that needs no foresight runs as the events are read, with no copy of them kept.
+import { on } from 'node:events';
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { Replay, type ReplayOutcome } from '../replay/replay.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
+import { BATCH_EVENTS, type Batch } from '../workload/batch.ts';
+import { packBatch, packedBytes } from '../workload/packed-batch.ts';
+import type { Workload } from '../workload/workload.ts';
+import { parseThreads } from './local.ts';
+import type { SweepOptions } from './options.ts';
+import type { StreamedBatch, StreamStart } from './stream-follower.ts';
+
+/** Below this many events, starting a thread takes longer than it saves. */
+const EVENTS_WORTH_A_THREAD = 3e6;
+const BATCHES_AHEAD = 16;
+
+interface Consumer {
+  feed(batch: Batch): void | Promise<void>;
+  finish(): ReplayOutcome | Promise<ReplayOutcome>;
+  close?(): Promise<unknown>;
+}
+
+/** Replays on another thread, so that reading and replaying each have a core and its cache. */
+function otherThread(start: StreamStart): Consumer {
+  const worker = new Worker(createRequire(import.meta.url).resolve('#replay-thread'), {
+    workerData: start,
+    execArgv: [],
+  });
+  const answers = on(worker, 'message');
+  const buffers: SharedArrayBuffer[] = [];
+  let sent = 0;
+  return {
+    async feed(batch) {
+      if (sent >= BATCHES_AHEAD) await answers.next();
+      const buffer = (buffers[sent++ % BATCHES_AHEAD] ??= new SharedArrayBuffer(
+        packedBytes(start.columns, BATCH_EVENTS),
+      ));
+      packBatch(batch, start.columns, buffer);
+      worker.postMessage({ buffer, length: batch.length, keyLimit: batch.keyLimit } satisfies StreamedBatch);
+    },
+    async finish() {
+      worker.postMessage(null);
+      for (;;) {
+        const [outcome] = (await answers.next()).value;
+        if (outcome) return outcome;
+      }
+    },
+    close: () => worker.terminate(),
+  };
+}
+
+function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, options: SweepOptions): Consumer {
+  const hints = workload.hints();
+  const expectedEvents = first.length / (workload.progress() || 1);
+  // A table of ranks is still growing, so a copy of it would fall behind.
+  const shareable = !(hints.ranks instanceof Int32Array);
+  return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && parseThreads(options.threads) > 1
+    ? otherThread({ setup, columns: workload.columns, hints })
+    : new Replay(setup, workload.hints);
+}
+
+export async function replayStream(
+  setup: ReplaySetup,
+  workload: Workload,
+  options: SweepOptions,
+): Promise<ReplayOutcome> {
+  let consumer: Consumer | undefined;
+  try {
+    for await (const batch of workload.batches()) {
+      if (batch.length > 0) await (consumer ??= chooseConsumer(setup, workload, batch, options)).feed(batch);
+      options.onProgress?.({ stage: 'replaying', share: workload.progress() });
+    }
+    return await (consumer ?? new Replay(setup, workload.hints)).finish();
+  } finally {
+    await consumer?.close?.();
+  }
+}

@@ -1,0 +1,65 @@
+import { InputError } from '../base/errors.ts';
+import { formatCount } from '../base/format.ts';
+import type { Source } from '../trace/source.ts';
+import type { WorkloadOptions } from '../trace/source-options.ts';
+import { discard, type Recording, record } from '../workload/recording.ts';
+import { syntheticWorkload } from '../workload/synthetic.ts';
+import type { Workload } from '../workload/workload.ts';
+import { inlineRunner, parseThreads, threadRunner } from './local.ts';
+import type { SweepOptions } from './options.ts';
+import type { Runner } from './runner.ts';
+
+/** Below this many events in all, starting threads takes longer than it saves. */
+const EVENTS_WORTH_THREADS = 8e6;
+
+/** The source's events. A synthetic one is drawn long enough for this warm-up before its counted requests. */
+export function eventsOf(source: Source, warmup: number): Workload {
+  if (source.kind === 'trace') return source.workload;
+  const { traffic, requests, seed, summary } = source;
+  const drawn = syntheticWorkload(traffic, { requests: warmup + requests, seed, drawn: 'first' });
+  return { ...drawn, summary: () => summary };
+}
+
+export function checkWarmup(warmup: number, requests: number): void {
+  if (warmup < requests) return;
+  const all = formatCount(requests);
+  throw new InputError(
+    `--warmup ${formatCount(warmup)} leaves none of the trace's ${all} requests to count; lower it.`,
+  );
+}
+
+export interface Sweep {
+  readonly recording: Recording;
+  readonly runner: Runner;
+}
+
+export interface SweepNeeds {
+  readonly workload: Workload;
+  /** The longest warm-up of any replay. */
+  readonly warmup: number;
+  /** About how many replays there will be. */
+  readonly replays: number;
+}
+
+/** Parses the workload once, and lends `work` the recording and a runner for its replays. */
+export async function withSweep<Answer>(
+  options: WorkloadOptions & SweepOptions,
+  { workload, warmup, replays }: SweepNeeds,
+  work: (sweep: Sweep) => Promise<Answer>,
+): Promise<Answer> {
+  const threads = Math.min(parseThreads(options.threads), replays);
+  let runner: Runner | undefined;
+  let recording: Recording | undefined;
+  try {
+    // The queue is reached first, so that a wrong address is found before a long read.
+    if (options.queue !== undefined) runner = await (await import('./queue.ts')).queueRunner(options, warmup);
+    recording = await record(workload, () => options.onProgress?.({ stage: 'reading', share: workload.progress() }));
+    checkWarmup(warmup, recording.requests);
+    const parallel = threads > 1 && recording.events * replays >= EVENTS_WORTH_THREADS;
+    runner ??= parallel ? await threadRunner(threads) : inlineRunner();
+    return await work({ recording, runner });
+  } finally {
+    await runner?.close();
+    if (recording) discard(recording);
+  }
+}

@@ -1,0 +1,112 @@
+import { hostname } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { InputError } from '../base/errors.ts';
+import { formatSize } from '../base/format.ts';
+import { parseDuration, type Quantity } from '../base/quantities.ts';
+import type { ReplayOutcome } from '../replay/replay.ts';
+import { openSource } from '../trace/source.ts';
+import type { WorkloadOptions } from '../trace/source-options.ts';
+import { sampleKeys } from '../workload/key-sample.ts';
+import { discard, type Recording, record } from '../workload/recording.ts';
+import { parseThreads, threadRunner } from './local.ts';
+import { hashEvents, loadBullMq, QUEUE_NAME, QueueJob, queueAddress, RELEASE, reachQueue } from './queue-protocol.ts';
+import { eventsOf } from './sweep.ts';
+
+const RECORDINGS_KEPT = 3;
+
+export interface WorkerOptions {
+  readonly queue: string;
+  /** This machine's copy of the trace, in place of the paths that jobs name. */
+  readonly trace: readonly string[];
+  readonly threads?: Quantity;
+  /** How long after this worker falls silent its jobs go to another. */
+  readonly lostAfter?: Quantity;
+  readonly log: (line: string) => void;
+}
+
+async function recordFor(job: QueueJob, ownTrace: readonly string[]): Promise<Recording> {
+  const asked = job.workload as WorkloadOptions;
+  const named = [asked.trace ?? []].flat();
+  const trace = named.length > 0 && ownTrace.length > 0 ? ownTrace : named;
+  if (trace.includes('-')) throw new InputError('the sweep read standard input, so name the trace after "worker".');
+  const source = await openSource({ ...asked, trace });
+  // Pausing between batches lets the worker renew its locks during a long read.
+  const whole = await record(eventsOf(source, job.longestWarmup), () => setImmediate());
+  const recording = job.keyStride > 1 ? await sampleKeys(whole, job.keyStride).finally(() => discard(whole)) : whole;
+  if (hashEvents(recording) === job.eventsHash) return recording;
+  discard(recording);
+  const what = trace.join(', ') || 'the synthetic workload';
+  throw new InputError(`${what} differs from the sweep's (the hashes do not match); give both the same files.`);
+}
+
+/** The last few workloads, so that a sweep's many jobs share one parse. */
+class Recordings {
+  private readonly kept = new Map<string, { readonly recording: Promise<Recording>; users: number }>();
+
+  async lend<Answer>(
+    hash: string,
+    read: () => Promise<Recording>,
+    use: (it: Recording) => Promise<Answer>,
+  ): Promise<Answer> {
+    const entry = this.kept.get(hash) ?? { recording: read(), users: 0 };
+    this.kept.delete(hash);
+    this.kept.set(hash, entry);
+    entry.users++;
+    try {
+      return await use(await entry.recording);
+    } finally {
+      entry.users--;
+      // A failed read is forgotten, since the file may be put right.
+      await entry.recording.catch(() => this.kept.delete(hash));
+      this.trim(RECORDINGS_KEPT);
+    }
+  }
+
+  trim(most: number): void {
+    for (const [hash, { recording, users }] of this.kept) {
+      if (this.kept.size <= most || users > 0) continue;
+      this.kept.delete(hash);
+      recording.then(discard, () => {});
+    }
+  }
+}
+
+/** Takes sweep jobs until the function that it resolves with is called, which lets running jobs finish. */
+export async function startWorker(options: WorkerOptions): Promise<() => Promise<void>> {
+  const threads = parseThreads(options.threads);
+  const lockDuration = Math.ceil(parseDuration(options.lostAfter ?? '30s', '--lost-after') * 1000);
+  if (lockDuration < 500) throw new InputError('--lost-after must be at least 500ms.');
+  const connection = await reachQueue(options.queue);
+  const { Worker } = await loadBullMq();
+  const runner = await threadRunner(threads);
+  const recordings = new Recordings();
+
+  async function take(data: unknown): Promise<ReplayOutcome> {
+    const { data: job } = QueueJob.safeParse(data);
+    if (!job) throw new InputError('this is not a sweep job.');
+    if (job.release !== RELEASE) throw new InputError(`it runs unstale ${RELEASE}, and the sweep ${job.release}.`);
+    const { policy, size, freshness } = job.setup;
+    options.log(`replaying ${policy}, ${formatSize(size)}, ${freshness}`);
+    const read = (): Promise<Recording> => recordFor(job, options.trace);
+    return recordings.lend(job.eventsHash, read, (recording) => runner.replay(recording, job.setup));
+  }
+
+  const refuse = (error: Error): never => {
+    options.log(`refused a job: ${error.message}`);
+    throw new Error(`The worker on ${hostname()} refused a job: ${error.message}`);
+  };
+  const timing = { lockDuration, stalledInterval: Math.ceil(lockDuration / 2), maxStalledCount: 5 };
+  const worker = new Worker(QUEUE_NAME, ({ data }) => take(data).catch(refuse), {
+    connection,
+    concurrency: threads,
+    ...timing,
+  });
+  worker.on('error', (error: NodeJS.ErrnoException) => options.log(`Redis: ${error.message || error.code}`));
+  await worker.waitUntilReady();
+  options.log(`taking jobs from ${queueAddress(options.queue)}, ${threads} at a time`);
+  return async () => {
+    await worker.close();
+    await runner.close();
+    recordings.trim(0);
+  };
+}

@@ -1,0 +1,49 @@
+import { withRoom } from '../../base/arrays.ts';
+import {
+  openTemporary,
+  readTemporary,
+  removeTemporary,
+  type TemporaryFile,
+  writeTemporary,
+} from '../../workload/temporary-file.ts';
+
+const MOST_BYTES_IN_MEMORY = 4 * 2 ** 20;
+
+const abandoned = new FinalizationRegistry(removeTemporary);
+
+/** Bytes set aside for a while: in memory if they are few, and otherwise in a temporary file. */
+export class Scratch {
+  length = 0;
+  private memory = new Uint8Array(0);
+  private file: TemporaryFile | undefined;
+
+  write(bytes: Uint8Array, position = this.length): void {
+    const end = position + bytes.length;
+    if (this.file || end > MOST_BYTES_IN_MEMORY) writeTemporary(this.file ?? this.moveToFile(), bytes, position);
+    else {
+      this.memory = withRoom(this.memory, end);
+      this.memory.set(bytes, position);
+    }
+    this.length = Math.max(this.length, end);
+  }
+
+  /** Fills as much of `target` as there are bytes for, and returns their number. */
+  read(target: Uint8Array, position: number): number {
+    const length = Math.min(target.length, this.length - position);
+    if (!this.file) target.set(this.memory.subarray(position, position + length));
+    else readTemporary(this.file, target, length, position);
+    return length;
+  }
+
+  close(): void {
+    if (abandoned.unregister(this)) removeTemporary(this.file as TemporaryFile);
+  }
+
+  private moveToFile(): TemporaryFile {
+    this.file = openTemporary();
+    abandoned.register(this, this.file, this);
+    writeTemporary(this.file, this.memory.subarray(0, this.length), 0);
+    this.memory = new Uint8Array(0);
+    return this.file;
+  }
+}

@@ -1,0 +1,162 @@
+import { BATCH_EVENTS, type Batch, type Columns, createBatch, REQUEST, UPDATE } from '../../workload/batch.ts';
+import type { Settings } from '../options.ts';
+import { ACTION_BITS, ACTION_MASK, EXPIRE, FILL, isWrite, OTHER_RESPONSE, SET, WHOLE_RESPONSE } from './actions.ts';
+import { ChangeDetector } from './changes.ts';
+import { FillDetector } from './fills.ts';
+import { WINDOW_ROWS } from './row-sorter.ts';
+import { ABSENT, NO_TTL, type RowShape, type Rows, rowShape } from './rows.ts';
+
+const FOR_EVER = Number.POSITIVE_INFINITY;
+
+/** What parsing has found out about the rows. */
+export interface RowFacts {
+  readonly columns: Columns;
+  readonly keys: number;
+  readonly web: boolean;
+  readonly sizesHaveHeaders: boolean;
+  /** Whether any row may make no event: a set, which may be a fill, or a TTL's change. */
+  readonly hasSets: boolean;
+  /** Whether a key's first read is taken to have missed, where the trace does not say. */
+  readonly guessesMisses: boolean;
+  readonly hasGaps: boolean;
+  /** Whether the rows were read in time order. */
+  readonly inOrder: boolean;
+}
+
+/** Turns rows in time order into requests and updates. */
+export class EventMaker {
+  readonly batch: Batch;
+  readonly guessesMisses: boolean;
+  requests = 0;
+  updates = 0;
+  fills = 0;
+  /** Sets that were not fills. */
+  changingSets = 0;
+  /** The row time of the first event. */
+  origin = Number.NaN;
+  duration = 0;
+  /** The most seconds between two events. */
+  longestGap = 0;
+  /** By an event's key, the row's. Numbering them in time order makes results the same for any order of lines. */
+  private readonly rowKeys: Int32Array | undefined;
+  readonly changeDetector: ChangeDetector | undefined;
+  private readonly fillDetector: FillDetector | undefined;
+  /** By a row's key: the event's plus 1. */
+  private readonly eventKeys: Int32Array | undefined;
+  /** By a row's key: the latest size and TTL given for it, or before any, the first. */
+  private readonly sizes: Float64Array | undefined;
+  private readonly ttls: Float64Array | undefined;
+  private readonly shape: RowShape;
+  private readonly writes: Settings['writes'];
+
+  constructor(
+    { columns, keys, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
+    writes: Settings['writes'],
+  ) {
+    this.batch = createBatch(columns);
+    this.shape = rowShape(columns);
+    this.writes = writes;
+    this.guessesMisses = guessesMisses;
+    const keepsNumbers = inOrder && !hasSets && writes !== 'ignore';
+    this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
+    this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
+    this.sizes = columns.sizes && (hasGaps || web) ? new Float64Array(keys) : undefined;
+    this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
+    this.fillDetector = hasSets && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
+    const seesChanges = web && (writes === undefined || writes === 'updates');
+    this.changeDetector = seesChanges ? new ChangeDetector(keys, sizesHaveHeaders) : undefined;
+  }
+
+  /** Whether the batch might not hold the events of another run of rows. */
+  get full(): boolean {
+    return this.batch.length > BATCH_EVENTS - 2 * WINDOW_ROWS;
+  }
+
+  /** Whether it tells sets that fill from sets that update. */
+  get sortsSets(): boolean {
+    return this.fillDetector !== undefined && this.fills + this.changingSets > 0;
+  }
+
+  rowKeyOf(key: number): number {
+    return this.rowKeys?.[key] ?? key;
+  }
+
+  /** A miss or a 304 has no size, and a read no TTL: a first pass finds those that later rows give. */
+  preview({ words, values, start, end }: Rows): void {
+    const { sizes, ttls, shape } = this;
+    for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
+      const key = words[at * 2];
+      const action = words[at * 2 + 1] & ACTION_MASK;
+      if (sizes?.[key] === 0 && action !== OTHER_RESPONSE) sizes[key] = values[at + shape.size];
+      const lacksTtl = ttls?.[key] === NO_TTL || (ttls?.[key] === FOR_EVER && action === EXPIRE);
+      if (lacksTtl && values[at + shape.ttl] !== NO_TTL) ttls[key] = values[at + shape.ttl];
+    }
+  }
+
+  add({ words, values, start, end }: Rows): void {
+    const { sizes, ttls, shape, fillDetector, changeDetector, batch } = this;
+    const { stride } = shape;
+    const before = batch.length;
+    for (let at = start * stride; at < end * stride; at += stride) {
+      const key = words[at * 2];
+      const tag = words[at * 2 + 1];
+      const action = tag & ACTION_MASK;
+      const time = shape.time === ABSENT ? 0 : values[at + shape.time];
+      const givenSize = shape.size === ABSENT ? 0 : values[at + shape.size];
+      const givenTtl = shape.ttl === ABSENT ? NO_TTL : values[at + shape.ttl];
+      if (sizes && givenSize > 0 && action !== OTHER_RESPONSE) sizes[key] = givenSize;
+      if (ttls && givenTtl !== NO_TTL) ttls[key] = givenTtl;
+      const ttl = ttls === undefined || ttls[key] === NO_TTL ? FOR_EVER : ttls[key];
+      const isFill = fillDetector?.observe(action, key, time / 1e9, ttl) === true;
+
+      const first = batch.length;
+      if (isWrite(action)) this.addWrite(action, key, isFill);
+      else if (action !== EXPIRE) {
+        const wholeSize = action === WHOLE_RESPONSE ? givenSize : 0;
+        if (changeDetector?.observe(key, wholeSize, tag >>> ACTION_BITS)) this.emit(UPDATE, key);
+        this.emit(REQUEST, key);
+      }
+      for (let event = first; event < batch.length; event++) {
+        if (Number.isNaN(this.origin)) this.origin = time;
+        if (batch.times) batch.times[event] = (time - this.origin) / 1e9;
+        if (batch.sizes) batch.sizes[event] = sizes === undefined || sizes[key] === 0 ? givenSize : sizes[key];
+        if (batch.ttls) batch.ttls[event] = ttl;
+      }
+    }
+    if (batch.times) this.noteTimes(batch.times, before);
+  }
+
+  private noteTimes(times: Float64Array, start: number): void {
+    let { duration, longestGap } = this;
+    for (let event = start; event < this.batch.length; event++) {
+      if (times[event] - duration > longestGap) longestGap = times[event] - duration;
+      duration = times[event];
+    }
+    this.duration = duration;
+    this.longestGap = longestGap;
+  }
+
+  private addWrite(action: number, key: number, isFill: boolean): void {
+    if (isFill) this.fills++;
+    else if (this.writes === 'reads') this.emit(REQUEST, key);
+    else if (this.writes !== 'ignore') {
+      if (action === SET || action === FILL) this.changingSets++;
+      this.changeDetector?.forget(key);
+      this.emit(UPDATE, key);
+    }
+  }
+
+  private emit(kind: number, key: number): void {
+    const { batch, eventKeys, rowKeys } = this;
+    if (eventKeys?.[key] === 0 && rowKeys) {
+      rowKeys[batch.keyLimit] = key;
+      eventKeys[key] = batch.keyLimit + 1;
+    }
+    const number = eventKeys === undefined ? key : eventKeys[key] - 1;
+    if (number === batch.keyLimit) batch.keyLimit++;
+    batch.keys[batch.length] = number;
+    batch.kinds[batch.length++] = kind;
+    if (kind === REQUEST) this.requests++;
+    else this.updates++;
+  }
+}

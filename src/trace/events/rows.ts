@@ -1,0 +1,41 @@
+import type { Columns } from '../../workload/batch.ts';
+
+/** The place of a column that the trace lacks. */
+export const ABSENT = 0;
+/** The TTL of a row that does not give one. */
+export const NO_TTL = -1;
+
+/** A parsed line is a row of doubles. The first holds its key and its tag as two words, and the rest are optional. */
+export interface RowShape {
+  readonly stride: number;
+  /** Nanoseconds from the first line read. Whole numbers keep the digits that a fraction of a second would lose. */
+  readonly time: number;
+  readonly size: number;
+  readonly ttl: number;
+}
+
+export function rowShape({ times, sizes, ttls }: Columns): RowShape {
+  let stride = 1;
+  const [time, size, ttl] = [times, sizes, ttls].map((present) => (present ? stride++ : ABSENT));
+  return { stride, time, size, ttl };
+}
+
+/** Rows side by side, of which those from `start` up to `end` are in use. */
+export class Rows {
+  start = 0;
+  end = 0;
+  readonly values: Float64Array;
+  readonly words: Int32Array;
+  private readonly stride: number;
+
+  constructor({ stride }: RowShape, capacity: number) {
+    this.stride = stride;
+    this.values = new Float64Array(capacity * stride);
+    this.words = new Int32Array(this.values.buffer);
+  }
+
+  /** The memory of the first rows. */
+  bytes(rows: number): Uint8Array {
+    return new Uint8Array(this.values.buffer, 0, rows * this.stride * 8);
+  }
+}

@@ -1,0 +1,245 @@
+import { quote } from '../../base/text.ts';
+import { find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
+import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPONSE } from '../events/actions.ts';
+import { isNumericKey } from '../events/key-table.ts';
+import type { RowWriter } from '../events/row-writer.ts';
+import { NO_TTL } from '../events/rows.ts';
+import { BLANK, hashEtag, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
+import { LONGEST_TIME } from '../fields/calendar.ts';
+import { plainName } from '../fields/names.ts';
+import type { DecimalMark } from '../fields/numbers.ts';
+import { methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
+import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
+import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../formats/format.ts';
+import type { Role, Settings } from '../options.ts';
+import { CellReader, NO_COLUMN, type Table } from './table.ts';
+
+const PROTOCOL = Buffer.from(' HTTP/');
+
+export interface Layout {
+  /** Each role's column, or `NO_COLUMN`. */
+  readonly places: Readonly<Record<Role, number>>;
+  /** Whether methods and statuses decide what a record means. */
+  readonly web: boolean;
+  /** Whether the key's cell holds a method too: `GET /path HTTP/1.1`. */
+  readonly requestLine: boolean;
+  readonly times: TimeSpelling | undefined;
+  readonly ttlMark: DecimalMark;
+  readonly ttlUnit: string;
+}
+
+/** The three digits of `200`, `200 OK` or Squid's `TCP_HIT/200`, or -1. */
+function readStatus(bytes: Buffer, start: number, end: number): number {
+  const from = isDigit(bytes[start]) ? start : find(bytes, SLASH, start, end) + 1;
+  const status = wholeNumber(bytes, from, find(bytes, SPACE, from, end));
+  return status < 1000 ? status : -1;
+}
+
+/** Turns a table's cells into rows. Each step returns a problem, as words that follow "line 7", if it meets one. */
+export class RowReader extends CellReader {
+  private readonly table: Table;
+  private readonly layout: Layout;
+  private readonly places: Layout['places'];
+  private readonly writer: RowWriter;
+  private readonly counts: RecordCounts;
+  private readonly times: TimeReader | undefined;
+  private readonly operations: Vocabulary<number>;
+  private readonly outcomes = new Vocabulary(outcomeOf);
+  /** A record needs this many cells. Later ones that it lacks are blank. */
+  private readonly needed: number;
+  /** The key's name, where nothing else in a repeated header would fail to parse. */
+  private readonly headerKey: Buffer | undefined;
+  private readonly dateAndTime = Buffer.alloc(LONGEST_TIME);
+  /** The key's host, path and query. */
+  private readonly spans = new Int32Array(6);
+  private action = READ;
+  private repeats = 1;
+  /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
+  private hasBody = true;
+
+  constructor(table: Table, layout: Layout, { ops }: Settings, writer: RowWriter, counts: RecordCounts) {
+    super(table, layout.places.key === 0 && table.delimiter !== undefined && table.format !== 'w3c');
+    const { key, time, date, op, status } = layout.places;
+    this.table = table;
+    this.layout = layout;
+    this.places = { ...layout.places };
+    this.writer = writer;
+    this.counts = counts;
+    this.times = layout.times && createTimeReader(layout.times);
+    this.operations = new Vocabulary((word) => (layout.web ? methodOf(word, ops) : operationOf(word, ops)));
+    this.needed = 1 + Math.max(...[key, time, date, op, status].filter((place) => place !== NO_COLUMN));
+    this.headerKey =
+      table.headerLines && !layout.times && table.names.length > 1 ? Buffer.from(table.names[key]) : undefined;
+  }
+
+  protected override comment(text: string): void {
+    super.comment(text);
+    this.table.note?.(text, this.writer, this.counts);
+  }
+
+  protected take(bytes: Buffer, start: number): void {
+    const { cells, counts } = this;
+    for (let column = cells.count; column < this.table.names.length; column++) cells.set(column, 0, 0);
+    const problem = cells.problem ?? this.convert(bytes);
+    if (problem !== undefined && this.isLayoutOnly(bytes)) return;
+    counts.records++;
+    if (problem !== undefined) counts.skip(this.line, problem, bytes, start);
+  }
+
+  /** Whether the line is an empty row, or the header again. */
+  private isLayoutOnly(bytes: Buffer): boolean {
+    const texts = this.cells.texts(bytes);
+    if (!texts.some(Boolean)) return this.cells.problem === undefined;
+    return texts.every(
+      (text, column) =>
+        (text !== '') === Boolean(this.table.names[column]) &&
+        plainName(text) === plainName(this.table.names[column] ?? ''),
+    );
+  }
+
+  private convert(bytes: Buffer): string | undefined {
+    const { cells, places, spans, writer } = this;
+    const { starts, ends } = cells;
+    if (cells.count < this.needed) return `has only ${cells.count} of ${this.table.names.length} fields`;
+    spans[2] = starts[places.key];
+    spans[3] = ends[places.key];
+    const problem = this.readTime(bytes) ?? this.readAction(bytes);
+    if (problem !== undefined) return problem;
+    if (this.action === IGNORED) {
+      this.counts.ignored++;
+      return undefined;
+    }
+    if (spans[2] === spans[3]) return 'has no key';
+    if (spans[3] - spans[2] > LONGEST_KEY) return KEY_TOO_LONG;
+    if (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey) && this.isLayoutOnly(bytes))
+      return 'is the header';
+    const amountProblem = this.readSizes(bytes) ?? this.readTtl(bytes) ?? this.readOutcome(bytes);
+    if (amountProblem !== undefined) return amountProblem;
+
+    const etag = places.etag === NO_COLUMN ? 0 : hashEtag(bytes, starts[places.etag], ends[places.etag]);
+    const number = cells.numbers[places.key];
+    const isNumeric = !writer.filters && isNumericKey(number, bytes[spans[2]]);
+    const inParts = places.host !== NO_COLUMN || places.query !== NO_COLUMN;
+    if (inParts) {
+      this.setSpan(0, bytes, places.host);
+      this.setSpan(4, bytes, places.query);
+    }
+    for (let repeat = 0; repeat < this.repeats; repeat++) {
+      const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (etag << ACTION_BITS);
+      if (inParts) writer.addUrl(tag, bytes, spans);
+      else if (isNumeric) writer.addNumeric(tag, number | 0);
+      else writer.add(tag, bytes, spans[2], spans[3]);
+    }
+    return undefined;
+  }
+
+  private setSpan(at: number, bytes: Buffer, column: number): void {
+    const { starts, ends } = this.cells;
+    this.spans[at] = starts[column];
+    this.spans[at + 1] = isBlankSpan(bytes, starts[column], ends[column]) ? starts[column] : ends[column];
+  }
+
+  private unreadable(role: Role, bytes: Buffer): string {
+    const text = this.cells.text(bytes, this.places[role]);
+    return text ? `has the unreadable ${role} ${quote(text)}` : `has no ${role}`;
+  }
+
+  private readTime(bytes: Buffer): string | undefined {
+    const { times, dateAndTime } = this;
+    if (times === undefined) return undefined;
+    const { starts, ends } = this.cells;
+    const { time, date } = this.places;
+    const whole = this.cells.numbers[time];
+    if (whole >= times.plainFrom && whole < times.plainTo) {
+      times.seconds = whole;
+      times.nanoseconds = 0;
+    } else if (date === NO_COLUMN) {
+      if (!times.read(bytes, starts[time], ends[time])) return this.unreadable('time', bytes);
+    } else {
+      let length = 0;
+      for (let at = starts[date]; at < ends[date]; at++) dateAndTime[length++] = bytes[at];
+      dateAndTime[length++] = SPACE;
+      for (let at = starts[time]; at < ends[time]; at++) dateAndTime[length++] = bytes[at];
+      const complete = starts[date] < ends[date] && starts[time] < ends[time] && length <= LONGEST_TIME;
+      if (!complete || !times.read(dateAndTime, 0, length)) return 'has an unreadable date or time';
+    }
+    this.writer.setTime(times);
+    return undefined;
+  }
+
+  private readAction(bytes: Buffer): string | undefined {
+    const { starts, ends } = this.cells;
+    const { op, status } = this.places;
+    const { web, requestLine } = this.layout;
+    if (requestLine) this.action = this.readRequestLine(bytes);
+    else if (op !== NO_COLUMN) this.action = this.operations.read(bytes, starts[op], ends[op]);
+    else this.action = web ? WHOLE_RESPONSE : READ;
+    if (this.action === UNKNOWN)
+      return `has the operation ${quote(this.cells.text(bytes, op))}, which --ops can explain`;
+    if (!web) return undefined;
+    const code = readStatus(bytes, starts[status], ends[status]);
+    // Apache writes a dash for a request that got no answer.
+    if (code < 0 && this.cells.text(bytes, status) !== '-') return this.unreadable('status', bytes);
+    const method = this.action;
+    this.action = webAction(method, Math.max(0, code));
+    this.hasBody = method === WHOLE_RESPONSE && code !== 206 && code !== 304;
+    return undefined;
+  }
+
+  /** Narrows the key to the request's target, and returns what its method means. */
+  private readRequestLine(bytes: Buffer): number {
+    const { spans } = this;
+    const start = spans[2];
+    const end = spans[3];
+    const space = find(bytes, SPACE, start, end);
+    if (space === end) return IGNORED;
+    let last = end - 1;
+    while (bytes[last] !== SPACE) last--;
+    spans[2] = space + 1;
+    if (last > space && hasAt(bytes, last, PROTOCOL)) spans[3] = last;
+    const action = this.operations.read(bytes, start, space);
+    return action === UNKNOWN ? IGNORED : action;
+  }
+
+  private readSizes(bytes: Buffer): string | undefined {
+    const { size, keySize } = this.places;
+    this.writer.size = 0;
+    if (size === NO_COLUMN || !this.hasBody) return undefined;
+    const { starts, ends, numbers } = this.cells;
+    const value = numbers[size] >= 0 ? numbers[size] : readSize(bytes, starts[size], ends[size]);
+    if (value === UNREADABLE) return this.unreadable('size', bytes);
+    const keyBytes = keySize === NO_COLUMN ? BLANK : readSize(bytes, starts[keySize], ends[keySize]);
+    if (value > 0) this.writer.size = value + Math.max(0, keyBytes);
+    // Traces that give the key's size apart show a miss as a value of size 0.
+    if (this.action === READ && value >= 0 && keyBytes >= 0) this.action = value === 0 ? MISS : HIT;
+    return undefined;
+  }
+
+  private readTtl(bytes: Buffer): string | undefined {
+    const { ttl } = this.places;
+    this.writer.ttl = NO_TTL;
+    if (ttl === NO_COLUMN) return undefined;
+    const { starts, ends } = this.cells;
+    const value = readTtl(bytes, starts[ttl], ends[ttl], this.layout.ttlMark, this.layout.ttlUnit);
+    if (value === UNREADABLE) return this.unreadable('ttl', bytes);
+    // As in memcached, 0 on a set is "for ever". On other operations it only fills the column.
+    if (value > 0 || (value === 0 && (this.layout.web || this.table.format === 'unstale'))) this.writer.ttl = value;
+    else if (value === 0 && (this.action === SET || this.action === FILL)) this.writer.ttl = Number.POSITIVE_INFINITY;
+    return undefined;
+  }
+
+  /** How often the record's operation was done, and whether any of those missed. */
+  private readOutcome(bytes: Buffer): string | undefined {
+    const { count, hit } = this.places;
+    const { starts, ends } = this.cells;
+    if (count !== NO_COLUMN) {
+      this.repeats = starts[count] === ends[count] ? 1 : readSize(bytes, starts[count], ends[count]);
+      if (this.repeats < 0 || this.repeats > MOST_REPEATS) return this.unreadable('count', bytes);
+    }
+    if (hit === NO_COLUMN || this.action > MISS) return undefined;
+    const hits = wholeNumber(bytes, starts[hit], ends[hit]);
+    if (hits < 0) this.action = this.outcomes.read(bytes, starts[hit], ends[hit]);
+    else this.action = hits < this.repeats ? MISS : HIT;
+    return undefined;
+  }
+}

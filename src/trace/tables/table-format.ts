@@ -1,0 +1,150 @@
+// From a table and a sample of its rows to a way of reading it.
+import { InputError } from '../../base/errors.ts';
+import { counted, listed, quote } from '../../base/text.ts';
+import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
+import type { Input } from '../bytes/input.ts';
+import { feedLines } from '../bytes/lines.ts';
+import { isWrite, UNKNOWN } from '../events/actions.ts';
+import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
+import { decimalMarkOf } from '../fields/numbers.ts';
+import { operationOf } from '../fields/operations.ts';
+import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
+import type { FileFormat } from '../formats/format.ts';
+import { ROLES, type Role, type Settings } from '../options.ts';
+import { type Column, columnsOf, holdsNumbers, isRequestLine, named } from './columns.ts';
+import { findRoles, type Roles } from './roles.ts';
+import { type Layout, RowReader } from './row-reader.ts';
+import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
+
+const SAMPLE_ROWS = 2000;
+const ODD_ENCODING = 'some of it is not UTF-8, and was read as Windows-1252; if keys look wrong, save it as UTF-8.';
+
+const COUNT_NAMES = ['count', 'requests', 'requestcount', 'frequency'];
+
+type Sample = readonly (readonly string[])[];
+
+function timeColumn(
+  input: Input,
+  table: Table,
+  { time, date }: Roles,
+  rows: Sample,
+  settings: Settings,
+): Promise<TimeColumn> | undefined {
+  if (!time) return undefined;
+  const joined = (cell: (index: number) => string): string =>
+    date ? `${cell(date.index)} ${cell(time.index)}` : cell(time.index);
+  const scan = async (visit: (value: string) => boolean): Promise<void> => {
+    const visitor = new CellVisitor(table, (cells, bytes) => visit(joined((index) => cells.text(bytes, index))));
+    for await (const _ of feedLines(input.name, textChunks(input), visitor)) if (visitor.done) break;
+  };
+  const values = date ? rows.slice(0, time.values.length).map((row) => joined((index) => row[index])) : time.values;
+  const timeUnit = settings.timeUnit ?? (table.format === 'unstale' ? 's' : undefined);
+  return readTimeColumn(
+    { file: input.name, name: time.label, delimiter: table.delimiter, values, scan },
+    { ...settings, timeUnit },
+  );
+}
+
+/** In an access log a fair share of them can be garbage, and in our own format a key is never taken apart. */
+function holdsRequestLines({ format }: Table, key: Column | undefined): boolean {
+  if (format === 'access') return key?.name === 'request';
+  return format !== 'unstale' && format !== 'keys' && mostly(key?.values ?? [], isRequestLine, 0.5);
+}
+
+function holdsMethods({ values }: Column): boolean {
+  return (
+    mostly(values, (value) => /^(get|head|post|put|patch|delete|purge|options|connect)$/i.test(value), 0.5) &&
+    !values.some((value) => /^set$/i.test(value))
+  );
+}
+
+function checkOperations(file: string, op: Column, settings: Settings): void {
+  const unknown = op.values.filter((value) => operationOf(value, settings.ops) === UNKNOWN);
+  if (unknown.length * 2 <= op.values.length) return;
+  const codes = [...new Set(unknown)].slice(0, 4).map(quote);
+  const fix = 'say what each means, as in --ops 0=read,1=write, or give --columns op=none';
+  throw new InputError(`${file}: column ${quote(op.label)} holds unknown operations (${codes.join(', ')}); ${fix}.`);
+}
+
+function columnWarnings({ names }: Table, roles: Roles, guessed: readonly Role[]): string[] {
+  const warnings: string[] = [];
+  if (guessed.length > 0) {
+    const guesses = ROLES.filter((role) => guessed.includes(role)).map(
+      (role) => `column ${quote(roles[role]?.label)} as the ${role}`,
+    );
+    const unused = names.length - Object.values(roles).filter(Boolean).length;
+    const rest = unused > 0 ? `, and left ${counted(unused, 'column')} unused` : '';
+    warnings.push(`going by their values, took ${listed(guesses, 'and')}${rest}; --columns overrides that.`);
+  }
+  const rounded = roles.key?.values.find((value) => /^\d[.,]\d+E\+\d\d$/.test(value));
+  if (rounded) {
+    warnings.push(`a spreadsheet seems to have rounded keys such as ${quote(rounded)}; export them as text.`);
+  }
+  return warnings;
+}
+
+/** Columns that were left unused, though they would change the answer. */
+function unusedWarnings(columns: readonly Column[], roles: Roles, requestLine: boolean, settings: Settings): string[] {
+  const unused = columns.filter((column) => !Object.values(roles).includes(column));
+  const lacking = (role: Role): boolean => !roles[role] && !settings.columns.has(role);
+  const isWriteWord = (value: string): boolean =>
+    /^[a-z]{3,}$/i.test(value) && isWrite(operationOf(value, settings.ops));
+  const op = lacking('op') && !requestLine && named(unused, NAMES.op).find(({ values }) => values.some(isWriteWord));
+  const count = lacking('count') && named(unused, COUNT_NAMES).find(holdsNumbers);
+  const sentences = [
+    op &&
+      `took every row as a read, though column ${quote(op.label)} holds ${quote(op.values.find(isWriteWord))}; give --columns op=${op.index + 1}, and --ops for its other words.`,
+    count &&
+      `took each row once, though column ${quote(count.label)} may count them; --columns count=${count.index + 1} repeats them.`,
+    requestLine &&
+      lacking('status') &&
+      'found no status column, so failed requests count too; name it, as in --columns status=9.',
+  ];
+  return sentences.filter((sentence) => typeof sentence === 'string');
+}
+
+/** `head` is the start of the file's text, up to a line feed. */
+export async function tableFormat(input: Input, head: Buffer, table: Table, settings: Settings): Promise<FileFormat> {
+  const file = input.name;
+  const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
+  if (rows.length === 0 && !table.roles)
+    throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
+  const columns = columnsOf(table.names, rows);
+  const { roles, guessed } = findRoles(file, table, columns, settings);
+  const { key, op, status, size, keySize, ttl, hit } = roles;
+  const requestLine = holdsRequestLines(table, key);
+  const web = status !== undefined && (table.roles !== undefined || requestLine || !op || holdsMethods(op));
+  if (op && !web) checkOperations(file, op, settings);
+  const time = await timeColumn(input, table, roles, rows, settings);
+  const hasValues = (column: Column | undefined): boolean =>
+    column !== undefined && rows.some((row) => /^[^-]*[1-9]/.test(row[column.index] ?? ''));
+
+  const layout: Layout = {
+    places: Object.fromEntries(ROLES.map((role) => [role, roles[role]?.index ?? NO_COLUMN])) as Layout['places'],
+    web,
+    requestLine,
+    times: time?.spelling,
+    ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
+    ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
+  };
+  // Our own format has places for a size and a TTL, which a file need not use.
+  const present = ROLES.filter((role) => roles[role] && (table.format !== 'unstale' || roles[role].values.length > 0));
+  return {
+    format: table.format,
+    columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
+    timeFormat: time?.words ?? null,
+    has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) },
+    web,
+    sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
+    showsMisses: hit !== undefined || keySize !== undefined,
+    timeUnitAssumed: time?.unitAssumed,
+    warnings: [
+      ...columnWarnings(table, roles, guessed),
+      ...unusedWarnings(columns, roles, requestLine, settings),
+      ...(time?.warning ? [time.warning] : []),
+      ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
+    ],
+    parse: (writer, counts) =>
+      feedLines(file, textChunks(input), new RowReader(table, layout, settings, writer, counts)),
+  };
+}

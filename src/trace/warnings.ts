@@ -1,0 +1,83 @@
+// What a reading assumed or left out, in words.
+import { InputError } from '../base/errors.ts';
+import { formatCount, formatDuration } from '../base/format.ts';
+import { counted } from '../base/text.ts';
+import type { EventMaker } from './events/event-maker.ts';
+import { FILL_SECONDS } from './events/fills.ts';
+import type { RowWriter } from './events/row-writer.ts';
+import type { FileFormat } from './formats/format.ts';
+import type { FileReading, Reading } from './trace.ts';
+
+const SKIPS_NAMED = 3;
+/** With fewer requests, slow or unrepeated traffic is no sign of a misreading. */
+const TELLING_REQUESTS = 50;
+/** A silence of over an hour and over this share of a trace is pointed out. */
+const GAP_SHARE = 0.8;
+const HOUR = 3600;
+
+export function fileWarnings(name: string, reading: FileReading, notes: readonly string[]): string[] {
+  const { records, skipped, firstSkipped, newestFirst, disordered } = reading;
+  const first = firstSkipped.slice(0, SKIPS_NAMED).map(({ line, reason }) => `line ${line} ${reason}`);
+  const sentences = [
+    ...notes,
+    skipped > 0 &&
+      `skipped ${formatCount(skipped)} of ${counted(records, 'line')}: ${first.join('; ')}${skipped > SKIPS_NAMED ? '; and more' : ''}.`,
+    newestFirst && 'it runs newest first, and was read from its end.',
+    disordered > 0 && `its times go out of order ${counted(disordered, 'time')}, so its lines were sorted.`,
+  ];
+  return sentences.filter((sentence) => sentence !== false).map((sentence) => `${name}: ${sentence}`);
+}
+
+function fillWarning(formats: readonly FileFormat[], { fills, changingSets, guessesMisses }: EventMaker): string {
+  if (!guessesMisses) {
+    const split = `Took ${formatCount(changingSets)} of ${counted(fills + changingSets, 'set')} as updates`;
+    return `${split}, since few follow a key's first read as fills would. --columns hit=NAME says which reads missed.`;
+  }
+  const soon = formats[0].has.times ? `within ${FILL_SECONDS}s of` : 'next after';
+  const miss = formats.every(({ showsMisses }) => showsMisses) ? 'a miss' : 'a read of a new, deleted or expired key';
+  const split = `Took ${formatCount(fills)} of ${counted(fills + changingSets, 'set')} as filling the cache, not as updates`;
+  return `${split}: adds, and sets ${soon} ${miss}. --writes updates counts them all.`;
+}
+
+function changeWarning(changes: number, returns: number): string {
+  const back = `; ${formatCount(returns)} went back to an earlier size, as compression or a broken download also does`;
+  const inferred = `Inferred ${counted(changes, 'update')} from a change in a URL's size or ETag${returns > 0 ? back : ''}`;
+  return `${inferred}. --writes ignore leaves all updates out.`;
+}
+
+export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter, events: EventMaker): string[] {
+  const { requests, updates, duration, longestGap, changeDetector, batch } = events;
+  const telling = requests >= TELLING_REQUESTS;
+  const isSlow = telling && duration > requests + updates && formats.some(({ timeUnitAssumed }) => timeUnitAssumed);
+  const sentences = [
+    events.sortsSets && fillWarning(formats, events),
+    changeDetector !== undefined &&
+      changeDetector.changes > 0 &&
+      changeWarning(changeDetector.changes, changeDetector.returns),
+    writer.manyHosts &&
+      'The log has several hosts or devices, so each key begins with its own; --columns host=none drops it.',
+    writer.lostTtls && "TTLs were left out, as the trace's first lines give none; to replay them, start it at one.",
+    telling &&
+      longestGap > Math.max(HOUR, duration * GAP_SHARE) &&
+      `Nothing happens for ${formatDuration(longestGap)} of the trace's ${formatDuration(duration)}, which lowers every rate; look for a stray time or a missing file.`,
+    telling &&
+      duration === 0 &&
+      batch.times !== undefined &&
+      'Every line has the same time, so no TTL runs out and rates are unknown; give --columns time=none with --rate.',
+    isSlow &&
+      `Took the times as seconds, which makes the trace ${formatDuration(duration)} long; --time-unit sets another unit.`,
+    telling &&
+      batch.keyLimit === requests + updates &&
+      'No key comes twice, so no cache can hit. Check the key column with unstale inspect.',
+  ];
+  return sentences.filter((sentence) => sentence !== false);
+}
+
+export function refuseNoRequests(names: readonly string[], { files, filtered }: Reading, writes: number): never {
+  const ignored = files.reduce((sum, file) => sum + file.ignored, 0);
+  let cause = 'give a trace with reads in it';
+  if (ignored > 0) cause = `its ${counted(ignored, 'line')} show no read that a cache could answer`;
+  if (writes > 0) cause = 'it holds only writes, which --writes reads would replay as requests';
+  if (filtered > 0) cause = `--key-prefix left out ${counted(filtered, 'line')}, so check it with unstale inspect`;
+  throw new InputError(`${names.join(', ')}: there are no requests; ${cause}.`);
+}
