@@ -1,4 +1,4 @@
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
+const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069\ufff9-\ufffb]/gu;
 const LONGEST_QUOTE = 80;
 
 /** Users' text with control and direction codes spelled out, so that it cannot act on a terminal. */

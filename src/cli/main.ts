@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { InputError } from '../base/errors.ts';
+import { InputError, wordingOf } from '../base/errors.ts';
+import { forShell } from '../base/spelling.ts';
 import { printable } from '../base/text.ts';
 
 const BAD_INPUT = 2;
@@ -59,7 +60,7 @@ export async function main(args: readonly string[]): Promise<number> {
     return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
-    complain(error instanceof Error ? error.message : String(error));
+    complain(error instanceof Error ? forShell(wordingOf(error)) : String(error));
     if (error instanceof InputError) return BAD_INPUT;
     if (process.env.UNSTALE_DEBUG) console.error(error);
     return FAILURE;
