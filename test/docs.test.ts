@@ -41,3 +41,14 @@ test('every link in the manual leads to a file and a heading', () => {
   expect(links.map(({ page }) => page)).toContain(join('docs', 'guides', 'nginx.md'));
   expect(broken).toEqual([]);
 });
+
+test('no table row in the manual is wider than 160 columns', () => {
+  const rows = PAGES.flatMap((page) =>
+    read(page)
+      .split('\n')
+      .map((text, index) => ({ place: `${page}:${index + 1}`, text }))
+      .filter(({ text }) => text.trimStart().startsWith('|')),
+  );
+  expect(rows.length).toBeGreaterThan(100);
+  expect(rows.filter(({ text }) => text.length > 160).map(({ place }) => place)).toEqual([]);
+});
