@@ -3,7 +3,8 @@ export { type Inspection, type InspectOptions, inspect } from './analysis/inspec
 export type { NetworkOptions } from './analysis/network/options.ts';
 export type { NetworkReport, NetworkResult } from './analysis/network/results.ts';
 export { network } from './analysis/network.ts';
-export { type PlanOptions, plan } from './analysis/plan.ts';
+export type { PlanOptions } from './analysis/plan/options.ts';
+export { plan } from './analysis/plan.ts';
 export {
   type DelayOptions,
   downloadDelay,

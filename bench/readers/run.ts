@@ -1,5 +1,7 @@
 // Times one reader on one file, in a process of its own: run.js ours|baseline KIND FILE
+import { parseOptions } from '../../src/base/options.ts';
 import { openTrace } from '../../src/trace/open.ts';
+import { TRACE_OPTIONS } from '../../src/trace/options.ts';
 import { BASELINES, type Counts } from './baselines.ts';
 
 export interface Measurement extends Counts {
@@ -8,7 +10,7 @@ export interface Measurement extends Counts {
 }
 
 async function readOurs(file: string): Promise<Counts> {
-  const trace = await openTrace([file], {});
+  const trace = await openTrace([file], parseOptions('read', TRACE_OPTIONS, {}));
   for await (const _ of trace.batches());
   return trace.summary();
 }

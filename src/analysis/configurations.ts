@@ -1,80 +1,83 @@
-// The caches that a user asks about, from options to checked values.
+// The caches that a user asks about.
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
-import { parseCount, parseList, parseSize, type Quantity, type Size } from '../base/quantities.ts';
-import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
-import { type PolicySpec, parsePolicy } from '../policy/catalog.ts';
-import type { Configuration } from '../replay/configuration.ts';
+import { countFrom, listOf, underHeading } from '../base/options.ts';
+import { parseSize, type Size } from '../base/quantities.ts';
+import { named } from '../base/spelling.ts';
+import { FRESHNESS_FORMS, type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import { POLICY_NAMES, parsePolicy } from '../policy/catalog.ts';
 import type { Columns } from '../workload/batch.ts';
 
-const MOST_CONFIGURATIONS = 100_000;
 const MOST_INSTANCES = 1024;
 
-/** Each list is one value, an array, or text with commas. */
-export interface ConfigurationOptions {
-  readonly policy?: string | readonly string[];
-  /** For one cache, in entries (`5000`, `10k`) or bytes (`64MiB`). */
-  readonly size?: Quantity | readonly Quantity[];
-  readonly freshness?: string | readonly string[];
+/** What every option that takes a list has. */
+export const LIST = { value: 'list', repeat: 'commas', heading: 'Caches (lists take commas)' } as const;
+
+export const CONFIGURATION_OPTIONS = underHeading(LIST.heading, {
+  /** One, an array, or text with commas. */
+  policy: {
+    ...LIST,
+    parse: listOf((text: string, name) => parsePolicy(text, name)),
+    default: 'lru',
+    help: POLICY_NAMES.join(', '),
+  },
+  /** For one cache, in entries (`5000`, `10k`) or bytes (`64MiB`). One, an array, or text with commas. */
+  size: { ...LIST, parse: listOf(parseSize), default: 1000, help: 'entries (5000, 10k) or bytes (64MiB) in one cache' },
+  /** One scheme, an array, or text with commas. */
+  freshness: {
+    ...LIST,
+    parse: listOf(parseFreshness),
+    default: 'none',
+    help: `${FRESHNESS_FORMS}; T is 60s or 500req`,
+  },
   /** The number of caches that share the requests at random. Default: 1. */
-  readonly instances?: Quantity;
+  instances: {
+    parse: countFrom(1, MOST_INSTANCES),
+    default: 1,
+    value: 'count',
+    help: 'caches that share the requests at random',
+  },
   /** Requests left uncounted. Default: none on a trace, enough on a synthetic workload. */
-  readonly warmup?: Quantity;
-}
+  warmup: {
+    parse: countFrom(0),
+    value: 'count',
+    help: 'requests left uncounted (default: none on a trace, enough otherwise)',
+  },
+});
 
-/** Undefined where the user gave none. */
-export interface Choices {
-  readonly policies: readonly PolicySpec[] | undefined;
-  readonly sizes: readonly Size[] | undefined;
-  readonly schemes: readonly FreshnessSpec[] | undefined;
-  readonly instances: number;
-  readonly warmup: number | undefined;
-}
-
-export function parseChoices({ policy, size, freshness, instances, warmup }: ConfigurationOptions): Choices {
-  const each = <Item extends Quantity, Parsed>(
-    value: Item | readonly Item[] | undefined,
-    flag: string,
-    parse: (item: Item | string, flag: string) => Parsed,
-  ): Parsed[] | undefined =>
-    value === undefined ? undefined : parseList(value, flag).map((item) => parse(item, flag));
-  const choices = {
-    policies: each(policy, '--policy', parsePolicy),
-    sizes: each<Quantity, Size>(size, '--size', parseSize),
-    schemes: each(freshness, '--freshness', parseFreshness),
-    instances: parseCount(instances ?? 1, '--instances', 1, MOST_INSTANCES),
-    warmup: warmup === undefined ? undefined : parseCount(warmup, '--warmup', 0),
-  };
-  const count = (choices.policies?.length ?? 1) * (choices.sizes?.length ?? 1) * (choices.schemes?.length ?? 1);
-  if (count > MOST_CONFIGURATIONS) {
-    const limit = formatCount(MOST_CONFIGURATIONS);
-    throw new InputError(
-      `These lists make ${formatCount(count)} configurations, over the limit of ${limit}; split them.`,
-    );
-  }
-  return choices;
-}
-
-/** Every combination, in the order typed. A list that was left out is `lru`, 1,000 entries or `none`. */
-export function combinations({ policies, sizes, schemes }: Choices): Configuration[] {
-  return (policies ?? [parsePolicy('lru', '--policy')]).flatMap((policy) =>
-    (sizes ?? [parseSize(1000, '--size')]).flatMap((size) =>
-      (schemes ?? [parseFreshness('none', '--freshness')]).map((freshness) => ({ policy, size, freshness })),
-    ),
+/** Refuses lists that make more than `most` of these things between them. */
+export function checkCombinations(lengths: readonly number[], things: string, most = 100_000): void {
+  const count = lengths.reduce((product, length) => product * length, 1);
+  if (count <= most) return;
+  throw new InputError(
+    `These lists make ${formatCount(count)} ${things}, over the limit of ${formatCount(most)}; split them.`,
   );
 }
 
+export function refusePerKeyOfTrace(): never {
+  throw new InputError(`${named('perKey')} needs the known ranks of a synthetic workload; leave out it or the trace.`);
+}
+
+export function checkSizes(sizes: readonly Size[], columns: Columns): void {
+  if (columns.sizes || sizes.every(({ unit }) => unit === 'entries')) return;
+  throw new InputError(
+    `${named('size')} is in bytes, but this workload has no object sizes; give it in entries, such as 10k.`,
+  );
+}
+
+export function refuseGivenTtls(scheme: string): never {
+  throw new InputError(`${scheme} needs each key's own TTL, and this workload has none; give one, such as 60s.`);
+}
+
 /** Refuses a size or a scheme that needs a column which the workload lacks. */
-export function checkColumns({ sizes, schemes }: Choices, columns: Columns): void {
-  if (!columns.sizes && sizes?.some(({ unit }) => unit === 'bytes')) {
-    throw new InputError('--size is in bytes, but this workload has no object sizes; give it in entries, such as 10k.');
-  }
-  for (const { text, ttl } of schemes?.filter(hasTtl) ?? []) {
-    if (ttl === 'given' && !columns.ttls) {
-      throw new InputError(`${text} needs each key's own TTL, and this workload has none; give one, such as 60s.`);
-    }
+export function checkColumns(sizes: readonly Size[], schemes: readonly FreshnessSpec[], columns: Columns): void {
+  checkSizes(sizes, columns);
+  for (const { text, ttl } of schemes.filter(hasTtl)) {
+    if (ttl === 'given' && !columns.ttls) refuseGivenTtls(text);
     if (!columns.times && (ttl === 'given' || ttl.unit === 'seconds')) {
-      throw new InputError(`${text} needs times, and this trace has none; add --rate, or give a TTL such as 500req.`);
+      throw new InputError(
+        `${text} needs times, and this trace has none; add ${named('rate')}, or give a TTL such as 500req.`,
+      );
     }
   }
 }

@@ -4,19 +4,20 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
-import { parseChoice } from '../base/quantities.ts';
+import { type Given, type OptionTable, oneOf, parseSwitch, underHeading } from '../base/options.ts';
+import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
-import type { SweepOptions } from '../sweep/options.ts';
-import { openSource, type SyntheticSource } from '../trace/source.ts';
-import type { SyntheticOptions } from '../trace/source-options.ts';
+import { type OnProgress, SWEEP_OPTIONS } from '../sweep/options.ts';
+import { openSynthetic, type SyntheticSource } from '../trace/source.ts';
+import { SYNTHETIC_OPTIONS } from '../trace/source-options.ts';
 import { csvTrace, keyLines, oracleGeneralTrace } from '../trace/writers.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
 import { meanInterval } from '../workload/update-interval.ts';
 import type { Workload, WorkloadSummary } from '../workload/workload.ts';
-import { checkOptions } from './known-options.ts';
+import { parseAnalysisOptions } from './options.ts';
 
-export const GENERATED_FORMATS = ['csv', 'oracleGeneral', 'keys'] as const;
+const GENERATED_FORMATS = ['csv', 'oracleGeneral', 'keys'] as const;
 
 /** Past both of these, the file's length would follow keys × updates instead of the requests. */
 const MOST_UPDATES_A_REQUEST = 30;
@@ -28,14 +29,40 @@ interface OutputStream {
   write(chunk: string | Uint8Array): boolean;
 }
 
-export interface GenerateOptions extends SyntheticOptions, Pick<SweepOptions, 'onProgress'> {
-  /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
-  readonly output: string | OutputStream;
-  /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
-  readonly format?: string;
-  /** Write every update however many there are. */
-  readonly allUpdates?: boolean;
+function parseOutput(output: string | OutputStream, name: string): string | OutputStream {
+  if (typeof output === 'string' ? output !== '' : typeof output.write === 'function') return output;
+  throw new InputError(`${name}: ${quote(output)} is neither a path nor a stream.`);
 }
+
+export const GENERATE_OPTIONS = {
+  ...SYNTHETIC_OPTIONS,
+  ...underHeading('Output', {
+    /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
+    output: {
+      parse: parseOutput,
+      required: true,
+      short: 'o',
+      value: 'file',
+      help: 'a file, gzipped if it ends in .gz (the command writes to standard output without one)',
+    },
+    /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
+    format: {
+      parse: oneOf(GENERATED_FORMATS),
+      default: 'csv',
+      value: 'name',
+      help: `${GENERATED_FORMATS.join(', ')}; only csv holds updates`,
+    },
+    /** Write every update however many there are. */
+    allUpdates: {
+      parse: parseSwitch,
+      default: false,
+      help: 'write every update, even where they far outnumber the requests',
+    },
+  }),
+  onProgress: SWEEP_OPTIONS.onProgress,
+} satisfies OptionTable;
+
+export interface GenerateOptions extends Given<typeof GENERATE_OPTIONS> {}
 
 export interface Generated {
   readonly version: typeof RESULTS_VERSION;
@@ -55,13 +82,15 @@ function expectedUpdates({ traffic: { popularity, rate, updates }, requests }: S
 async function write(chunks: AsyncIterable<string | Uint8Array>, output: string | OutputStream): Promise<void> {
   if (typeof output !== 'string') return pipeline(chunks, output as Writable, { end: false });
   const file = await open(output, 'w').catch(({ code }: NodeJS.ErrnoException) => {
-    throw new InputError(`--output: cannot write ${quote(output)} (${code}); give a file in a folder that exists.`);
+    throw new InputError(
+      `${named('output')}: cannot write ${quote(output)} (${code}); give a file in a folder that exists.`,
+    );
   });
   const sink = file.createWriteStream();
   return output.endsWith('.gz') ? pipeline(chunks, createGzip(), sink) : pipeline(chunks, sink);
 }
 
-function reporting(workload: Workload, { onProgress }: GenerateOptions): Workload {
+function reporting(workload: Workload, onProgress: OnProgress | undefined): Workload {
   return {
     ...workload,
     async *batches() {
@@ -79,19 +108,22 @@ function reporting(workload: Workload, { onProgress }: GenerateOptions): Workloa
  * @example
  * await generate({ keys: '10k', zipf: 0.9, updates: 'exp:5m', requests: '100k', output: 'trace.csv' });
  */
-export async function generate(options: GenerateOptions): Promise<Generated> {
-  checkOptions('generate', options);
-  const format = parseChoice(options.format ?? 'csv', '--format', GENERATED_FORMATS);
-  if (!options.output) throw new InputError('--output is missing: give a path or a stream.');
-  const { format: _, ...synthetic } = options;
-  const source = (await openSource(synthetic)) as SyntheticSource;
+export async function generate(given: GenerateOptions): Promise<Generated> {
+  const options = parseAnalysisOptions('generate', GENERATE_OPTIONS, given);
+  const { format } = options;
+  const source = await openSynthetic(options);
   const { traffic, requests, seed } = source;
   if (format !== 'csv' && timelineOf(traffic, seed)) {
-    throw new InputError(`--format ${format} cannot hold updates; use --format csv, or a workload with none.`);
+    throw new InputError(
+      `${named('format', format)} cannot hold updates; use ${named('format', 'csv')}, or a workload with none.`,
+    );
   }
   const updates = expectedUpdates(source);
   const thinned = !options.allUpdates && updates > Math.max(MOST_UPDATES, MOST_UPDATES_A_REQUEST * requests);
-  const workload = reporting(syntheticWorkload(traffic, { requests, seed, drawn: thinned ? 'first' : 'all' }), options);
+  const workload = reporting(
+    syntheticWorkload(traffic, { requests, seed, drawn: thinned ? 'first' : 'all' }),
+    options.onProgress,
+  );
   const writers = { csv: () => csvTrace(workload, thinned), oracleGeneral: oracleGeneralTrace, keys: keyLines };
   await write(writers[format](workload), options.output);
   const thinning =

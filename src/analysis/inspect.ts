@@ -1,21 +1,29 @@
 import { InputError } from '../base/errors.ts';
-import { parseCount, type Quantity } from '../base/quantities.ts';
+import { countFrom, type Given, type OptionTable, oneOrMore, parseText } from '../base/options.ts';
 import { openTrace } from '../trace/open.ts';
-import type { TraceOptions } from '../trace/options.ts';
+import { TRACE_OPTIONS } from '../trace/options.ts';
 import { fitZipf, KeyStatistics, type UpdateIntervals } from '../trace/statistics.ts';
 import type { Reading } from '../trace/trace.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
-import { checkOptions } from './known-options.ts';
+import { parseAnalysisOptions } from './options.ts';
 
 const MOST_HOT_KEYS = 1000;
 
-export interface InspectOptions extends TraceOptions {
+export const INSPECT_OPTIONS = {
   /** A trace's path, or several paths to merge by time. */
-  readonly trace: string | readonly string[];
+  trace: { parse: oneOrMore(parseText), required: true },
+  ...TRACE_OPTIONS,
   /** How many of the hottest keys to list. Default: 10. */
-  readonly top?: Quantity;
-}
+  top: {
+    parse: countFrom(1, MOST_HOT_KEYS),
+    default: 10,
+    value: 'count',
+    help: 'how many of the hottest keys to list',
+  },
+} satisfies OptionTable;
+
+export interface InspectOptions extends Given<typeof INSPECT_OPTIONS> {}
 
 export interface HotKey {
   readonly key: string;
@@ -54,11 +62,10 @@ export interface Inspection extends Reading {
  * const { workload, files, hottest } = await inspect({ trace: 'access.log', dropQuery: true });
  * console.log(files[0].format, workload.requests, hottest[0].key);
  */
-export async function inspect(options: InspectOptions): Promise<Inspection> {
-  checkOptions('inspect', options);
-  const paths = [options.trace ?? []].flat();
+export async function inspect(given: InspectOptions): Promise<Inspection> {
+  const options = parseAnalysisOptions('inspect', INSPECT_OPTIONS, given);
+  const { trace: paths, top } = options;
   if (paths.length === 0) throw new InputError('There is no trace to inspect; give a file, or - for standard input.');
-  const top = parseCount(options.top ?? 10, '--top', 1, MOST_HOT_KEYS);
   const trace = await openTrace(paths, options);
   const statistics = new KeyStatistics();
   for await (const batch of trace.batches()) statistics.add(batch);

@@ -1,34 +1,58 @@
 import { InputError } from '../base/errors.ts';
 import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
-import { parseCount } from '../base/quantities.ts';
+import { named } from '../base/spelling.ts';
 import { estimateRates } from '../network/estimate.ts';
 import { publishedKeys } from '../network/simulation/machines.ts';
-import { type Caches, type Layout, layOut, type Setup } from '../network/simulation/setup.ts';
+import { type Caches, type Conditions, type Layout, layOut, type Setup } from '../network/simulation/setup.ts';
 import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
 import { centralityRanks } from '../network/topology/centrality.ts';
 import { openTopology } from '../network/topology/open.ts';
+import { checkWarmup } from '../sweep/sweep.ts';
+import type { Source } from '../trace/source.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
-import { type NetworkOptions, parseCaches, parseConditions, parsePeriod } from './network/options.ts';
+import { checkCombinations, checkSizes, refuseGivenTtls } from './configurations.ts';
+import { NETWORK_OPTIONS, type NetworkOptions, type ParsedNetworkOptions } from './network/options.ts';
 import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
-import { type NetworkTraffic, openTraffic } from './network/traffic.ts';
+import { type NetworkTraffic, openNetworkSource, trafficOf } from './network/traffic.ts';
+import { parseAnalysisOptions } from './options.ts';
+import { type WithPageData, withPageData } from './page-data/page-data.ts';
 
 export type { NetworkOptions } from './network/options.ts';
 export type { NetworkReport, NetworkResult } from './network/results.ts';
 
+const MOST_NETWORKS = 10_000;
 const UNLIMITED = Number.POSITIVE_INFINITY;
 /** Renewals, pushes and faults follow simulated time, so a few requests over a long time could run for days. */
 const MOST_TIMED_EVENTS = 1e9;
 
+function conditionsOf(options: ParsedNetworkOptions): Conditions {
+  const { delay, jitter, loss, outage, lease, tableSize } = options;
+  if ('outage' in options.given && options.failEvery === undefined) {
+    throw new InputError(
+      `${named('outage')} is how long a failed link stays down; add ${named('failEvery')}, such as 30s.`,
+    );
+  }
+  const { failEvery = UNLIMITED, restartEvery = UNLIMITED, tableAge = UNLIMITED } = options;
+  return { delay, jitter, loss, failEvery, outage, restartEvery, lease, tableSize, tableAge };
+}
+
+/** Every combination, in the order typed. */
+function combinations(options: ParsedNetworkOptions): Caches[] {
+  const { placement: placements, policy: policies, size: sizes, freshness: schemes } = options;
+  checkCombinations([placements.length, policies.length, sizes.length, schemes.length], 'networks', MOST_NETWORKS);
+  return placements.flatMap((placement) =>
+    policies.flatMap((policy) =>
+      sizes.flatMap((size) => schemes.map((scheme) => ({ placement, policy, size, scheme }))),
+    ),
+  );
+}
+
 function checkColumns({ size, scheme }: Caches, { columns }: NetworkTraffic, duration: number): void {
-  if (size.unit === 'bytes' && !columns.sizes) {
-    throw new InputError('--size is in bytes, but this workload has no object sizes; give it in entries, such as 10k.');
-  }
-  if (scheme.name === 'ttl-miss' && scheme.seconds === 'given' && !columns.ttls) {
-    throw new InputError(`${scheme.text} needs each key's own TTL, and this workload has none; give one, such as 60s.`);
-  }
+  checkSizes([size], columns);
+  if (scheme.name === 'ttl-miss' && scheme.seconds === 'given' && !columns.ttls) refuseGivenTtls(scheme.text);
   if (!columns.times && (scheme.name === 'ttl-miss' || duration !== UNLIMITED)) {
-    const needy = scheme.name === 'ttl-miss' ? scheme.text : '--duration';
-    throw new InputError(`${needy} needs times, and this trace has none; add --rate, its requests a second.`);
+    const needy = scheme.name === 'ttl-miss' ? scheme.text : named('duration');
+    throw new InputError(`${needy} needs times, and this trace has none; add ${named('rate')}, its requests a second.`);
   }
 }
 
@@ -40,7 +64,7 @@ function checkLength(setup: Setup, seconds: number): void {
   const events = renewals + pushes + seconds / failEvery + seconds / restartEvery;
   if (events <= MOST_TIMED_EVENTS) return;
   throw new InputError(
-    `${scheme.text} over ${formatDuration(seconds)} takes over ${formatCount(MOST_TIMED_EVENTS)} renewals, pushes or faults; give a shorter --duration, or a longer --lease.`,
+    `${scheme.text} over ${formatDuration(seconds)} takes over ${formatCount(MOST_TIMED_EVENTS)} renewals, pushes or faults; give a shorter ${named('duration')}, or a longer ${named('lease')}.`,
   );
 }
 
@@ -63,28 +87,19 @@ function cautions(results: readonly NetworkResult[], layout: Layout, traffic: Ne
   ].filter((caution) => typeof caution === 'string');
 }
 
-/**
- * Simulates a network of caches, packet by packet, for every combination of placement, policy, size and freshness.
- *
- * @example
- * const { results } = await network({ topology: 'abilene', updates: 'exp:30s', freshness: 'ttl-miss:30s,pior:auto' });
- * console.log(results.map(({ hitRatio, violations }) => ({ hitRatio, violations })));
- */
-export async function network(options: NetworkOptions = {}): Promise<NetworkReport> {
-  const configurations = parseCaches(options);
-  const conditions = parseConditions(options);
-  const duration = parsePeriod(options.duration, '--duration');
-  const seed = parseCount(options.seed ?? 1, '--seed', 0);
-  const givenWarmup = options.warmup === undefined ? undefined : parseCount(options.warmup, '--warmup', 0);
-  if (duration !== UNLIMITED && options.requests !== undefined) {
-    throw new InputError('--duration and --requests both say when to stop; leave one of them out.');
+async function simulateNetworks(source: Source, options: ParsedNetworkOptions): Promise<NetworkReport> {
+  const configurations = combinations(options);
+  const conditions = conditionsOf(options);
+  const { seed, warmup: givenWarmup, duration = UNLIMITED } = options;
+  if (duration !== UNLIMITED && 'requests' in options.given) {
+    throw new InputError(`${named('duration')} and ${named('requests')} both say when to stop; leave one of them out.`);
   }
   const { name, topology, warnings } = await openTopology(options, seed);
   const layout = layOut(topology, conditions);
   const centralities = configurations.some(({ placement }) => placement === 'cl4m')
     ? centralityRanks(topology)
     : undefined;
-  const traffic = await openTraffic(options);
+  const traffic = await trafficOf(source, options.updates);
   try {
     const { synthetic, columns, rate, keyLimit, timeline, writes, meanSize } = traffic;
     const requests = synthetic && duration === UNLIMITED ? traffic.requests : UNLIMITED;
@@ -96,11 +111,7 @@ export async function network(options: NetworkOptions = {}): Promise<NetworkRepo
       const setup: Setup = { ...layout, ...caches, ...demand, centralities };
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));
-      if (!synthetic && warmup >= traffic.requests) {
-        throw new InputError(
-          `--warmup leaves none of the trace's ${formatCount(traffic.requests)} requests to count; give fewer.`,
-        );
-      }
+      if (!synthetic) checkWarmup(warmup, traffic.requests);
       return { setup, batches };
     });
 
@@ -116,7 +127,7 @@ export async function network(options: NetworkOptions = {}): Promise<NetworkRepo
       results.push(networkResult(setup, simulation.finish(), columns, estimates));
     }
     if (results.some((result) => result.requests === 0)) {
-      throw new InputError('--duration ended before any request was made; give a longer one.');
+      throw new InputError(`${named('duration')} ended before any request was made; give a longer one.`);
     }
     const { routers, links, origins } = topology;
     const edges = links.filter(({ b }) => b < routers.length).map(({ a, b }) => [a, b] as const);
@@ -131,4 +142,21 @@ export async function network(options: NetworkOptions = {}): Promise<NetworkRepo
   } finally {
     traffic.close();
   }
+}
+
+/**
+ * Simulates a network of caches, packet by packet, for every combination of placement, policy, size and freshness.
+ *
+ * @example
+ * const { results } = await network({ topology: 'abilene', updates: 'exp:30s', freshness: 'ttl-miss:30s,pior:auto' });
+ * console.log(results.map(({ hitRatio, violations }) => ({ hitRatio, violations })));
+ */
+export async function network(options: NetworkOptions = {}): Promise<NetworkReport> {
+  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options);
+  return simulateNetworks(await openNetworkSource(parsed), parsed);
+}
+
+export async function networkForPage(options: NetworkOptions): Promise<WithPageData<NetworkReport>> {
+  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options);
+  return withPageData(await openNetworkSource(parsed), {}, (source) => simulateNetworks(source, parsed));
 }

@@ -1,28 +1,23 @@
 import { InputError } from '../base/errors.ts';
+import { forShell, named } from '../base/spelling.ts';
 import { listed } from '../base/text.ts';
 import { longestWithin } from '../model/longest-ttl.ts';
 import { hasModel } from '../model/solvers.ts';
 import { type Query, TrafficModel } from '../model/traffic-model.ts';
 import { checkWarmup } from '../sweep/sweep.ts';
-import type { SyntheticSource, TraceSource } from '../trace/source.ts';
+import { openSource, type Source, type SyntheticSource, type TraceSource } from '../trace/source.ts';
 import { discard, record } from '../workload/recording.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { columnsOf } from '../workload/synthetic.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
-import { checkColumns } from './configurations.ts';
-import { checkOptions } from './known-options.ts';
-import { openObserved } from './page-data/observer.ts';
+import { checkColumns, refusePerKeyOfTrace } from './configurations.ts';
+import { parseAnalysisOptions } from './options.ts';
+import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type Replayer, shortReplay, syntheticReplayer, traceReplayer, withChecks } from './predict/check.ts';
 import { answerFromEquations } from './predict/equations.ts';
 import { describeIndependence, measureIndependence } from './predict/independence.ts';
-import {
-  hasAutoTtl,
-  type PredictOptions,
-  parseQuestions,
-  type Questions,
-  queriesOf,
-  withTtl,
-} from './predict/options.ts';
+import { PREDICT_OPTIONS, type PredictOptions } from './predict/options.ts';
+import { hasAutoTtl, type Questions, queriesOf, questionsOf, withTtl } from './predict/questions.ts';
 import { type Answer, finiteOrNull, type PredictReport } from './predict/results.ts';
 import { TracePredictor } from './predict/trace.ts';
 
@@ -31,14 +26,14 @@ type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'indep
 const isModelled = ({ policy, freshness, model }: Query): boolean => hasModel(policy, freshness, model);
 
 /** For each policy that lacks a model under some scheme, a sentence that says where to turn. */
-function explainUnmodelled({ policyTexts, schemes, model }: Questions): string[] {
-  return policyTexts.flatMap((policy) => {
+function explainUnmodelled({ policy: policies, freshness: schemes, model }: Questions): string[] {
+  return policies.flatMap((policy) => {
     const lacking = schemes.filter((scheme) => !hasModel(policy, scheme, model));
     if (lacking.length === 0) return [];
     const other = (['default', 'paper'] as const).find((name) => lacking.some((spec) => hasModel(policy, spec, name)));
     const texts = lacking.map(({ text }) => text);
-    const subject = `${model === 'default' ? 'There is' : `--model ${model} has`} no model of ${policy} under ${listed(texts, 'or')}`;
-    const ways = [...(policy === 'bound' ? [] : ['unstale simulate']), ...(other ? [`--model ${other}`] : [])];
+    const subject = `${model === 'default' ? 'There is' : `${named('model', model)} has`} no model of ${policy} under ${listed(texts, 'or')}`;
+    const ways = [...(policy === 'bound' ? [] : ['unstale simulate']), ...(other ? [named('model', other)] : [])];
     return [`${subject}; use ${listed(ways, 'or') || 'it with none or a TTL'}.`];
   });
 }
@@ -59,14 +54,10 @@ async function collect(answers: readonly Answer[], replay?: Replayer): Promise<O
   };
 }
 
-async function fromEquations(
-  source: SyntheticSource,
-  questions: Questions,
-  options: PredictOptions,
-): Promise<Findings> {
+async function fromEquations(source: SyntheticSource, questions: Questions): Promise<Findings> {
   const { traffic, requests } = source;
   const { instances, warmup } = questions;
-  checkColumns({ ...questions, policies: undefined }, columnsOf(traffic));
+  checkColumns(questions.size, questions.freshness, columnsOf(traffic));
   const model = new TrafficModel(traffic);
   const queries = queriesOf(questions, traffic.popularity.keys).filter(isModelled);
   const answers = queries.map((query) => {
@@ -75,20 +66,17 @@ async function fromEquations(
       answerFromEquations(model, chosen, questions.perKey, replayed),
     );
   });
-  const { results, warnings } = await collect(answers, options.check ? syntheticReplayer(options) : undefined);
+  const { results, warnings } = await collect(
+    answers,
+    questions.check ? syntheticReplayer(source, questions) : undefined,
+  );
   const noisy = results.some(({ check, staleRatio }) => check && staleRatio > 0) ? shortReplay(model, requests) : [];
   return { workload: source.summary, results, warnings: [...warnings, ...noisy] };
 }
 
-async function fromTrace(
-  { workload, seed }: TraceSource,
-  questions: Questions,
-  options: PredictOptions,
-): Promise<Findings> {
-  if (questions.perKey > 0) {
-    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
-  }
-  checkColumns({ ...questions, policies: undefined }, workload.columns);
+async function fromTrace({ workload, seed }: TraceSource, questions: Questions): Promise<Findings> {
+  if (questions.perKey > 0) refusePerKeyOfTrace();
+  checkColumns(questions.size, questions.freshness, workload.columns);
   const recording = await record(workload);
   try {
     checkWarmup(questions.warmup ?? 0, recording.requests);
@@ -100,7 +88,7 @@ async function fromTrace(
     );
     const { results, warnings } = await collect(
       answers,
-      options.check ? traceReplayer(recording, questions, seed) : undefined,
+      questions.check ? traceReplayer(recording, questions, seed) : undefined,
     );
     const independence = results.some(({ method }) => method === 'fit')
       ? measureIndependence(recording, predictor.fit().model, { sampleKeys: questions.sampleKeys, seed })
@@ -117,6 +105,18 @@ async function fromTrace(
   }
 }
 
+async function predictSource(source: Source, questions: Questions): Promise<PredictReport> {
+  const { policy: policies, freshness: schemes, model } = questions;
+  const unmodelled = policies.flatMap((policy) =>
+    schemes.filter((scheme) => !hasModel(policy, scheme, model)).map(({ text }) => ({ policy, freshness: text })),
+  );
+  const explanations = explainUnmodelled(questions);
+  if (unmodelled.length === policies.length * schemes.length) throw new InputError(explanations.join(' '));
+  const found = await (source.kind === 'trace' ? fromTrace(source, questions) : fromEquations(source, questions));
+  const warnings = [...new Set([...explanations.map(forShell), ...found.warnings])];
+  return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
+}
+
 /**
  * What `simulate` would find, from equations. A combination with no model is left out and named in `unmodelled`.
  *
@@ -124,18 +124,11 @@ async function fromTrace(
  * const { results } = await predict({ keys: '1bn', size: '1m', updates: 'exp:1h', freshness: 'ttl-miss:auto', maxStale: '1%' });
  */
 export async function predict(options: PredictOptions = {}): Promise<PredictReport> {
-  checkOptions('predict', options);
-  const questions = parseQuestions(options);
-  const { policyTexts, schemes, model } = questions;
-  const unmodelled = policyTexts.flatMap((policy) =>
-    schemes.filter((scheme) => !hasModel(policy, scheme, model)).map(({ text }) => ({ policy, freshness: text })),
-  );
-  const explanations = explainUnmodelled(questions);
-  if (unmodelled.length === policyTexts.length * schemes.length) throw new InputError(explanations.join(' '));
-  const source = await openObserved(options);
-  const found = await (source.kind === 'trace'
-    ? fromTrace(source, questions, options)
-    : fromEquations(source, questions, options));
-  const warnings = [...new Set([...explanations, ...found.warnings])];
-  return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
+  const questions = questionsOf(parseAnalysisOptions('predict', PREDICT_OPTIONS, options));
+  return predictSource(await openSource(questions), questions);
+}
+
+export async function predictForPage(options: PredictOptions): Promise<WithPageData<PredictReport>> {
+  const questions = questionsOf(parseAnalysisOptions('predict', PREDICT_OPTIONS, options));
+  return withPageData(await openSource(questions), questions, (source) => predictSource(source, questions));
 }

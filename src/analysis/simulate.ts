@@ -1,32 +1,42 @@
-import { InputError } from '../base/errors.ts';
-import { parseCount, type Quantity } from '../base/quantities.ts';
+import { countFrom, type Given, type Parsed } from '../base/options.ts';
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import type { Configuration } from '../replay/configuration.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
-import { parseThreads } from '../sweep/local.ts';
-import type { SweepOptions } from '../sweep/options.ts';
+import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { replayStream } from '../sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
-import type { Source } from '../trace/source.ts';
-import type { WorkloadOptions } from '../trace/source-options.ts';
+import { openSource, type Source } from '../trace/source.ts';
+import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import { RESULTS_VERSION, type Report } from '../workload/results.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
-import { type Choices, type ConfigurationOptions, checkColumns, combinations, parseChoices } from './configurations.ts';
-import { checkOptions } from './known-options.ts';
-import { openObserved } from './page-data/observer.ts';
+import { CONFIGURATION_OPTIONS, checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
+import { parseAnalysisOptions } from './options.ts';
+import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
 
 /** About how many replays it takes to choose the count for `renew-top:auto`. */
 const REPLAYS_TO_CHOOSE = 20;
 const MOST_KEYS_LISTED = 100_000;
 
-export interface SimulateOptions extends WorkloadOptions, ConfigurationOptions, SweepOptions {
+export const SIMULATE_OPTIONS = {
+  ...CONFIGURATION_OPTIONS,
+  ...WORKLOAD_OPTIONS,
+  ...SWEEP_OPTIONS,
   /** Also give the figures of this many of the most popular keys of a synthetic workload. */
-  readonly perKey?: Quantity;
-}
+  perKey: {
+    parse: countFrom(0, MOST_KEYS_LISTED),
+    default: 0,
+    value: 'count',
+    help: 'also the figures of this many of the most popular synthetic keys',
+  },
+};
+
+export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
+
+type ParsedOptions = Parsed<typeof SIMULATE_OPTIONS>;
 
 export interface SimulatedResult extends ReplayResult {
   readonly keys?: readonly KeyResult[];
@@ -38,7 +48,7 @@ function isAuto(freshness: FreshnessSpec): boolean {
 
 function setupOf(
   { policy, size, freshness }: Configuration,
-  { instances, warmup }: Choices,
+  { instances, warmup }: ParsedOptions,
   source: Source,
 ): ReplaySetup {
   const setup = { policy: policy.text, size, freshness: freshness.text, instances, seed: source.seed };
@@ -63,7 +73,7 @@ async function withModelledCount(
   return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
 }
 
-async function stream(setup: ReplaySetup, workload: Workload, options: SweepOptions): Promise<ReplayResult> {
+async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
   const { counted } = await replayStream(setup, workload, options);
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
@@ -86,26 +96,22 @@ async function replayChoosingRenewed(sweep: Sweep, setup: ReplaySetup, keys: num
   return tried.get(step.value) as ReplayResult;
 }
 
-/**
- * Replays a trace or a synthetic workload through every combination of the given configurations.
- *
- * @example
- * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
- */
-export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
-  checkOptions('simulate', options);
-  const choices = parseChoices(options);
-  parseThreads(options.threads);
-  const perKey = parseCount(options.perKey ?? 0, '--per-key', 0, MOST_KEYS_LISTED);
-  const source = await openObserved(options);
-  if (perKey > 0 && source.kind === 'trace') {
-    throw new InputError('--per-key needs the known ranks of a synthetic workload; leave out it or the trace.');
-  }
-  const configurations = combinations(choices);
-  const drafts = configurations.map((configuration) => setupOf(configuration, choices, source));
+/** Every combination, in the order typed. */
+function combinations({ policy: policies, size: sizes, freshness: schemes }: ParsedOptions): Configuration[] {
+  checkCombinations([policies.length, sizes.length, schemes.length], 'configurations');
+  return policies.flatMap((policy) =>
+    sizes.flatMap((size) => schemes.map((freshness) => ({ policy, size, freshness }))),
+  );
+}
+
+export async function simulateSource(source: Source, options: ParsedOptions): Promise<Report<SimulatedResult>> {
+  const { perKey } = options;
+  if (perKey > 0 && source.kind === 'trace') refusePerKeyOfTrace();
+  const configurations = combinations(options);
+  const drafts = configurations.map((configuration) => setupOf(configuration, options, source));
   const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
   const workload = eventsOf(source, warmup);
-  checkColumns(choices, workload.columns);
+  checkColumns(options.size, options.freshness, workload.columns);
 
   const setups = await Promise.all(
     drafts.map((draft, index) => withModelledCount(draft, configurations[index], source)),
@@ -132,4 +138,20 @@ export async function simulate(options: SimulateOptions = {}): Promise<Report<Si
     ? [await stream(setups[0], workload, options)]
     : await withSweep(options, { workload, warmup, replays }, replayAll);
   return { version: RESULTS_VERSION, workload: workload.summary(), results, warnings: workload.warnings() };
+}
+
+/**
+ * Replays a trace or a synthetic workload through every combination of the given configurations.
+ *
+ * @example
+ * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
+ */
+export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
+  const parsed = parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
+  return simulateSource(await openSource(parsed), parsed);
+}
+
+export async function simulateForPage(options: SimulateOptions): Promise<WithPageData<Report<SimulatedResult>>> {
+  const parsed = parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
+  return withPageData(await openSource(parsed), parsed, (source) => simulateSource(source, parsed));
 }

@@ -77,7 +77,9 @@ export function parseOptions<Table extends OptionTable>(
   for (const [name, option] of Object.entries(table)) {
     if (written[name] !== undefined && written[name] !== null) given[name] = written[name];
     const value = given[name] ?? option.default;
-    if (value === undefined && option.required) throw new InputError(`${owner} needs ${named(name)}.`);
+    if (value === undefined && option.required) {
+      throw new InputError(`${owner} needs ${named(name)}${option.help ? `: ${option.help}` : ''}.`);
+    }
     parsed[name] = value === undefined ? undefined : option.parse(value as never, named(name));
   }
   return parsed as Parsed<Table>;

@@ -12,22 +12,12 @@ import {
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { OBSERVATIONS, type Observations, type Observed } from '../analysis/page-data/observer.ts';
+import type { PageData, WithPageData } from '../analysis/page-data/page-data.ts';
 import { InputError } from '../base/errors.ts';
-import { parseCount } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
 import type { Page } from '../report/page.ts';
 
-export interface HtmlFlags extends Observed {
-  readonly html?: string;
-  readonly instances?: number | string;
-}
-
-export type PageMaker = (
-  pages: typeof import('../report/pages.ts'),
-  observations: Observations,
-  instances: number,
-) => Page;
+export type PageMaker = (pages: typeof import('../report/pages.ts')) => Page;
 
 const FAULTS: Record<string, string> = {
   ENOENT: 'its folder does not exist',
@@ -91,16 +81,22 @@ export function addHtmlFlag(command: Command): void {
     const { html, ...others } = command.opts();
     if (html === undefined) return;
     checkPath(html, [...command.args, ...Object.values(others)]);
-    // The flags become the run's options, which is how the run finds this.
-    Object.assign(command.opts(), { [OBSERVATIONS]: {} });
   });
 }
 
-export async function writePage(flags: HtmlFlags, makePage: PageMaker): Promise<void> {
-  if (flags.html === undefined) return;
+export async function writePage(path: string, makePage: PageMaker): Promise<void> {
   const pages = await import('../report/pages.ts');
-  const page = makePage(pages, flags[OBSERVATIONS] ?? {}, parseCount(flags.instances ?? 1, '--instances'));
-  const html = pages.pageHtml(page, readFileSync(createRequire(import.meta.url).resolve('#report-page'), 'utf8'));
-  if (statOf(flags.html)?.isFile() === false) writeFileSync(flags.html, html);
-  else draft(flags.html, html, renameSync);
+  const script = readFileSync(createRequire(import.meta.url).resolve('#report-page'), 'utf8');
+  const html = pages.pageHtml(makePage(pages), script);
+  if (statOf(path)?.isFile() === false) writeFileSync(path, html);
+  else draft(path, html, renameSync);
+}
+
+/** Runs an analysis, in its costlier form if there is a page to write. */
+export async function analyse<Options, Report>(
+  plain: (options: Options) => Promise<Report>,
+  forPage: (options: Options) => Promise<WithPageData<Report>>,
+  options: Options & { readonly html?: string },
+): Promise<{ readonly report: Report; readonly pageData?: PageData }> {
+  return options.html === undefined ? { report: await plain(options) } : forPage(options);
 }

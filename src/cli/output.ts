@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { csvField, printable } from '../base/text.ts';
-import { type HtmlFlags, type PageMaker, writePage } from './html-file.ts';
+import { type PageMaker, writePage } from './html-file.ts';
 
-export interface OutputFlags extends HtmlFlags {
+export interface OutputFlags {
+  readonly html?: string;
   readonly json?: boolean;
   readonly csv?: boolean;
 }
@@ -57,7 +58,7 @@ export async function emit(
 ): Promise<void> {
   // The page goes first, since a reader such as `head` ends the process. If it fails, the results are still printed.
   try {
-    if (makePage) await writePage(flags, makePage);
+    if (makePage && flags.html !== undefined) await writePage(flags.html, makePage);
   } finally {
     if (flags.json) printJson(report);
     else printLines(flags.csv ? csvLines(report.results ?? []) : forPeople());

@@ -39,9 +39,7 @@ const ESSENTIAL_COLUMNS = 5;
 
 function rowsOf(plan: Plan): Row[] {
   const leader = leaderOf(plan);
-  const limits = plan.results.filter(
-    ({ policy, size }) => size === leader.size && parsePolicy(policy, '--policy').isLimit,
-  );
+  const limits = plan.results.filter(({ policy, size }) => size === leader.size && parsePolicy(policy).isLimit);
   return [
     { ...leader, role: plan.recommended ? 'recommended' : 'closest' },
     { ...plan.baseline, role: 'usual' },

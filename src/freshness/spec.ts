@@ -22,7 +22,7 @@ export type FreshnessSpec = { /** As it was typed. */ readonly text: string } & 
 export const FRESHNESS_FORMS =
   'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, reactive, remove, renew, renew-top:N or renew-top:auto';
 
-export function parseFreshness(value: string, option: string): FreshnessSpec {
+export function parseFreshness(value: string, option = 'freshness'): FreshnessSpec {
   const text = String(value).trim();
   const [name, ...rest] = text.split(':').map((part) => part.trim().toLowerCase());
   const argument = rest.join(':');

@@ -4,7 +4,7 @@ import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts
 import { oddsToShare } from './numeric.ts';
 import type { Rates } from './traffic-model.ts';
 
-const [REACTIVE, RENEW] = ['reactive', 'renew'].map((text) => parseFreshness(text, 'freshness'));
+const [REACTIVE, RENEW] = ['reactive', 'renew'].map((text) => parseFreshness(text));
 
 /** LRU's figures under one scheme. */
 export interface Anchor {

@@ -59,7 +59,7 @@ function timed({ held }: Residency): CacheModel {
 
 /** LFRU as printed never promotes, so it falls short of that. This is their own model of it, Eqs. 22-33. */
 const partitioned: CacheModel = (keys, rates, capacity) => {
-  const freshness = parseFreshness('renew', 'freshness');
+  const freshness = parseFreshness('renew');
   const ttl = Number.POSITIVE_INFINITY;
   const cells = Array.from(keys, (count, cell): CachedKeys => {
     return { keys: count, rate: rates[cell], updates: undefined, ttl, size: 0, weight: 1, onUpdate: 'renew' };

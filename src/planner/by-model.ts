@@ -23,7 +23,7 @@ export interface ModelledPlanning extends Extras {
 
 /** A policy that has a model has one under every scheme. */
 export function isModelled({ name }: PolicySpec): boolean {
-  return hasModel(name, parseFreshness('remove', '--freshness'));
+  return hasModel(name, parseFreshness('remove'));
 }
 
 function modelledTrials(model: TrafficModel, instances: number): Trials {
@@ -45,7 +45,7 @@ export async function planByModel(planning: ModelledPlanning): Promise<Omit<Plan
   const choice = await choose(search, space, Number.POSITIVE_INFINITY, true);
   const { policy, size, freshness } = choice.finalists[0];
   const searches = { explored: search, confirmed: search, exploredSize: size };
-  const limit = parsePolicy('static', '--policy');
+  const limit = parsePolicy('static');
   const plan = await conclude({ space, choice, ...searches, limit, timed: true }, planning);
   const omission = `${listed(left, 'and')} have no model, so they were left out; --replay includes them.`;
   const query = { policy: policy.name, size, freshness, instances };

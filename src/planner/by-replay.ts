@@ -2,7 +2,7 @@
 import { formatCount } from '../base/format.ts';
 import type { Size } from '../base/quantities.ts';
 import { parsePolicy } from '../policy/catalog.ts';
-import type { SweepOptions } from '../sweep/options.ts';
+import type { OnProgress } from '../sweep/options.ts';
 import type { Sweep } from '../sweep/sweep.ts';
 import { type KeyCensus, sampleKeys } from '../workload/key-sample.ts';
 import { discard, type Recording } from '../workload/recording.ts';
@@ -24,7 +24,8 @@ const LEADERS_TUNED = 3;
 const LEAST_SAMPLED_KEYS = 5000;
 const LEAST_SAMPLED_ENTRIES = 200;
 
-export interface ReplayedPlanning extends Extras, Pick<SweepOptions, 'onProgress'> {
+export interface ReplayedPlanning extends Extras {
+  readonly onProgress: OnProgress | undefined;
   readonly sweep: Sweep;
   readonly census: KeyCensus;
   readonly run: Run;
@@ -78,7 +79,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         continue;
       }
       const choice = sampled ? await confirm(confirmed, space, estimated) : estimated;
-      const limit = parsePolicy('belady', '--policy');
+      const limit = parsePolicy('belady');
       const findings = {
         space,
         choice,

@@ -44,7 +44,7 @@ export async function conclude(findings: Findings, extras: Extras): Promise<Omit
   const { space, choice, explored, confirmed } = findings;
   const { judge } = confirmed;
   const [winner, ...runnersUp] = choice.finalists;
-  const lru = parsePolicy('lru', '--policy');
+  const lru = parsePolicy('lru');
   const askedLimits = space.policies.filter(({ isLimit }) => isLimit);
   const wanted = extras.allCurves ? [winner.policy, lru, ...space.policies, findings.limit] : [winner.policy, lru];
   const drawn = wanted.filter((policy, index) => wanted.findIndex(({ text }) => text === policy.text) === index);

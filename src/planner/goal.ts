@@ -1,5 +1,4 @@
 // What the user wants, and how it ranks trials.
-import { parseChoice, parseDuration, parseNumber, parseRatio, type Quantity } from '../base/quantities.ts';
 import { type FreshnessSpec, hasTtl, neverStale } from '../freshness/spec.ts';
 import { POLICY_NAMES } from '../policy/catalog.ts';
 import type { Rates, Trial } from './trial.ts';
@@ -10,19 +9,6 @@ export const DEFAULT_SIGNAL_COST = 1 / 16;
 const SCORE_RESOLUTION = 1e-7;
 /** From the safest and simplest to the least. */
 const SCHEME_ORDER = ['remove', 'renew', 'renew-top', 'reactive', 'ttl-miss', 'ttl-periodic', 'ttl-request', 'none'];
-
-export interface GoalOptions {
-  /** The largest share of requests that may be stale: `0.01` or `1%`. Default: 0. */
-  readonly maxStale?: Quantity;
-  /** The longest that a copy may stay outdated. */
-  readonly maxAge?: Quantity;
-  /** Find the smallest size that reaches this hit ratio. */
-  readonly targetHit?: Quantity;
-  /** `balanced` (the default: `waitRatio` plus origin cost a request), `hits` or `load`. */
-  readonly optimize?: string;
-  /** What a signal costs the origin beside a body. Default: 1/16. */
-  readonly signalCost?: Quantity;
-}
 
 export interface Goal {
   readonly maxStale: number;
@@ -40,17 +26,6 @@ export interface Evidence {
   /** The workload's length. A TTL beyond it never runs out. */
   readonly seconds: number;
   readonly requests: number;
-}
-
-export function parseGoal({ maxStale, maxAge, targetHit, optimize, signalCost }: GoalOptions): Goal {
-  const parseCost = /[/%]/.test(String(signalCost)) ? parseRatio : parseNumber;
-  return {
-    maxStale: parseRatio(maxStale ?? 0, '--max-stale'),
-    maxAge: maxAge === undefined ? null : parseDuration(maxAge, '--max-age'),
-    targetHit: targetHit === undefined ? null : parseRatio(targetHit, '--target-hit'),
-    optimize: parseChoice(optimize ?? 'balanced', '--optimize', OBJECTIVES),
-    signalCost: parseCost(signalCost ?? DEFAULT_SIGNAL_COST, '--signal-cost'),
-  };
 }
 
 /** The longest that the scheme lets a copy stay outdated, in seconds. */

@@ -70,7 +70,7 @@ export function lruHitsOf(sample: Recording, whole: Recording, run: Run): Search
   const standIns: Partial<Record<FreshnessSpec['scheme'], string>> = { remove: 'reactive', 'renew-top': 'renew' };
   const warmup = sampleWarmup(run, sample, whole);
   return (freshness) => {
-    const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text, '--freshness');
+    const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text);
     if (!hasCurve(scheme)) return undefined;
     const curve = recordedCurve(sample, { ...run, warmup, schemes: [scheme] });
     return (entries) => {

@@ -63,7 +63,7 @@ async function tuneRenewed({ trials, judge, keys }: Search, policy: PolicySpec, 
   const tried = new Map<number, Trial>();
   const best = async (counts: (number | undefined)[]): Promise<number> => {
     const tryCount = async (count: number): Promise<unknown> =>
-      tried.set(count, await trials.run(policy, size, parseFreshness(`renew-top:${count}`, '--freshness')));
+      tried.set(count, await trials.run(policy, size, parseFreshness(`renew-top:${count}`)));
     await Promise.all(counts.filter((count) => count !== undefined).map(tryCount));
     const [winner] = judge.rank([...tried.values()]);
     return [...tried.keys()].find((count) => tried.get(count) === winner) as number;

@@ -22,7 +22,7 @@ function overLimits({ freshness, rates }: Trial, judge: Judge): string {
 
 /** A cache that keeps everything for ever misses only first requests, whatever the warm-up and the instances. */
 function keepingEverything({ trials, keys }: Search): Promise<Trial> {
-  return trials.run(parsePolicy('lru', '--policy'), entries(keys), parseFreshness('none', '--freshness'));
+  return trials.run(parsePolicy('lru'), entries(keys), parseFreshness('none'));
 }
 
 /** Why the goal is out of reach, if it is. */

@@ -1,6 +1,8 @@
 // What the planner may choose from.
+
 import { InputError } from '../base/errors.ts';
-import { parseList, type Size } from '../base/quantities.ts';
+import type { Size } from '../base/quantities.ts';
+import { named } from '../base/spelling.ts';
 import { listed } from '../base/text.ts';
 import { type FreshnessSpec, hasTtl, parseFreshness, type TtlScheme } from '../freshness/spec.ts';
 import { POLICY_NAMES, type PolicySpec, parsePolicy } from '../policy/catalog.ts';
@@ -18,10 +20,8 @@ export interface Space {
   readonly sizes: readonly Size[] | undefined;
 }
 
-export function parseFamilies(freshness: string | readonly string[]): Family[] {
-  return parseList(freshness, '--freshness').map(
-    (text) => (OPEN_FAMILY.exec(String(text).toLowerCase())?.[1] as Family) ?? parseFreshness(text, '--freshness'),
-  );
+export function parseFamily(text: string, name?: string): Family {
+  return (OPEN_FAMILY.exec(String(text).toLowerCase())?.[1] as Family) ?? parseFreshness(text, name);
 }
 
 export function isTtlFamily(family: Family): boolean {
@@ -33,15 +33,16 @@ export function belongsTo(freshness: FreshnessSpec, family: Family): boolean {
 }
 
 function realPolicies(): PolicySpec[] {
-  return POLICY_NAMES.map((name) => parsePolicy(name, '--policy')).filter(({ isLimit }) => !isLimit);
+  return POLICY_NAMES.map((name) => parsePolicy(name)).filter(({ isLimit }) => !isLimit);
 }
 
 /** Without updates every scheme but a timer counts the same hits, so one stands for them all. */
 function defaultFamilies({ updates }: Evidence, { maxStale }: Goal): Family[] {
-  if (updates === 'declared none') return parseFamilies('none');
-  if (updates === 'unknown') return parseFamilies('remove');
-  const unbounded = maxStale > 0 ? ',ttl-request,none' : '';
-  return parseFamilies(`remove,renew,reactive,renew-top,ttl-miss,ttl-periodic${unbounded}`);
+  if (updates === 'declared none') return [parseFreshness('none')];
+  if (updates === 'unknown') return [parseFreshness('remove')];
+  const unbounded = maxStale > 0 ? ['ttl-request', 'none'] : [];
+  const names = ['remove', 'renew', 'reactive', 'renew-top', 'ttl-miss', 'ttl-periodic', ...unbounded];
+  return names.map((name) => parseFamily(name));
 }
 
 export function searchSpace(given: Partial<Space>, evidence: Evidence, goal: Goal): Space {
@@ -51,15 +52,17 @@ export function searchSpace(given: Partial<Space>, evidence: Evidence, goal: Goa
       policies.map(({ text }) => text),
       'and',
     );
-    throw new InputError(`--policy: no real cache can run ${names}; add a policy such as lru, or use simulate.`);
+    throw new InputError(
+      `${named('policy')}: no real cache can run ${names}; add a policy such as lru, or use simulate.`,
+    );
   }
   if (sizes?.some(({ unit }) => unit !== sizes[0].unit)) {
-    throw new InputError('--size mixes entries and bytes, which a plan cannot compare; give one kind.');
+    throw new InputError(`${named('size')} mixes entries and bytes, which a plan cannot compare; give one kind.`);
   }
   const openTtl = families.find((family) => typeof family === 'string' && isTtlFamily(family));
   if (openTtl && evidence.updates === 'unknown' && goal.maxAge === null) {
     throw new InputError(
-      `--freshness ${openTtl}: this workload has no updates to choose a TTL by; give --updates or --max-age.`,
+      `${named('freshness', String(openTtl))}: this workload has no updates to choose a TTL by; give ${named('updates')} or ${named('maxAge')}.`,
     );
   }
   return { policies, families, sizes: sizes?.toSorted((a, b) => a.amount - b.amount) };

@@ -18,7 +18,7 @@ const NEEDS: Record<Recommendation['needs'][number], string> = {
 };
 
 function meaningOf(freshness: string): string {
-  const spec = parseFreshness(freshness, '--freshness');
+  const spec = parseFreshness(freshness);
   if (spec.scheme === 'renew-top') {
     return `an update replaces copies of the ${formatCount(Number(spec.renewed))} hottest keys and removes others`;
   }

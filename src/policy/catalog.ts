@@ -99,7 +99,7 @@ function refuseName(name: string, option: string): never {
 }
 
 /** Reads `lru`, `lfru:window=50k:partitions=8` or `{ name: 'lfru', window: '50k' }`. */
-export function parsePolicy(value: string | PolicyOptions, option: string): PolicySpec {
+export function parsePolicy(value: string | PolicyOptions, option = 'policy'): PolicySpec {
   const given = splitPolicy(value);
   const { name } = given;
   const { takes = [], build, isLimit = false, ...traits } = POLICIES.get(name) ?? refuseName(name, option);

@@ -35,8 +35,8 @@ function readNextRequests(setup: ReplaySetup, scheme: FreshnessSpec, preview: Pr
 
 function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview): ReplayedCache[] {
   const { size, seed, autoRenewed } = setup;
-  const policy = parsePolicy(setup.policy, '--policy');
-  const scheme = parseFreshness(setup.freshness, '--freshness');
+  const policy = parsePolicy(setup.policy);
+  const scheme = parseFreshness(setup.freshness);
   const drawn = scheme.scheme === 'renew' || scheme.scheme === 'renew-top' ? hints().timeline : undefined;
   const timeline = drawn && new UpdateTimeline(drawn);
   let popular: ((key: number) => boolean) | undefined;

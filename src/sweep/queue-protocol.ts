@@ -1,10 +1,13 @@
 // What a sweep and its workers store in Redis, and how both reach it.
+
 import { createHash } from 'node:crypto';
 import type { ConnectionOptions } from 'bullmq';
 import { z } from 'zod';
 import manifest from '../../package.json' with { type: 'json' };
 import { InputError } from '../base/errors.ts';
+import { named } from '../base/spelling.ts';
 import { play, type Recording } from '../workload/recording.ts';
+import type { QueueLocation } from './options.ts';
 
 const JOB_VERSION = 1;
 export const RELEASE: string = manifest.version;
@@ -51,22 +54,12 @@ export async function loadBullMq(): Promise<typeof import('bullmq')> {
     return await import('bullmq');
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error;
-    throw new InputError('--queue needs the bullmq package; run "npm install bullmq@5" beside unstale.');
+    throw new InputError(`${named('queue')} needs the bullmq package; run "npm install bullmq@5" beside unstale.`);
   }
-}
-
-/** The address with no password, for messages. */
-export function queueAddress(url: string): string {
-  const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  if (!parsed?.hostname || !/^rediss?:$/.test(parsed.protocol)) {
-    throw new InputError('--queue must be a Redis URL, such as redis://127.0.0.1:6379.');
-  }
-  return `${parsed.protocol}//${parsed.host}`;
 }
 
 /** Connects once with no retries, so that a wrong address is an error and a later outage only a pause. */
-export async function reachQueue(url: string): Promise<ConnectionOptions> {
-  const address = queueAddress(url);
+export async function reachQueue({ url, address }: QueueLocation): Promise<ConnectionOptions> {
   const { Queue } = await loadBullMq();
   const probe = new Queue(QUEUE_NAME, { connection: { url, retryStrategy: () => null } });
   let cause: Error | undefined;
@@ -75,7 +68,9 @@ export async function reachQueue(url: string): Promise<ConnectionOptions> {
     await probe.getWaitingCount();
   } catch (error) {
     const { message, code } = (cause ?? error) as NodeJS.ErrnoException;
-    throw new InputError(`--queue: cannot use Redis at ${address} (${message || code}); check the URL and the server.`);
+    throw new InputError(
+      `${named('queue')}: cannot use Redis at ${address} (${message || code}); check the URL and the server.`,
+    );
   } finally {
     await probe.close().catch(() => {});
   }

@@ -4,10 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { InputError } from '../base/errors.ts';
 import type { ReplayOutcome } from '../replay/replay.ts';
-import { samplesPath } from '../trace/source.ts';
-import type { WorkloadOptions } from '../trace/source-options.ts';
+import { type ParsedWorkloadOptions, WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import type { Recording } from '../workload/recording.ts';
-import type { SweepOptions } from './options.ts';
+import type { ParsedSweepOptions, QueueLocation } from './options.ts';
 import { hashEvents, loadBullMq, QUEUE_NAME, type QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
 import type { Runner } from './runner.ts';
 
@@ -16,17 +15,27 @@ const KEPT = { age: 7 * 86_400 };
 const FIRST_POLL_MS = 20;
 const LONGEST_POLL_MS = 2000;
 
-/** The options as a worker in another folder needs them. */
-function portable({ queue: _, ...options }: WorkloadOptions & SweepOptions): QueueJob['workload'] {
-  const samples = samplesPath(options.updates ?? '');
+/** The workload's options as a worker in another folder needs them. */
+function portable({ given, trace, catalog, updates }: ParsedWorkloadOptions): QueueJob['workload'] {
   const located = {
-    ...options,
-    trace: [options.trace ?? []].flat().map((path) => (path === '-' ? path : resolve(path))),
-    catalog: options.catalog && resolve(options.catalog),
-    updates: samples ? `file:${resolve(samples)}` : options.updates,
+    ...given,
+    trace: trace.map((path) => (path === '-' ? path : resolve(path))),
+    catalog: catalog && resolve(catalog),
+    updates: updates?.samplesPath ? `file:${resolve(updates.samplesPath)}` : given.updates,
+    columns: spellPairs(given.columns),
+    ops: spellPairs(given.ops),
   };
-  const cacheFields = ['policy', 'size', 'freshness'];
-  return JSON.parse(JSON.stringify(located, (field, value) => (cacheFields.includes(field) ? undefined : value)));
+  return JSON.parse(JSON.stringify(located, Object.keys(WORKLOAD_OPTIONS)));
+}
+
+/** A job holds no nested objects. */
+function spellPairs(pairs: string | object | undefined): string | undefined {
+  if (typeof pairs !== 'object') return pairs;
+  return (
+    Object.entries(pairs)
+      .map((pair) => pair.join('='))
+      .join(',') || undefined
+  );
 }
 
 class QueueRunner implements Runner {
@@ -69,8 +78,12 @@ class QueueRunner implements Runner {
 }
 
 /** Hands replays to `unstale worker` processes through BullMQ. */
-export async function queueRunner(options: WorkloadOptions & SweepOptions, longestWarmup: number): Promise<Runner> {
-  const connection = await reachQueue(options.queue as string);
+export async function queueRunner(
+  location: QueueLocation,
+  options: ParsedWorkloadOptions & ParsedSweepOptions,
+  longestWarmup: number,
+): Promise<Runner> {
+  const connection = await reachQueue(location);
   const { Queue } = await loadBullMq();
   const queue = new Queue<QueueJob, ReplayOutcome>(QUEUE_NAME, { connection });
   // The connection retries by itself, and the sweep waits.

@@ -7,8 +7,7 @@ import type { ReplaySetup } from '../replay/setup.ts';
 import { BATCH_EVENTS, type Batch } from '../workload/batch.ts';
 import { packBatch, packedBytes } from '../workload/packed-batch.ts';
 import type { Workload } from '../workload/workload.ts';
-import { parseThreads } from './local.ts';
-import type { SweepOptions } from './options.ts';
+import type { ParsedSweepOptions } from './options.ts';
 import type { StreamedBatch, StreamStart } from './stream-follower.ts';
 
 /** Below this many events, starting a thread takes longer than it saves. */
@@ -50,12 +49,12 @@ function otherThread(start: StreamStart): Consumer {
   };
 }
 
-function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, options: SweepOptions): Consumer {
+function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, options: ParsedSweepOptions): Consumer {
   const hints = workload.hints();
   const expectedEvents = first.length / (workload.progress() || 1);
   // A table of ranks is still growing, so a copy of it would fall behind.
   const shareable = !(hints.ranks instanceof Int32Array);
-  return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && parseThreads(options.threads) > 1
+  return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && options.threads > 1
     ? otherThread({ setup, columns: workload.columns, hints })
     : new Replay(setup, workload.hints);
 }
@@ -63,7 +62,7 @@ function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, op
 export async function replayStream(
   setup: ReplaySetup,
   workload: Workload,
-  options: SweepOptions,
+  options: ParsedSweepOptions,
 ): Promise<ReplayOutcome> {
   let consumer: Consumer | undefined;
   try {

@@ -1,12 +1,13 @@
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
+import { named } from '../base/spelling.ts';
 import type { Source } from '../trace/source.ts';
-import type { WorkloadOptions } from '../trace/source-options.ts';
+import type { ParsedWorkloadOptions } from '../trace/source-options.ts';
 import { discard, type Recording, record } from '../workload/recording.ts';
 import { syntheticWorkload } from '../workload/synthetic.ts';
 import type { Workload } from '../workload/workload.ts';
-import { inlineRunner, parseThreads, threadRunner } from './local.ts';
-import type { SweepOptions } from './options.ts';
+import { inlineRunner, threadRunner } from './local.ts';
+import type { ParsedSweepOptions } from './options.ts';
 import type { Runner } from './runner.ts';
 
 /** Below this many events in all, starting threads takes longer than it saves. */
@@ -23,9 +24,7 @@ export function eventsOf(source: Source, warmup: number): Workload {
 export function checkWarmup(warmup: number, requests: number): void {
   if (warmup < requests) return;
   const all = formatCount(requests);
-  throw new InputError(
-    `--warmup ${formatCount(warmup)} leaves none of the trace's ${all} requests to count; lower it.`,
-  );
+  throw new InputError(`${named('warmup', warmup)} leaves none of the trace's ${all} requests to count; lower it.`);
 }
 
 export interface Sweep {
@@ -43,16 +42,17 @@ export interface SweepNeeds {
 
 /** Parses the workload once, and lends `work` the recording and a runner for its replays. */
 export async function withSweep<Answer>(
-  options: WorkloadOptions & SweepOptions,
+  options: ParsedWorkloadOptions & ParsedSweepOptions,
   { workload, warmup, replays }: SweepNeeds,
   work: (sweep: Sweep) => Promise<Answer>,
 ): Promise<Answer> {
-  const threads = Math.min(parseThreads(options.threads), replays);
+  const threads = Math.min(options.threads, replays);
   let runner: Runner | undefined;
   let recording: Recording | undefined;
   try {
     // The queue is reached first, so that a wrong address is found before a long read.
-    if (options.queue !== undefined) runner = await (await import('./queue.ts')).queueRunner(options, warmup);
+    if (options.queue !== undefined)
+      runner = await (await import('./queue.ts')).queueRunner(options.queue, options, warmup);
     recording = await record(workload, () => options.onProgress?.({ stage: 'reading', share: workload.progress() }));
     checkWarmup(warmup, recording.requests);
     const parallel = threads > 1 && recording.events * replays >= EVENTS_WORTH_THREADS;

@@ -1,35 +1,56 @@
 import { hostname } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '../base/errors.ts';
+import { InputError, wordingOf } from '../base/errors.ts';
 import { formatSize } from '../base/format.ts';
+import { type Given, type OptionTable, parseFunction, parseOptions } from '../base/options.ts';
 import { parseDuration, type Quantity } from '../base/quantities.ts';
+import { forShell } from '../base/spelling.ts';
 import type { ReplayOutcome } from '../replay/replay.ts';
 import { openSource } from '../trace/source.ts';
-import type { WorkloadOptions } from '../trace/source-options.ts';
+import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import { sampleKeys } from '../workload/key-sample.ts';
 import { discard, type Recording, record } from '../workload/recording.ts';
-import { parseThreads, threadRunner } from './local.ts';
-import { hashEvents, loadBullMq, QUEUE_NAME, QueueJob, queueAddress, RELEASE, reachQueue } from './queue-protocol.ts';
+import { threadRunner } from './local.ts';
+import { parseQueue, SWEEP_OPTIONS } from './options.ts';
+import { hashEvents, loadBullMq, QUEUE_NAME, QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
 import { eventsOf } from './sweep.ts';
 
 const RECORDINGS_KEPT = 3;
+const LEAST_LOCK_MS = 500;
 
-export interface WorkerOptions {
-  readonly queue: string;
-  /** This machine's copy of the trace, in place of the paths that jobs name. */
-  readonly trace: readonly string[];
-  readonly threads?: Quantity;
-  /** How long after this worker falls silent its jobs go to another. */
-  readonly lostAfter?: Quantity;
-  readonly log: (line: string) => void;
+function parseLockMs(value: Quantity, name: string): number {
+  const milliseconds = Math.ceil(parseDuration(value, name) * 1000);
+  if (milliseconds < LEAST_LOCK_MS) throw new InputError(`${name} must be at least ${LEAST_LOCK_MS}ms.`);
+  return milliseconds;
 }
 
+export const WORKER_OPTIONS = {
+  /** This machine's copy of the trace, in place of the paths that jobs name. */
+  trace: WORKLOAD_OPTIONS.trace,
+  queue: {
+    parse: parseQueue,
+    required: true,
+    value: 'url',
+    help: 'the Redis that the sweep uses, such as redis://127.0.0.1:6379',
+  },
+  threads: { ...SWEEP_OPTIONS.threads, heading: undefined, help: 'replays at a time, one for each core unless given' },
+  lostAfter: {
+    parse: parseLockMs,
+    default: '30s',
+    value: 'duration',
+    help: 'silence after which its jobs go to another worker',
+  },
+  log: { parse: parseFunction<(line: string) => void>, required: true },
+} satisfies OptionTable;
+
+export type WorkerOptions = Given<typeof WORKER_OPTIONS>;
+
 async function recordFor(job: QueueJob, ownTrace: readonly string[]): Promise<Recording> {
-  const asked = job.workload as WorkloadOptions;
-  const named = [asked.trace ?? []].flat();
-  const trace = named.length > 0 && ownTrace.length > 0 ? ownTrace : named;
+  // A job may also carry the other options of the sweep that made it.
+  const asked = parseOptions('A sweep job', WORKLOAD_OPTIONS, job.workload, Object.keys(job.workload));
+  const trace = asked.trace.length > 0 && ownTrace.length > 0 ? ownTrace : asked.trace;
   if (trace.includes('-')) throw new InputError('the sweep read standard input, so name the trace after "worker".');
-  const source = await openSource({ ...asked, trace });
+  const source = await openSource({ ...asked, trace: [...trace] });
   // Pausing between batches lets the worker renew its locks during a long read.
   const whole = await record(eventsOf(source, job.longestWarmup), () => setImmediate());
   const recording = job.keyStride > 1 ? await sampleKeys(whole, job.keyStride).finally(() => discard(whole)) : whole;
@@ -72,10 +93,9 @@ class Recordings {
 }
 
 /** Takes sweep jobs until the function that it resolves with is called, which lets running jobs finish. */
-export async function startWorker(options: WorkerOptions): Promise<() => Promise<void>> {
-  const threads = parseThreads(options.threads);
-  const lockDuration = Math.ceil(parseDuration(options.lostAfter ?? '30s', '--lost-after') * 1000);
-  if (lockDuration < 500) throw new InputError('--lost-after must be at least 500ms.');
+export async function startWorker(given: WorkerOptions): Promise<() => Promise<void>> {
+  const options = parseOptions('worker', WORKER_OPTIONS, given);
+  const { threads, lostAfter: lockDuration } = options;
   const connection = await reachQueue(options.queue);
   const { Worker } = await loadBullMq();
   const runner = await threadRunner(threads);
@@ -92,8 +112,9 @@ export async function startWorker(options: WorkerOptions): Promise<() => Promise
   }
 
   const refuse = (error: Error): never => {
-    options.log(`refused a job: ${error.message}`);
-    throw new Error(`The worker on ${hostname()} refused a job: ${error.message}`);
+    const reason = forShell(wordingOf(error));
+    options.log(`refused a job: ${reason}`);
+    throw new Error(`The worker on ${hostname()} refused a job: ${reason}`);
   };
   const timing = { lockDuration, stalledInterval: Math.ceil(lockDuration / 2), maxStalledCount: 5 };
   const worker = new Worker(QUEUE_NAME, ({ data }) => take(data).catch(refuse), {
@@ -103,7 +124,7 @@ export async function startWorker(options: WorkerOptions): Promise<() => Promise
   });
   worker.on('error', (error: NodeJS.ErrnoException) => options.log(`Redis: ${error.message || error.code}`));
   await worker.waitUntilReady();
-  options.log(`taking jobs from ${queueAddress(options.queue)}, ${threads} at a time`);
+  options.log(`taking jobs from ${options.queue.address}, ${threads} at a time`);
   return async () => {
     await worker.close();
     await runner.close();

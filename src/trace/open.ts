@@ -3,10 +3,10 @@ import { quote } from '../base/text.ts';
 import { isBinary, refuseContainer } from './bytes/encoding.ts';
 import { type Input, openInput } from './bytes/input.ts';
 import { looksLikeOracle, oracleTrace } from './formats/oracle-general.ts';
-import { parseSettings, type Settings, type TraceOptions } from './options.ts';
+import type { ParsedTraceOptions, ReadOptions } from './options.ts';
 import type { Trace } from './trace.ts';
 
-function isOracle(input: Input, { format }: Settings): boolean {
+function isOracle(input: Input, { format }: ReadOptions): boolean {
   refuseContainer(input);
   if (format !== undefined) return format === 'oracleGeneral';
   if (!isBinary(input.head)) return false;
@@ -15,8 +15,8 @@ function isOracle(input: Input, { format }: Settings): boolean {
 }
 
 /** Recognises the files' format and columns. Their events are read when the batches are. */
-export async function openTrace(paths: readonly string[], options: TraceOptions): Promise<Trace> {
-  const settings = parseSettings(options, paths.length > 1);
+export async function openTrace(paths: readonly string[], options: ParsedTraceOptions): Promise<Trace> {
+  const settings = { ...options, merging: paths.length > 1 };
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated !== undefined) throw new InputError(`${quote(repeated)} is given twice; give each file once.`);
   const opened: { path: string; input: Input }[] = [];
@@ -27,7 +27,7 @@ export async function openTrace(paths: readonly string[], options: TraceOptions)
     .map((file) => ({ ...file, isOracle: isOracle(file.input, settings) }));
   if (inputs.length === 0) throw new InputError(`${opened[0].input.name}: it is empty; give a trace with requests.`);
   const [{ path, input, isOracle: isBinaryTrace }] = inputs;
-  if (inputs.length === 1 && isBinaryTrace && settings.keyPrefixes.length === 0) return oracleTrace(path, input);
+  if (inputs.length === 1 && isBinaryTrace && settings.keyPrefix.length === 0) return oracleTrace(path, input);
   const { sortedTrace } = await import('./sorted-trace.ts');
   return sortedTrace(inputs, settings);
 }

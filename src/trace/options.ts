@@ -1,26 +1,7 @@
 import { InputError } from '../base/errors.ts';
+import { oneOrMore, type Parsed, type Parser, parseSwitch, underHeading } from '../base/options.ts';
 import { parseChoice } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
-
-/** How to read a trace, where its content does not tell. */
-export interface TraceOptions {
-  /** The format's name, in place of the one recognised. */
-  readonly format?: string;
-  /** Which column holds what, by name or by number from 1: `key=url,time=3,size=none`. */
-  readonly columns?: string | Readonly<Record<string, string | number>>;
-  /** What a trace's own operation codes mean: `0=read,1=write`. */
-  readonly ops?: string | Readonly<Record<string, string>>;
-  /** `updates`, `reads` or `ignore`. By default a write is an update unless it fills the cache after a miss. */
-  readonly writes?: string;
-  /** The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `days`. */
-  readonly timeUnit?: string;
-  /** `dmy` or `mdy`, for dates such as 01/02/2024. */
-  readonly dateOrder?: string;
-  /** Ends each key before its `?`. */
-  readonly dropQuery?: boolean;
-  /** Keeps only the keys that start with this, or with one of these. */
-  readonly keyPrefix?: string | readonly string[];
-}
 
 export const FORMATS = [
   'access',
@@ -86,49 +67,85 @@ const SYNONYMS = new Map(
   }),
 );
 
-/** `TraceOptions`, checked. */
-export interface Settings {
-  readonly format: Format | undefined;
-  readonly columns: ReadonlyMap<Role, string>;
-  /** By code, in lower case. */
-  readonly ops: ReadonlyMap<string, (typeof OP_MEANINGS)[number]>;
-  readonly writes: (typeof WRITES)[number] | undefined;
-  readonly timeUnit: TimeUnit | undefined;
-  readonly dateOrder: DateOrder | undefined;
-  readonly dropQuery: boolean;
-  readonly keyPrefixes: readonly string[];
-  /** Whether there are several files, whose times must agree. */
-  readonly merging: boolean;
+type OpMeaning = (typeof OP_MEANINGS)[number];
+type Pairs<Value> = string | Readonly<Record<string, Value>>;
+
+function wordOrSynonym<Word extends string>(words: readonly Word[]): Parser<string, Word> {
+  return (value, name) => {
+    const meant = SYNONYMS.get(String(value).trim().toLowerCase());
+    return words.find((word) => word === meant) ?? parseChoice(value, name, words);
+  };
 }
 
-function choice<Word extends string>(value: string, flag: string, words: readonly Word[]): Word {
-  const meant = SYNONYMS.get(String(value).trim().toLowerCase());
-  return words.find((word) => word === meant) ?? parseChoice(value, flag, words);
-}
-
-function pairs(value: TraceOptions['columns'] = {}, flag: string, example: string): string[][] {
-  if (typeof value !== 'string') return Object.entries(value).map(([name, given]) => [name, String(given)]);
+function pairs(value: Pairs<string | number>, name: string, example: string): string[][] {
+  if (typeof value !== 'string') return Object.entries(value).map(([left, right]) => [left, String(right)]);
   return value.split(',').map((pair) => {
     const sides = pair.split('=').map((side) => side.trim());
     if (sides.length === 2 && sides[0] && sides[1]) return sides;
-    throw new InputError(`${flag}: ${quote(pair)} is not a pair; write them as ${example}.`);
+    throw new InputError(`${name}: ${quote(pair)} is not a pair; write them as ${example}.`);
   });
 }
 
-export function parseSettings(options: TraceOptions, merging: boolean): Settings {
-  const optional = <Word extends string>(value: string | undefined, flag: string, words: readonly Word[]) =>
-    value === undefined ? undefined : choice(value, flag, words);
-  const columns = pairs(options.columns, '--columns', 'key=url,time=3');
-  const ops = pairs(options.ops, '--ops', '0=read,1=write');
-  return {
-    format: optional(options.format, '--format', FORMATS),
-    columns: new Map(columns.map(([role, column]) => [choice(role, '--columns', ROLES), column])),
-    ops: new Map(ops.map(([code, meaning]) => [code.toLowerCase(), choice(meaning, '--ops', OP_MEANINGS)])),
-    writes: optional(options.writes, '--writes', WRITES),
-    timeUnit: optional(options.timeUnit, '--time-unit', TIME_UNITS),
-    dateOrder: optional(options.dateOrder, '--date-order', DATE_ORDERS),
-    dropQuery: Boolean(options.dropQuery),
-    keyPrefixes: [options.keyPrefix ?? []].flat().map(String),
-    merging,
-  };
+function parseColumns(value: Pairs<string | number>, name: string): ReadonlyMap<Role, string> {
+  const parseRole = wordOrSynonym(ROLES);
+  return new Map(pairs(value, name, 'key=url,time=3').map(([role, column]) => [parseRole(role, name), column]));
+}
+
+/** By code, in lower case. */
+function parseOps(value: Pairs<string>, name: string): ReadonlyMap<string, OpMeaning> {
+  const given = pairs(value, name, '0=read,1=write');
+  return new Map(given.map(([code, meaning]) => [code.toLowerCase(), parseChoice(meaning, name, OP_MEANINGS)]));
+}
+
+export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its content decides)', {
+  /** The format's name, in place of the one recognised. */
+  format: { parse: wordOrSynonym(FORMATS), value: 'name', help: FORMATS.join(', ') },
+  /** Which column holds what, by name or by number from 1: `key=url,time=3,size=none`. */
+  columns: {
+    parse: parseColumns,
+    default: {},
+    value: 'pairs',
+    help: `by name or number, as in key=url,time=3,size=none: ${ROLES.join(', ')}`,
+    repeat: 'commas',
+  },
+  /** What a trace's own operation codes mean: `0=read,1=write`. */
+  ops: {
+    parse: parseOps,
+    default: {},
+    value: 'pairs',
+    help: 'what its own operation codes mean, as in 0=read,1=write; also set and ignore',
+    repeat: 'commas',
+  },
+  /** `updates`, `reads` or `ignore`. By default a write is an update unless it fills the cache after a miss. */
+  writes: {
+    parse: wordOrSynonym(WRITES),
+    value: 'meaning',
+    help: `${WRITES.join(', ')} (default: updates, unless they fill the cache after a miss)`,
+  },
+  /** The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `days`. */
+  timeUnit: {
+    parse: wordOrSynonym(TIME_UNITS),
+    value: 'unit',
+    help: `for times that are numbers: ${TIME_UNITS.join(', ')}`,
+  },
+  /** `dmy` or `mdy`, for dates such as 01/02/2024. */
+  dateOrder: { parse: wordOrSynonym(DATE_ORDERS), value: 'order', help: 'dmy or mdy, for dates such as 01/02/2024' },
+  /** Ends each key before its `?`. */
+  dropQuery: { parse: parseSwitch, default: false, help: 'end each key before its "?"' },
+  /** Keeps only the keys that start with this, or with one of these. */
+  keyPrefix: {
+    parse: oneOrMore((prefix: string) => String(prefix)),
+    default: [],
+    value: 'text',
+    help: 'keep only the keys that start with this; may be given again',
+    repeat: 'array',
+  },
+});
+
+export type ParsedTraceOptions = Parsed<typeof TRACE_OPTIONS>;
+
+/** What every reader is told. */
+export interface ReadOptions extends ParsedTraceOptions {
+  /** Whether there are several files, whose times must agree. */
+  readonly merging: boolean;
 }

@@ -10,7 +10,7 @@ import { rowShape } from './events/rows.ts';
 import { type FileFormat, RecordCounts } from './formats/format.ts';
 import { oracleFormat } from './formats/oracle-general.ts';
 import { recogniseText } from './formats/recognise.ts';
-import type { Settings } from './options.ts';
+import type { ReadOptions } from './options.ts';
 import { type FileReading, type Reading, startDate, type Trace } from './trace.ts';
 import { eventWarnings, fileWarnings, refuseNoRequests } from './warnings.ts';
 
@@ -38,10 +38,10 @@ class Pass {
   private rowsDone = 0;
   private readonly files: readonly TraceFile[];
   private readonly columns: Columns;
-  private readonly settings: Settings;
+  private readonly settings: ReadOptions;
   private readonly sorter: RowSorter;
 
-  constructor(files: readonly TraceFile[], columns: Columns, settings: Settings) {
+  constructor(files: readonly TraceFile[], columns: Columns, settings: ReadOptions) {
     this.files = files;
     this.columns = columns;
     this.settings = settings;
@@ -139,7 +139,7 @@ class Pass {
   }
 }
 
-export async function sortedTrace(inputs: readonly TraceInput[], settings: Settings): Promise<Trace> {
+export async function sortedTrace(inputs: readonly TraceInput[], settings: ReadOptions): Promise<Trace> {
   const files: TraceFile[] = [];
   for (const file of inputs) {
     files.push({

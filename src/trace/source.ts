@@ -1,17 +1,24 @@
 // From a user's options to a source of events.
 import { InputError } from '../base/errors.ts';
-import { parseCount, parseNumber, parsePositive } from '../base/quantities.ts';
+import { named } from '../base/spelling.ts';
 import { type Batch, REQUEST } from '../workload/batch.ts';
 import { withDrawnUpdates } from '../workload/drawn-updates.ts';
 import { timelineOf } from '../workload/synthetic.ts';
 import type { CatalogPopularity, Traffic } from '../workload/traffic.ts';
-import { parseUpdateInterval, type UpdateInterval } from '../workload/update-interval.ts';
+import type { UpdateInterval } from '../workload/update-interval.ts';
 import type { Workload, WorkloadSummary } from '../workload/workload.ts';
 import { readCatalog } from './catalog-file.ts';
 import { openTrace } from './open.ts';
+import { TRACE_OPTIONS } from './options.ts';
 import { readSamples } from './samples-file.ts';
-import type { WorkloadOptions } from './source-options.ts';
+import {
+  DEFAULT_RATE,
+  type ParsedSyntheticOptions,
+  type ParsedWorkloadOptions,
+  type UpdatesSpec,
+} from './source-options.ts';
 
+const ZIPF_OPTIONS = ['keys', 'zipf', 'zipfShift'] as const;
 const OWN_UPDATES_COUNT =
   "--updates none adds no updates, but the trace's own still count; --writes ignore drops them.";
 
@@ -33,29 +40,32 @@ export interface SyntheticSource {
 
 export type Source = TraceSource | SyntheticSource;
 
-/** The path in an `--updates file:PATH`. */
-export function samplesPath(updates: string): string | undefined {
-  return /^\s*file:(.+)$/is.exec(updates)?.[1];
+export async function resolveUpdates(updates: UpdatesSpec | undefined): Promise<UpdateInterval | undefined> {
+  if (updates?.samplesPath === undefined) return updates?.interval;
+  return { kind: 'samples', ascending: await readSamples(updates.samplesPath) };
 }
 
-export async function resolveUpdates(value: string | undefined): Promise<UpdateInterval | undefined> {
-  if (value === undefined) return undefined;
-  const path = samplesPath(value);
-  return path ? { kind: 'samples', ascending: await readSamples(path) } : parseUpdateInterval(value, '--updates');
-}
-
-function refuseGiven(flags: Record<string, unknown>, reason: string): void {
-  const flag = Object.keys(flags).find((name) => flags[name] !== undefined);
-  if (flag) throw new InputError(`${flag} ${reason}; leave one of them out.`);
+function refuseGiven({ given }: ParsedSyntheticOptions, names: readonly (keyof typeof given)[], reason: string): void {
+  const name = names.find((option) => option in given);
+  if (name) throw new InputError(`${named(name)} ${reason}; leave one of them out.`);
 }
 
 /** With its file forgotten, a run would answer for synthetic traffic. */
-function refuseTraceFlags(options: WorkloadOptions): void {
-  const names = ['format', 'columns', 'ops', 'writes', 'timeUnit', 'dateOrder', 'dropQuery', 'keyPrefix'] as const;
-  const given = names.find((name) => [options[name]].flat().some(Boolean));
-  if (!given) return;
-  const flag = given.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`);
-  throw new InputError(`--${flag} says how to read a trace, and none was given; add the file, or leave it out.`);
+function refuseTraceOptions({ given }: ParsedWorkloadOptions): void {
+  const names = Object.keys(TRACE_OPTIONS) as (keyof typeof TRACE_OPTIONS)[];
+  const name = names.find((option) => [given[option]].flat().some(Boolean));
+  if (!name) return;
+  throw new InputError(`${named(name)} says how to read a trace, and none was given; add the file, or leave it out.`);
+}
+
+function typedUpdates({ updates }: ParsedSyntheticOptions): Pick<WorkloadSummary, 'updateInterval'> {
+  return updates ? { updateInterval: updates.text } : {};
+}
+
+export function refuseUntimedUpdates(): never {
+  throw new InputError(
+    `${named('updates')} needs times, and this trace has none; add ${named('rate')}, its requests a second.`,
+  );
 }
 
 async function catalogTraffic(path: string, updates?: UpdateInterval, rate?: number): Promise<Traffic> {
@@ -93,53 +103,52 @@ function withEvenTimes(workload: Workload, rate: number): Workload {
 
 function withAdditions(trace: Workload, seed: number, rate?: number, updates?: UpdateInterval): Workload {
   if (rate !== undefined && trace.columns.times) {
-    throw new InputError('--rate is for a trace with no times, and this one has its own; leave it out.');
+    throw new InputError(`${named('rate')} is for a trace with no times, and this one has its own; leave it out.`);
   }
   const timed = rate === undefined ? trace : withEvenTimes(trace, rate);
   if (!updates) return timed;
-  if (!timed.columns.times) {
-    throw new InputError('--updates needs times, and this trace has none; add --rate, its requests a second.');
-  }
+  if (!timed.columns.times) refuseUntimedUpdates();
   return withDrawnUpdates(timed, { seed, intervals: [updates], classEnds: new Float64Array(0) }, 'first');
 }
 
-export async function openSource(options: WorkloadOptions): Promise<Source> {
-  const seed = parseCount(options.seed ?? 1, '--seed', 0);
-  const rate = options.rate === undefined ? undefined : parsePositive(options.rate, '--rate');
+async function openTraceSource(options: ParsedWorkloadOptions): Promise<TraceSource> {
+  const { seed, rate } = options;
   const updates = await resolveUpdates(options.updates);
-  const typed = options.updates === undefined ? {} : { updateInterval: options.updates.trim() };
-  const zipfFlags = { '--keys': options.keys, '--zipf': options.zipf, '--zipf-shift': options.zipfShift };
-  const paths = [options.trace ?? []].flat();
+  refuseGiven(
+    options,
+    [...ZIPF_OPTIONS, 'requests', 'catalog'],
+    'describes a synthetic workload, but a trace was given',
+  );
+  const added = withAdditions(await openTrace(options.trace, options), seed, rate, updates);
+  const overruled = (): boolean => options.updates !== undefined && !updates && Boolean(added.summary().updates);
+  const workload = {
+    ...added,
+    summary: () => ({ ...added.summary(), ...typedUpdates(options) }),
+    warnings: () => [...added.warnings(), ...(overruled() ? [OWN_UPDATES_COUNT] : [])],
+  };
+  return { kind: 'trace', seed, workload, addedUpdates: updates };
+}
 
-  if (paths.length > 0) {
-    const syntheticFlags = { ...zipfFlags, '--requests': options.requests, '--catalog': options.catalog };
-    refuseGiven(syntheticFlags, 'describes a synthetic workload, but a trace was given');
-    const added = withAdditions(await openTrace(paths, options), seed, rate, updates);
-    const overruled = (): boolean => options.updates !== undefined && !updates && Boolean(added.summary().updates);
-    const workload = {
-      ...added,
-      summary: () => ({ ...added.summary(), ...typed }),
-      warnings: () => [...added.warnings(), ...(overruled() ? [OWN_UPDATES_COUNT] : [])],
-    };
-    return { kind: 'trace', seed, workload, addedUpdates: updates };
-  }
-
-  refuseTraceFlags(options);
-  const requests = parseCount(options.requests ?? 1e6, '--requests');
+export async function openSynthetic(options: ParsedSyntheticOptions): Promise<SyntheticSource> {
+  const { seed, requests, catalog, keys, zipf, zipfShift } = options;
+  const updates = await resolveUpdates(options.updates);
   const describe = (traffic: Traffic, shape: Partial<WorkloadSummary>): SyntheticSource => {
     const { popularity, rate } = traffic;
     const scale = { requests, keys: popularity.keys, duration: requests / rate };
-    const summary: WorkloadSummary = { source: 'synthetic', ...scale, ...shape, rate, ...typed, seed };
+    const summary: WorkloadSummary = { source: 'synthetic', ...scale, ...shape, rate, ...typedUpdates(options), seed };
     return { kind: 'synthetic', seed, traffic, requests, summary };
   };
-  if (options.catalog !== undefined) {
-    refuseGiven(zipfFlags, 'describes Zipf keys, which --catalog replaces');
-    const traffic = await catalogTraffic(options.catalog, updates, rate);
-    return describe(traffic, { catalog: options.catalog, catalogUpdates: timelineOf(traffic, seed) !== undefined });
+  if (catalog !== undefined) {
+    refuseGiven(options, ZIPF_OPTIONS, `describes Zipf keys, which ${named('catalog')} replaces`);
+    const traffic = await catalogTraffic(catalog, updates, options.rate);
+    return describe(traffic, { catalog, catalogUpdates: timelineOf(traffic, seed) !== undefined });
   }
-  const keys = parseCount(options.keys ?? 100_000, '--keys');
-  const exponent = parseNumber(options.zipf ?? 0.8, '--zipf');
-  const shift = parseNumber(options.zipfShift ?? 0, '--zipf-shift');
-  const traffic: Traffic = { popularity: { kind: 'zipf', keys, exponent, shift }, rate: rate ?? 1000, updates };
-  return describe(traffic, { zipf: exponent, zipfShift: shift });
+  const popularity = { kind: 'zipf', keys, exponent: zipf, shift: zipfShift } as const;
+  return describe({ popularity, rate: options.rate ?? DEFAULT_RATE, updates }, { zipf, zipfShift });
+}
+
+export async function openSource(options: ParsedWorkloadOptions): Promise<Source> {
+  if (options.trace.length > 0) return openTraceSource(options);
+  refuseTraceOptions(options);
+  return openSynthetic(options);
 }

@@ -1,14 +1,16 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/base/errors.ts';
+import { parseOptions } from '../../src/base/options.ts';
 import { centralityRanks } from '../../src/network/topology/centrality.ts';
-import { openTopology } from '../../src/network/topology/open.ts';
+import { openTopology, TOPOLOGY_OPTIONS } from '../../src/network/topology/open.ts';
 import { parseGraph } from '../../src/network/topology/parse.ts';
 import { routeTrees } from '../../src/network/topology/routes.ts';
 import { scratchFile } from '../support/files.ts';
 import { sharedPath, sharedTest } from '../support/shared.ts';
 
-const open = async (topology, options = {}) => (await openTopology({ topology, ...options }, 1)).topology;
+const openWith = (options) => openTopology(parseOptions('open', TOPOLOGY_OPTIONS, options), 1);
+const open = async (topology, options = {}) => (await openWith({ topology, ...options })).topology;
 const hostsOf = ({ routers, links }) => links.filter(({ b }) => b >= routers.length).map(({ a }) => routers[a]);
 
 function linksOf(text) {
@@ -156,7 +158,7 @@ describe('files', () => {
       'Ntt.graphml': [32, 63, 2],
     };
     for (const [file, counts] of Object.entries(expected)) {
-      const { topology, warnings } = await openTopology({ topology: sharedPath(`topologies/${file}`) }, 1);
+      const { topology, warnings } = await openWith({ topology: sharedPath(`topologies/${file}`) });
       expect([new Set(topology.routers).size, topology.links.length - 1, warnings.length], file).toEqual(counts);
     }
   });

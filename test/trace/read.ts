@@ -1,11 +1,15 @@
+import { wordingOf } from '../../src/base/errors.ts';
+import { parseOptions } from '../../src/base/options.ts';
+import { forShell } from '../../src/base/spelling.ts';
 import { openTrace } from '../../src/trace/open.ts';
+import { TRACE_OPTIONS } from '../../src/trace/options.ts';
 import { REQUEST } from '../../src/workload/batch.ts';
 import { scratchFile } from '../support/files.ts';
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;
 
 export async function readPaths(paths, options = {}) {
-  const trace = await openTrace(paths, options);
+  const trace = await openTrace(paths, parseOptions('read', TRACE_OPTIONS, options));
   const events = [];
   for await (const { length, keys, kinds, times, sizes, ttls } of trace.batches()) {
     for (let index = 0; index < length; index++) {
@@ -38,14 +42,14 @@ export function read(content, options) {
   );
 }
 
-/** The message of the `InputError` that a promise rejects with. */
+/** The message, as a shell shows it, of the `InputError` that a promise rejects with. */
 export async function refusal(promise) {
   const error = await promise.then(
     () => new Error('It was accepted.'),
     (reason) => reason,
   );
   if (error.name !== 'InputError') throw error;
-  return error.message;
+  return forShell(wordingOf(error));
 }
 
 export function oracleGeneral(records) {

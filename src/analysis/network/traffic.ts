@@ -1,12 +1,18 @@
 // A workload as a network needs it: events with no drawn updates among them, since the network draws its own.
-import { InputError } from '../../base/errors.ts';
 import type { Size } from '../../base/quantities.ts';
 import { DEFAULT_BYTES } from '../../network/simulation/ledger.ts';
 import type { Demand } from '../../network/simulation/setup.ts';
 import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
 import { mostPopular, rankLookup } from '../../replay/foresight.ts';
-import { resolveUpdates, type SyntheticSource, type TraceSource } from '../../trace/source.ts';
-import type { WorkloadOptions } from '../../trace/source-options.ts';
+import {
+  openSource,
+  refuseUntimedUpdates,
+  resolveUpdates,
+  type Source,
+  type SyntheticSource,
+  type TraceSource,
+} from '../../trace/source.ts';
+import type { ParsedWorkloadOptions, UpdatesSpec } from '../../trace/source-options.ts';
 import { type Batch, type Columns, REQUEST } from '../../workload/batch.ts';
 import { discard, play, record } from '../../workload/recording.ts';
 import { columnsOf, syntheticWorkload, timelineOf } from '../../workload/synthetic.ts';
@@ -14,7 +20,6 @@ import type { Traffic } from '../../workload/traffic.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';
 import { defaultWarmup } from '../../workload/warmup.ts';
 import type { Hints, WorkloadSummary } from '../../workload/workload.ts';
-import { openObserved } from '../page-data/observer.ts';
 
 const LEAST_WARMUP_LIMIT = 200_000;
 
@@ -89,18 +94,16 @@ function meanSizeOf([first]: Iterable<Batch>): number {
   return sizes?.length ? sizes.reduce((sum, size) => sum + size, 0) / sizes.length : DEFAULT_BYTES;
 }
 
-async function recorded({ workload, seed }: TraceSource, typedUpdates: string | undefined): Promise<NetworkTraffic> {
+async function recorded({ workload, seed }: TraceSource, updates: UpdatesSpec | undefined): Promise<NetworkTraffic> {
   const { columns } = workload;
-  const interval = await resolveUpdates(typedUpdates);
-  if (interval && !columns.times) {
-    throw new InputError('--updates needs times, and this trace has none; add --rate, its requests a second.');
-  }
+  const interval = await resolveUpdates(updates);
+  if (interval && !columns.times) refuseUntimedUpdates();
   const recording = await record(workload);
   const { requests, events, seconds, hints } = recording;
   return {
     synthetic: undefined,
     columns,
-    summary: { ...workload.summary(), ...(typedUpdates === undefined ? {} : { updateInterval: typedUpdates.trim() }) },
+    summary: { ...workload.summary(), ...(updates && { updateInterval: updates.text }) },
     warnings: workload.warnings(),
     requests,
     rate: columns.times ? requests / seconds : ASSUMED_RATE,
@@ -119,8 +122,10 @@ async function recorded({ workload, seed }: TraceSource, typedUpdates: string | 
   };
 }
 
-export async function openTraffic(options: WorkloadOptions): Promise<NetworkTraffic> {
-  const isTrace = [options.trace ?? []].flat().length > 0;
-  const source = await openObserved(isTrace ? { ...options, updates: undefined } : options);
-  return source.kind === 'trace' ? recorded(source, options.updates) : drawn(source);
+export function openNetworkSource(options: ParsedWorkloadOptions): Promise<Source> {
+  return openSource(options.trace.length > 0 ? { ...options, updates: undefined } : options);
+}
+
+export async function trafficOf(source: Source, updates: UpdatesSpec | undefined): Promise<NetworkTraffic> {
+  return source.kind === 'trace' ? recorded(source, updates) : drawn(source);
 }

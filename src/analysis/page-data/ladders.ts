@@ -38,19 +38,15 @@ function renewingSchemes({ workload, meanObjectSize }: Plan, { amount, unit }: S
   if (!updatesKnown(workload)) return [];
   const entries = unit === 'entries' ? amount : Math.min(workload.keys, amount / (meanObjectSize ?? 1));
   const counts = RENEWED_STEPS.map((step) => Math.min(workload.keys, rounded(step * entries, 2)));
-  return [0, ...counts].map((count) => parseFreshness(`renew-top:${count}`, '--freshness'));
+  return [0, ...counts].map((count) => parseFreshness(`renew-top:${count}`));
 }
 
 /** The plan's policy and size under its own scheme, and under a ladder of each kind. */
 function ladderOf(plan: Plan): Configuration[] {
   const leader = leaderOf(plan);
   const size = { amount: leader.size, unit: leader.sizeUnit };
-  const policy = parsePolicy(leader.policy, '--policy');
-  const schemes = [
-    parseFreshness(leader.freshness, '--freshness'),
-    ...ttlSchemes(plan),
-    ...renewingSchemes(plan, size),
-  ];
+  const policy = parsePolicy(leader.policy);
+  const schemes = [parseFreshness(leader.freshness), ...ttlSchemes(plan), ...renewingSchemes(plan, size)];
   const distinct = new Map(schemes.map((scheme) => [scheme.text, scheme]));
   return [...distinct.values()].map((freshness) => ({ policy, size, freshness }));
 }

@@ -33,7 +33,7 @@ function countGrid(recording: Recording, { rate, popularity }: Traffic, instance
     const inRequests = parseFreshness(`ttl-request:${Math.round((seconds * rate) / instances)}req`, 'freshness');
     return recording.seconds > 0 ? idleTtl(seconds) : { ...inRequests, text: idleTtl(seconds).text };
   };
-  const schemes = [...['reactive', 'renew'].map((text) => parseFreshness(text, 'freshness')), ...ttls.map(timed)];
+  const schemes = [...['reactive', 'renew'].map((text) => parseFreshness(text)), ...ttls.map(timed)];
   const pointsOf = (freshness: FreshnessSpec): CurvePoint[] =>
     sizes.map((amount) => ({ freshness, size: { amount, unit: 'entries' } }));
   const sampleKeys = Math.max(FEWEST_FOLLOWED_KEYS, (recording.keyLimit * FOLLOWED_EVENTS) / recording.events);

@@ -31,5 +31,5 @@ export function roundTtls(rate: number, seconds = Number.POSITIVE_INFINITY): num
 }
 
 export function idleTtl(seconds: number): FreshnessSpec {
-  return parseFreshness(`ttl-request:${seconds}s`, 'freshness');
+  return parseFreshness(`ttl-request:${seconds}s`);
 }

@@ -1,13 +1,17 @@
 // A replay beside each prediction.
-import { formatCount, spellSize, spellTtl } from '../../base/format.ts';
+import { formatCount, spellTtl } from '../../base/format.ts';
 import type { Size } from '../../base/quantities.ts';
+import { parseFreshness } from '../../freshness/spec.ts';
 import type { TrafficModel } from '../../model/traffic-model.ts';
+import { parsePolicy } from '../../policy/catalog.ts';
 import { replayAll } from '../../replay/replay.ts';
 import { replayResult } from '../../replay/result.ts';
+import { SWEEP_OPTIONS } from '../../sweep/options.ts';
+import type { SyntheticSource } from '../../trace/source.ts';
 import { play, type Recording } from '../../workload/recording.ts';
 import type { Result } from '../../workload/results.ts';
-import { simulate } from '../simulate.ts';
-import type { PredictOptions, Questions } from './options.ts';
+import { simulateSource } from '../simulate.ts';
+import type { Questions } from './questions.ts';
 import type { PredictedResult } from './results.ts';
 
 /** Replays rows that differ only in size. */
@@ -27,17 +31,12 @@ export function shortReplay({ population, traffic }: TrafficModel, requests: num
   return [`${cause}; raise --requests to ${formatCount(enough)}.`];
 }
 
-export function syntheticReplayer(options: PredictOptions): Replayer {
-  const { model, maxStale, curve, perKey, sampleKeys, check, ...replayed } = options;
-  return async (policy, freshness, rows) =>
-    (
-      await simulate({
-        ...replayed,
-        policy,
-        freshness,
-        size: rows.map((row) => spellSize(sizeOf(row))),
-      })
-    ).results;
+export function syntheticReplayer(source: SyntheticSource, questions: Questions): Replayer {
+  const shared = { ...questions, threads: SWEEP_OPTIONS.threads.default, queue: undefined, onProgress: undefined };
+  return async (policy, freshness, rows) => {
+    const caches = { policy: [parsePolicy(policy)], freshness: [parseFreshness(freshness)], size: rows.map(sizeOf) };
+    return (await simulateSource(source, { ...shared, ...caches, perKey: 0 })).results;
+  };
 }
 
 export function traceReplayer(recording: Recording, { instances, warmup = 0 }: Questions, seed: number): Replayer {

@@ -4,7 +4,7 @@ import { parseFreshness } from '../../freshness/spec.ts';
 import type { TrafficModel } from '../../model/traffic-model.ts';
 import { recordedCurve } from '../../sweep/recorded-curves.ts';
 import type { Recording } from '../../workload/recording.ts';
-import { spreadSizes } from './options.ts';
+import { spreadSizes } from './questions.ts';
 import type { Independence } from './results.ts';
 
 const COMPARED_SIZES = 40;
@@ -18,7 +18,7 @@ export function measureIndependence(
   fitted: TrafficModel,
   sampling: { sampleKeys: number; seed: number },
 ): Independence {
-  const freshness = parseFreshness('none', '--freshness');
+  const freshness = parseFreshness('none');
   const curve = recordedCurve(recording, { ...sampling, schemes: [freshness] });
   const { keys } = fitted.population;
   const fewest = Math.min(keys, FEWEST_COMPARED / curve.sampledShare);

@@ -1,27 +1,27 @@
 // The formulas of Bilal and Kang that describe no single cache's hits.
 import { InputError } from '../../base/errors.ts';
 import { normalQuantile } from '../../base/normal.ts';
-import {
-  parseCount,
-  parseDuration,
-  parseNumber,
-  parsePositive,
-  parseRatio,
-  type Quantity,
-} from '../../base/quantities.ts';
+import { countFrom, type Given, type OptionTable, oneOrMore, parseOptions } from '../../base/options.ts';
+import { parseDuration, parseRatio, type Quantity } from '../../base/quantities.ts';
 import { ZipfPopulation } from '../../model/zipf-population.ts';
-import type { SyntheticOptions } from '../../trace/source-options.ts';
+import { DEFAULT_RATE, SYNTHETIC_OPTIONS } from '../../trace/source-options.ts';
 
-export interface WindowOptions extends Pick<SyntheticOptions, 'keys' | 'zipf' | 'rate'> {
+export const WINDOW_OPTIONS = {
+  keys: SYNTHETIC_OPTIONS.keys,
+  zipf: SYNTHETIC_OPTIONS.zipf,
+  /** All requests a second. Default: 1,000. */
+  rate: { ...SYNTHETIC_OPTIONS.rate, default: DEFAULT_RATE },
   /** The error allowed in a key's share of requests. Default: 0.01. */
-  readonly error?: Quantity;
+  error: { parse: parseOpenRatio, default: 0.01 },
   /** The chance of staying within it. Default: 95%. */
-  readonly confidence?: Quantity;
+  confidence: { parse: parseOpenRatio, default: 0.95 },
   /** The cache's entries. Default: 1,000. */
-  readonly size?: Quantity;
+  size: { parse: countFrom(1), default: 1000 },
   /** The mean time that a miss takes. Default: 0. */
-  readonly delay?: Quantity;
-}
+  delay: { parse: parseDuration, default: 0 },
+};
+
+export interface WindowOptions extends Given<typeof WINDOW_OPTIONS> {}
 
 /** In requests, but for `seconds`. */
 export interface WindowSizes {
@@ -54,11 +54,15 @@ const roundUp = (requests: number): number => Math.max(1, Math.ceil(Number(reque
  * windowSizes({ error: 0.01, confidence: '95%' }).normal; // 9604
  */
 export function windowSizes(options: WindowOptions = {}): WindowSizes {
-  const error = parseOpenRatio(options.error ?? 0.01, 'error');
-  const confidence = parseOpenRatio(options.confidence ?? 0.95, 'confidence');
-  const size = parseCount(options.size ?? 1000, 'size');
-  const keys = parseCount(options.keys ?? 100_000, 'keys');
-  const exponent = parseNumber(options.zipf ?? 0.8, 'zipf');
+  const {
+    error,
+    confidence,
+    size,
+    keys,
+    zipf: exponent,
+    rate,
+    delay,
+  } = parseOptions('windowSizes', WINDOW_OPTIONS, options);
   const [top] = new ZipfPopulation({ kind: 'zipf', keys, exponent, shift: 0 }, 1, undefined).between(0, 1);
   const forVariance = (variance: number): number =>
     roundUp(variance * (normalQuantile((1 + confidence) / 2) / error) ** 2);
@@ -68,16 +72,18 @@ export function windowSizes(options: WindowOptions = {}): WindowSizes {
     chebyshev: roundUp(1 / (4 * error ** 2 * (1 - confidence))),
     normal,
     refined: forVariance(top.rate * (1 - top.rate)),
-    seconds: Math.max(normal / parsePositive(options.rate ?? 1000, 'rate'), parseDuration(options.delay ?? 0, 'delay')),
+    seconds: Math.max(normal / rate, delay),
   };
 }
 
-export interface DelayOptions {
+const DELAY_OPTIONS = {
   /** The chance of a hit at each cache on the way to the origin, for a request that gets that far. */
-  readonly hitRatios: readonly Quantity[];
+  hitRatios: { parse: oneOrMore(parseRatio), required: true },
   /** The time that a fetch from each of those caches takes, and last from the origin. */
-  readonly delays: readonly Quantity[];
-}
+  delays: { parse: oneOrMore(parseDuration), required: true },
+} satisfies OptionTable;
+
+export interface DelayOptions extends Given<typeof DELAY_OPTIONS> {}
 
 /**
  * The mean seconds to fetch a key along a path of caches (Eq. 2).
@@ -85,15 +91,15 @@ export interface DelayOptions {
  * @example
  * downloadDelay({ hitRatios: [0.5, 0.2], delays: ['2ms', '10ms', '50ms'] }); // 0.022
  */
-export function downloadDelay({ hitRatios, delays }: DelayOptions): number {
-  if (!Array.isArray(hitRatios) || !Array.isArray(delays) || delays.length !== hitRatios.length + 1) {
+export function downloadDelay(options: DelayOptions): number {
+  const { hitRatios, delays } = parseOptions('downloadDelay', DELAY_OPTIONS, options);
+  if (delays.length !== hitRatios.length + 1) {
     throw new InputError('delays must be an array with one entry for each of hitRatios, and one more for the origin.');
   }
   let reaching = 1;
   let mean = 0;
-  for (const [hop, given] of [...hitRatios, 1].entries()) {
-    const hitRatio = parseRatio(given, 'hitRatios');
-    mean += reaching * hitRatio * parseDuration(delays[hop], 'delays');
+  for (const [hop, hitRatio] of [...hitRatios, 1].entries()) {
+    mean += reaching * hitRatio * delays[hop];
     reaching *= 1 - hitRatio;
   }
   return mean;

@@ -10,7 +10,7 @@ import { TraceFit } from '../../model/trace-fit.ts';
 import { type Query, type Rates, TrafficModel } from '../../model/traffic-model.ts';
 import { type CountedPoint, countPoints, type PointLookup } from '../../sweep/recorded-curves.ts';
 import { play, type Recording } from '../../workload/recording.ts';
-import { hasAutoTtl, type Questions } from './options.ts';
+import { hasAutoTtl, type Questions } from './questions.ts';
 import type { Answer } from './results.ts';
 
 /** A sampled cache of fewer entries than this is mostly noise. */

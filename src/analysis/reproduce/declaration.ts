@@ -1,6 +1,8 @@
 // An experiment as plain data, which a user can print, change and run.
+
 import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
+import type { OptionTable } from '../../base/options.ts';
 import { printable } from '../../base/text.ts';
 import { MEASURES, type Measure, UNITS } from '../chart.ts';
 
@@ -78,4 +80,9 @@ export function optionsAt(template: Options, value: number): Options {
   return Object.fromEntries(
     Object.entries(template).map(([name, given]) => [name, typeof given === 'string' ? fill(given) : given]),
   );
+}
+
+/** Those of an experiment's options that one function takes, since its panels may call several. */
+export function only(table: OptionTable, options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(table, name)));
 }

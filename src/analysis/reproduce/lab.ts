@@ -1,13 +1,14 @@
 // Runs an experiment's calls to the public functions, each only once, on every core.
 import { InputError } from '../../base/errors.ts';
 import { inlinePool, threadPool } from '../../sweep/pool.ts';
+import { NETWORK_OPTIONS } from '../network/options.ts';
 import { type NetworkResult, network } from '../network.ts';
 import type { PredictedResult } from '../predict/results.ts';
 import { predict } from '../predict.ts';
 import { type SimulatedResult, simulate } from '../simulate.ts';
-import type { Options } from './declaration.ts';
+import { type Options, only } from './declaration.ts';
 
-const FUNCTIONS = { simulate, predict, network };
+const FUNCTIONS = { simulate, predict, network: (options: Options) => network(only(NETWORK_OPTIONS, options)) };
 
 interface Results {
   simulate: SimulatedResult;
@@ -25,7 +26,7 @@ type Outcome = { readonly result: Results[keyof Results] } | { readonly refusal:
 
 export async function runCall({ name, options }: Call): Promise<Outcome> {
   try {
-    const { results } = await FUNCTIONS[name]({ ...options, threads: 1 } as object);
+    const { results } = await FUNCTIONS[name]({ ...options, threads: 1 });
     if (results.length === 1) return { result: results[0] };
     return { refusal: 'An option holds a list; give each of its values a series of its own.' };
   } catch (error) {

@@ -1,9 +1,11 @@
 // From a panel's declaration to its chart.
+
 import { InputError } from '../../base/errors.ts';
 import { parseChoice } from '../../base/quantities.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
 import { hasModel, MODEL_NAMES } from '../../model/solvers.ts';
 import { resolveUpdates } from '../../trace/source.ts';
+import { parseUpdates } from '../../trace/source-options.ts';
 import { intervalQuantile } from '../../workload/update-interval.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';
 import {
@@ -17,8 +19,8 @@ import {
   type Series,
 } from '../chart.ts';
 import type { NetworkResult } from '../network.ts';
-import { windowSizes } from '../predict/lfru.ts';
-import { type Options, optionsAt, type Panel, type PanelOf } from './declaration.ts';
+import { WINDOW_OPTIONS, windowSizes } from '../predict/lfru.ts';
+import { type Options, only, optionsAt, type Panel, type PanelOf } from './declaration.ts';
 import type { Lab } from './lab.ts';
 
 const DRAWN_INTERVALS = 5000;
@@ -50,7 +52,7 @@ async function findings(lab: Lab, { model, ...options }: Options): Promise<Findi
     return { [isOurs ? 'model' : 'paper']: await lab.run('predict', { ...options, model }) };
   }
   const policy = String(options.policy ?? 'lru');
-  const freshness = parseFreshness(String(options.freshness ?? 'none'), 'freshness');
+  const freshness = parseFreshness(String(options.freshness ?? 'none'));
   const predicted = (name: 'paper' | 'default'): Promise<Figures> | undefined =>
     hasModel(policy, freshness, name) ? lab.run('predict', { ...options, model: name }) : undefined;
   const [replay, paper, ours] = await Promise.all([
@@ -137,7 +139,7 @@ function windows({ title, x: { values, ...x } }: PanelOf<'windows'>, options: Op
     normal: 'LFRU, Eq. 18',
     refined: 'LFRU, Eqs. 19-20',
   };
-  const sizes = values.map((value) => windowSizes(optionsAt(options, value)));
+  const sizes = values.map((value) => windowSizes(only(WINDOW_OPTIONS, optionsAt(options, value))));
   const series = Object.entries(names).map(([field, name]): Series => {
     const points = values.map((x, index) => ({ x, y: sizes[index][field as keyof typeof names] }));
     return { name, method: 'paper', points };
@@ -147,7 +149,7 @@ function windows({ title, x: { values, ...x } }: PanelOf<'windows'>, options: Op
 
 /** The distribution of `updates`, beside the gaps that simulated keys are given. */
 async function intervals({ title }: Panel, { updates = 'none', seed = 1 }: Options): Promise<MeasuredChart> {
-  const law = await resolveUpdates(String(updates));
+  const law = await resolveUpdates(parseUpdates(String(updates), 'updates'));
   if (!law || law.kind === 'const')
     throw new InputError('An intervals panel needs updates that vary, such as exp:10s.');
   const timeline = new UpdateTimeline({ seed: Number(seed), intervals: [law], classEnds: new Float64Array(0) });

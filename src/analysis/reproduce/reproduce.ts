@@ -1,17 +1,22 @@
 import { InputError } from '../../base/errors.ts';
+import { type Given, type OptionTable, oneOrMore, parseText } from '../../base/options.ts';
 import { printable } from '../../base/text.ts';
-import { parseThreads } from '../../sweep/local.ts';
-import type { SweepOptions } from '../../sweep/options.ts';
+import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { RESULTS_VERSION } from '../../workload/results.ts';
+import { parseAnalysisOptions } from '../options.ts';
 import { findExperiments, PAPERS } from './catalog.ts';
 import { type Experiment, type JudgedClaim, judge } from './claims.ts';
 import { type Lab, openLab } from './lab.ts';
 import { type MeasuredChart, measurePanel } from './panels.ts';
 
-export interface ReproduceOptions extends Omit<SweepOptions, 'queue'> {
+export const REPRODUCE_OPTIONS = {
   /** Figures (`zheng-8`), papers (`zheng`), `all`, or the paths of declarations. */
-  readonly name: string | readonly string[];
-}
+  name: { parse: oneOrMore(parseText), required: true },
+  threads: SWEEP_OPTIONS.threads,
+  onProgress: SWEEP_OPTIONS.onProgress,
+} satisfies OptionTable;
+
+export interface ReproduceOptions extends Given<typeof REPRODUCE_OPTIONS> {}
 
 export interface Figure {
   readonly name: string;
@@ -50,11 +55,12 @@ async function measure(lab: Lab, experiment: Experiment): Promise<Figure> {
  * @example
  * const { figures, claims } = await reproduce({ name: 'hasslinger-4' });
  */
-export async function reproduce({ name, threads, onProgress }: ReproduceOptions): Promise<Reproduction> {
-  const found = await Promise.all([name ?? []].flat().map((given) => findExperiments(String(given))));
+export async function reproduce(options: ReproduceOptions): Promise<Reproduction> {
+  const { name, threads, onProgress } = parseAnalysisOptions('reproduce', REPRODUCE_OPTIONS, options);
+  const found = await Promise.all(name.map(findExperiments));
   const experiments = [...new Set(found.flat())];
   if (experiments.length === 0) throw new InputError('There is nothing to reproduce; give a name, such as all.');
-  const lab = await openLab(parseThreads(threads), (done, asked) => onProgress?.({ stage: `run ${done} of ${asked}` }));
+  const lab = await openLab(threads, (done, asked) => onProgress?.({ stage: `run ${done} of ${asked}` }));
   try {
     const figures = await Promise.all(experiments.map((experiment) => measure(lab, experiment)));
     const claims = experiments.flatMap(

@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import { type HotKey, type Inspection, type InspectOptions, inspect } from '../../analysis/inspect.ts';
+import { type HotKey, INSPECT_OPTIONS, type Inspection, type InspectOptions, inspect } from '../../analysis/inspect.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { counted, printable, quote } from '../../base/text.ts';
 import type { FileReading } from '../../trace/trace.ts';
+import { addFlags } from '../flags.ts';
 import { csvLines, type OutputFlags, printJson, printLines, warn } from '../output.ts';
 import { type Column, table } from '../table.ts';
-import { addTraceFlags } from '../trace-flags.ts';
 
 const LABEL_WIDTH = 12;
 const LONGEST_KEY = 100;
@@ -100,10 +100,8 @@ export function define(command: Command): void {
   command
     .description('Says what is in a trace, and how it was read.')
     .argument('<trace...>', 'log or trace files, or - for standard input');
-  addTraceFlags(command);
-  command
+  addFlags(command, INSPECT_OPTIONS)
     .optionsGroup('Output (default: a summary for people):')
-    .option('--top <count>', 'how many of the hottest keys to list (default: 10)')
     .addOption(new Option('--json', 'one JSON object').conflicts('csv'))
     .option('--csv', 'one row for each of the hottest keys');
   command.action(async (trace: string[], flags: InspectOptions & OutputFlags) => {

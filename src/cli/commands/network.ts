@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
+import { NETWORK_OPTIONS } from '../../analysis/network/options.ts';
 import type { NodeResult, ReadFigures } from '../../analysis/network/results.ts';
-import { type NetworkOptions, type NetworkReport, type NetworkResult, network } from '../../analysis/network.ts';
+import {
+  type NetworkOptions,
+  type NetworkReport,
+  type NetworkResult,
+  network,
+  networkForPage,
+} from '../../analysis/network.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { printable } from '../../base/text.ts';
-import { PLACEMENTS } from '../../network/protocol/placement.ts';
-import { SCHEME_FORMS } from '../../network/scheme.ts';
-import { TOPOLOGY_FORMS } from '../../network/topology/open.ts';
-import { POLICY_NAMES } from '../../policy/catalog.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
-import { addWorkloadFlags, joinLists } from '../flags.ts';
-import { addHtmlFlag } from '../html-file.ts';
+import { addFlags, addTraceArgument } from '../flags.ts';
+import { addHtmlFlag, analyse } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { CONFIGURATION_COLUMNS } from '../result-columns.ts';
 import { type Column, table } from '../table.ts';
@@ -103,47 +106,22 @@ function nodeRows({ results }: NetworkReport): object[] {
   );
 }
 
-function addNetworkFlags(command: Command): void {
-  const policies = POLICY_NAMES.filter((name) => name !== 'belady').join(', ');
-  command
-    .optionsGroup('Network:')
-    .option('--topology <name>', `${TOPOLOGY_FORMS} (default: abilene)`)
-    .option('--origins <count>', 'origins, behind the most central routers (default: 5 on ba, else 1)')
-    .option('--origin-at <names>', 'the routers that have an origin behind them', joinLists)
-    .option('--delay <time>', "of each link, each way (default: the file's, or 5ms)")
-    .optionsGroup('Caches (lists take commas):')
-    .option('--placement <list>', `${PLACEMENTS.join(', ')} (default: lce)`, joinLists)
-    .option('--policy <list>', `${policies} (default: lru)`, joinLists)
-    .option('--size <list>', 'entries (5000, 10k) or bytes (64MiB) in one cache (default: 1000)', joinLists)
-    .option('--freshness <list>', `${SCHEME_FORMS} (default: none)`, joinLists)
-    .option('--lease <time>', 'how long a pior router may serve without hearing from the origin (default: 2s)')
-    .option('--table-size <count>', "names that a PIOR origin's table may hold (default: all that are eligible)")
-    .option('--table-age <time>', 'how long a name may stay in it (default: no limit)')
-    .optionsGroup('Faults:')
-    .option('--loss <ratio>', 'packets that each link drops, such as 1% (default: 0)')
-    .option('--jitter <time>', 'the most that a link adds to its delay, reordering packets (default: 0)')
-    .option('--fail-every <time>', 'mean time between link failures in the whole network (default: never)')
-    .option('--outage <time>', 'how long a failed link stays down (default: 5s)')
-    .option('--restart-every <time>', 'mean time between origin restarts (default: never)');
-}
-
 export function define(command: Command): void {
   command.description(
     "Simulates caches in a topology, packet by packet. With no flags, it runs the PIOR paper's comparison.",
   );
-  addNetworkFlags(command);
-  addWorkloadFlags(command);
-  command
-    .optionsGroup('Workload:')
-    .option('--duration <time>', 'simulated time to count, in place of --requests')
-    .option('--warmup <count>', 'requests left uncounted (default: none on a trace, enough otherwise)');
+  addFlags(addTraceArgument(command), NETWORK_OPTIONS);
   addOutputFlags(command);
   addHtmlFlag(command);
   command.option('--nodes', 'a row for each router (JSON always has them)');
   command.action(async (trace: string[], flags: Flags) => {
     const { json, csv, html, nodes = false, ...options } = flags;
     const showcase = trace.length === 0 && Object.keys(options).length === 0;
-    const report = await network(showcase ? { ...options, ...SHOWCASE } : { ...options, trace });
+    const { report, pageData } = await analyse(network, networkForPage, {
+      ...(showcase ? SHOWCASE : options),
+      trace,
+      html,
+    });
     const typed = Object.entries(SHOWCASE).map(([flag, value]) => `--${flag} ${value}`);
     const footer = showcase ? ['', `To vary this: unstale network ${typed.join(' ')}`] : [];
     const printed = csv && nodes ? { ...report, results: nodeRows(report) } : report;
@@ -151,7 +129,7 @@ export function define(command: Command): void {
       printed,
       flags,
       () => [...forPeople(report, nodes), ...footer],
-      (pages, seen) => pages.networkPage(report, seen),
+      pageData && ((pages) => pages.networkPage(report, pageData)),
     );
   });
 }

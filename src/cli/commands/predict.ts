@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import type { PredictOptions } from '../../analysis/predict/options.ts';
+import { PREDICT_OPTIONS, type PredictOptions } from '../../analysis/predict/options.ts';
 import type { Check, PredictedResult, PredictReport } from '../../analysis/predict/results.ts';
-import { predict } from '../../analysis/predict.ts';
+import { predict, predictForPage } from '../../analysis/predict.ts';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
-import { addConfigurationFlags, addWorkloadFlags } from '../flags.ts';
-import { addHtmlFlag } from '../html-file.ts';
+import { addFlags, addTraceArgument } from '../flags.ts';
+import { addHtmlFlag, analyse } from '../html-file.ts';
 import { keyRecords, keyTable } from '../key-rows.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
@@ -88,25 +88,16 @@ export function define(command: Command): void {
     'Answers from equations what simulate answers from a replay. There are models of lru, fifo, random and static ' +
       'under every scheme, and --policy bound is the most that any policy can hit under a TTL.',
   );
-  addConfigurationFlags(command);
-  command
-    .optionsGroup('Models:')
-    .option('--model <name>', 'paper for the equations as published, or che, fagin or detti (default: our own)')
-    .option('--max-stale <ratio>', 'gives ttl-miss:auto and its like the longest TTL within this share of stale reads')
-    .option('--curve <points>', 'in place of --size: this many sizes, from one entry to all keys')
-    .option('--per-key <count>', 'also the figures of this many of the most popular keys')
-    .option('--sample-keys <count>', "the most keys of a trace that LRU's curve follows (default: 1m)")
-    .option('--check', 'also replay each configuration, and print the error');
-  addWorkloadFlags(command);
+  addFlags(addTraceArgument(command), PREDICT_OPTIONS);
   addOutputFlags(command);
   addHtmlFlag(command);
   command.action(async (trace: string[], flags: PredictOptions & OutputFlags) => {
-    const report = await predict({ ...flags, trace });
+    const { report, pageData } = await analyse(predict, predictForPage, { ...flags, trace });
     await emit(
       flags.csv ? { ...report, results: keyRecords(report.results) ?? flatRows(report.results) } : report,
       flags,
       () => forPeople(report),
-      (pages, ...seen) => pages.resultsPage('predict', report, ...seen),
+      pageData && ((pages) => pages.resultsPage('predict', report, pageData)),
     );
   });
 }

@@ -6,6 +6,7 @@ import { DECLARATION_VERSION } from '../../analysis/reproduce/declaration.ts';
 import type { MeasuredChart } from '../../analysis/reproduce/panels.ts';
 import {
   type Figure,
+  REPRODUCE_OPTIONS,
   type ReproduceOptions,
   type Reproduction,
   reproduce,
@@ -13,6 +14,7 @@ import {
 import { InputError } from '../../base/errors.ts';
 import { counted, printable } from '../../base/text.ts';
 import { RESULTS_VERSION } from '../../workload/results.ts';
+import { addFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';
 import { addOutputFlags, csvLines, emit, jsonText, type OutputFlags, printJson, printLines } from '../output.ts';
 import { withProgress } from '../progress.ts';
@@ -121,10 +123,10 @@ export function define(command: Command): void {
   command
     .description("Recomputes the papers' figures, and judges their claims. With no name, it lists the figures.")
     .argument('[name...]', 'a figure (zheng-8), a paper (zheng), all, or the path of a declaration')
-    .option('--threads <count>', 'the most threads to use (default: one for each core)')
     .addOption(
       new Option('--declaration', "print the figure's declaration, to change and run").conflicts(['csv', 'html']),
     );
+  addFlags(command, REPRODUCE_OPTIONS);
   addOutputFlags(command);
   addHtmlFlag(command);
   command.action(async (name: string[], flags: Flags) => {

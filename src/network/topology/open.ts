@@ -1,9 +1,11 @@
 // From a user's options to a topology.
 import { existsSync } from 'node:fs';
-import { InputError } from '../../base/errors.ts';
+import { InputError, wordingOf } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
-import { parseCount, type Quantity } from '../../base/quantities.ts';
+import { countFrom, oneOrMore, type Parsed, underHeading } from '../../base/options.ts';
+import { parseCount } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
+import { named } from '../../base/spelling.ts';
 import { printable, quote } from '../../base/text.ts';
 import { readTextFile } from '../../trace/read-text.ts';
 import { mostCentral } from './centrality.ts';
@@ -11,18 +13,28 @@ import { ABILENE, path, scaleFree, tree, treeRouters } from './generated.ts';
 import { parseGraph } from './parse.ts';
 import { clientsEverywhere, MOST_ROUTERS, type RouterGraph, type Topology, withOrigins } from './topology.ts';
 
-export const TOPOLOGY_FORMS =
-  "abilene, ba:100, path:5, tree:2:4, or a file in GraphML, GML, ndnSIM's format or an edge list";
+const TOPOLOGY_FORMS = "abilene, ba:100, path:5, tree:2:4, or a file in GraphML, GML, ndnSIM's format or an edge list";
 const MOST_ORIGINS = 64;
 
-export interface TopologyOptions {
+export const TOPOLOGY_OPTIONS = underHeading('Network', {
   /** `abilene` (the default), `ba:N`, `path:N`, `tree:F:D`, or a file's path. */
-  readonly topology?: string;
+  topology: { parse: (name: string): string => String(name), default: 'abilene', value: 'name', help: TOPOLOGY_FORMS },
   /** This many origins, behind the routers with the highest betweenness. */
-  readonly origins?: Quantity;
+  origins: {
+    parse: countFrom(1, MOST_ORIGINS),
+    value: 'count',
+    help: 'origins, behind the most central routers (default: 5 on ba, else 1)',
+  },
   /** The names of the routers that have an origin behind them: an array, or text with commas. */
-  readonly originAt?: string | readonly string[];
-}
+  originAt: {
+    parse: oneOrMore((name: string) => String(name)),
+    value: 'names',
+    help: 'the routers that have an origin behind them',
+    repeat: 'commas',
+  },
+});
+
+type TopologyOptions = Parsed<typeof TOPOLOGY_OPTIONS>;
 
 export interface OpenedTopology {
   readonly name: string;
@@ -30,31 +42,31 @@ export interface OpenedTopology {
   readonly warnings: readonly string[];
 }
 
-function namedRouters({ routers }: RouterGraph, names: string | readonly string[]): number[] {
+function namedRouters({ routers }: RouterGraph, names: readonly string[]): number[] {
   const find = (name: string): number => {
     const exact = routers.indexOf(name.trim());
     return exact >= 0 ? exact : routers.findIndex((router) => router.toLowerCase() === name.trim().toLowerCase());
   };
   // A name may itself hold a comma.
-  const listed = [names].flat().flatMap((name) => (find(String(name)) >= 0 ? [String(name)] : String(name).split(',')));
+  const listed = names.flatMap((name) => (find(name) >= 0 ? [name] : name.split(',')));
   const unknown = listed.find((name) => find(name) < 0);
   if (unknown !== undefined) {
     throw new InputError(
-      `--origin-at: no router is called ${quote(unknown)}; give a name such as ${quote(routers[0])}.`,
+      `${named('originAt')}: no router is called ${quote(unknown)}; give a name such as ${quote(routers[0])}.`,
     );
   }
-  parseCount(listed.length, 'The number of routers in --origin-at', 1, MOST_ORIGINS);
+  parseCount(listed.length, `The number of routers in ${named('originAt')}`, 1, MOST_ORIGINS);
   return listed.map(find);
 }
 
 /** Where the user put the origins, if anywhere. */
 function chosenHosts(graph: RouterGraph, { origins, originAt }: TopologyOptions): number[] | undefined {
   if (origins !== undefined && originAt !== undefined) {
-    throw new InputError('--origins and --origin-at both place the origins; leave one of them out.');
+    throw new InputError(`${named('origins')} and ${named('originAt')} both place the origins; leave one of them out.`);
   }
   if (originAt !== undefined) return namedRouters(graph, originAt);
   if (origins === undefined) return undefined;
-  return mostCentral(graph, parseCount(origins, '--origins', 1, Math.min(MOST_ORIGINS, graph.routers.length)));
+  return mostCentral(graph, parseCount(origins, named('origins'), 1, graph.routers.length));
 }
 
 function generate(
@@ -63,9 +75,11 @@ function generate(
   options: TopologyOptions,
   seed: number,
 ): Topology | undefined {
-  const count = (index: number): number => parseCount(parts[index], `--topology ${kind}`, 1, MOST_ROUTERS);
+  const count = (index: number): number => parseCount(parts[index], `${named('topology')} ${kind}`, 1, MOST_ROUTERS);
   if ((kind === 'path' || kind === 'tree') && (options.origins ?? options.originAt) !== undefined) {
-    throw new InputError(`A ${kind} has its origin at one end; leave out --origins and --origin-at.`);
+    throw new InputError(
+      `A ${kind} has its origin at one end; leave out ${named('origins')} and ${named('originAt')}.`,
+    );
   }
   switch (`${kind}/${parts.length}`) {
     case 'abilene/0':
@@ -75,7 +89,7 @@ function generate(
     case 'tree/2':
       if (treeRouters(count(0), count(1)) <= MOST_ROUTERS) return tree(count(0), count(1));
       throw new InputError(
-        `--topology: this tree is over the limit of ${formatCount(MOST_ROUTERS)} routers; give fewer levels.`,
+        `${named('topology')}: this tree is over the limit of ${formatCount(MOST_ROUTERS)} routers; give fewer levels.`,
       );
     case 'ba/1': {
       const random = new Random(seed, 'topology');
@@ -90,19 +104,21 @@ function generate(
 }
 
 export async function openTopology(options: TopologyOptions, seed: number): Promise<OpenedTopology> {
-  const name = String(options.topology ?? 'abilene');
+  const name = options.topology;
   const [kind, ...parts] = name.split(':').map((part) => part.trim().toLowerCase());
   const generated = generate(kind, parts, options, seed);
   if (generated) return { name, topology: generated, warnings: [] };
   if (name !== '-' && !existsSync(name)) {
-    throw new InputError(`--topology: ${quote(name)} is neither a file nor a known topology; use ${TOPOLOGY_FORMS}.`);
+    throw new InputError(
+      `${named('topology')}: ${quote(name)} is neither a file nor a known topology; use ${TOPOLOGY_FORMS}.`,
+    );
   }
-  const text = await readTextFile(name, '--topology');
+  const text = await readTextFile(name, named('topology'));
   try {
     const { graph, warnings } = parseGraph(text);
     const topology = withOrigins(graph, chosenHosts(graph, options) ?? mostCentral(graph, 1), clientsEverywhere(graph));
     return { name, topology, warnings: warnings.map((warning) => `${name}: ${warning}`) };
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${printable(name)}: ${error.message}`) : error;
+    throw error instanceof InputError ? new InputError(`${printable(name)}: ${wordingOf(error)}`) : error;
   }
 }

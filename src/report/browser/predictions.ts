@@ -60,7 +60,7 @@ export class Predictions {
     const added = adds ? ({ kind: 'exp', mean: 1 / updates } as const) : undefined;
     const predictor = this.model.predictor({ requests, updates, added });
     const predict = (scheme: string, amount = size): Rates =>
-      predictor({ policy, size: { amount, unit }, freshness: parseFreshness(scheme, 'freshness') });
+      predictor({ policy, size: { amount, unit }, freshness: parseFreshness(scheme) });
     const timed = `ttl-miss:${ttl}s`;
     const schemes = [timed, 'reactive', 'remove', 'renew', `renew-top:${renewed}`];
     const rate = traffic.rate * requests;

@@ -1,5 +1,5 @@
 import type { NetworkReport, NetworkResult } from '../../analysis/network.ts';
-import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PageData } from '../../analysis/page-data/page-data.ts';
 import { formatCount, spellSize } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { describeWorkload } from '../../workload/describe.ts';
@@ -49,7 +49,7 @@ function mapOf({ topology: { edges } }: NetworkReport, rows: readonly NetworkRow
   return { kind: 'map', routers, edges, runs };
 }
 
-export function networkPage(report: NetworkReport, observations: Observations): Page {
+export function networkPage(report: NetworkReport, pageData: PageData): Page {
   const { workload, topology, results, warnings } = report;
   const rows: NetworkRow[] = results.map((result) => ({ ...result, ...rowOf(result, workload) }));
   const best = bestOf(rows, ({ violations }) => violations);
@@ -97,8 +97,8 @@ export function networkPage(report: NetworkReport, observations: Observations): 
         title: 'Results',
         blocks: [{ ...tableOf('Results', [...naming, ...FIELDS], rows), stressed: [rows.indexOf(best)] }],
       },
-      ...(fitsWhole ? whatIfSection({ workload, observations, leader: best, rows: [], instances, note }) : []),
-      workloadSection(workload, observations),
+      ...(fitsWhole ? whatIfSection({ workload, pageData, leader: best, rows: [], instances, note }) : []),
+      workloadSection(workload, pageData),
     ],
   };
 }

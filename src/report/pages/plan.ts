@@ -1,5 +1,5 @@
 import { MEASURES, type Series, sizeAxis } from '../../analysis/chart.ts';
-import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PageData } from '../../analysis/page-data/page-data.ts';
 import { listed } from '../../base/text.ts';
 import type { Plan, PlanResult } from '../../planner/answer.ts';
 import {
@@ -77,7 +77,8 @@ function curvesChart(plan: Plan, { row, label }: Leader): Block {
   };
 }
 
-export function planPage(plan: Plan, observations: Observations, instances: number): Page {
+export function planPage(plan: Plan, pageData: PageData): Page {
+  const { instances } = pageData;
   const { workload, goal, ttlOnly, shortfall } = plan;
   const best = leaderOf(plan);
   const label = plan.recommended ? 'recommended' : 'closest';
@@ -91,14 +92,14 @@ export function planPage(plan: Plan, observations: Observations, instances: numb
     ...plan.runnersUp.map((result) => toRow(result, 'runner-up')),
   ];
   const tried = plan.results.map((result) => toRow(result));
-  const ladders = (observations.ladders ?? []).map((result) => ({
+  const ladders = (pageData.ladders ?? []).map((result) => ({
     ...rowOf(result, workload, goal.signalCost),
     method: leader.row.method,
   }));
   const onLadder = { row: ladders[0], label };
   const atSize = [...tried.filter(({ size }) => size === best.size), ...ladders];
   const holding = `For ${best.policy} with ${sizeOf(best)}.`;
-  const start = { workload, observations, leader: leader.row, rows: [...choices.slice(2), usual, ...tried], instances };
+  const start = { workload, pageData, leader: leader.row, rows: [...choices.slice(2), usual, ...tried], instances };
   return {
     command: 'plan',
     subject: describeWorkload(workload),
@@ -133,7 +134,7 @@ export function planPage(plan: Plan, observations: Observations, instances: numb
         `${holding} An update removes any other key's copy.`,
       ),
       ...whatIfSection(start),
-      workloadSection(workload, observations),
+      workloadSection(workload, pageData),
       { title: 'Everything tried', blocks: [tableOf('Every configuration tried', FIELDS, tried)] },
     ],
   };

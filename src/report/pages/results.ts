@@ -1,7 +1,7 @@
 // The page of `simulate` and of `predict`.
 
 import { KEY_AXES, type Series } from '../../analysis/chart.ts';
-import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PageData } from '../../analysis/page-data/page-data.ts';
 import type { PredictedResult } from '../../analysis/predict/results.ts';
 import type { SimulatedResult } from '../../analysis/simulate.ts';
 import { formatCount, spellSize } from '../../base/format.ts';
@@ -96,9 +96,9 @@ function checksOf(rows: readonly ResultRow[]): Row[] {
 export function resultsPage(
   command: 'simulate' | 'predict',
   { workload, results, warnings }: Report<SimulatedResult | PredictedResult>,
-  observations: Observations,
-  instances: number,
+  pageData: PageData,
 ): Page {
+  const { instances } = pageData;
   const rows: ResultRow[] = results.map((result) => rowOf(result, workload));
   const best = bestOf(rows, stalenessOf);
   const several = rows.length > 1;
@@ -130,8 +130,8 @@ export function resultsPage(
       ...(bars.length > 0 ? [{ title: 'Side by side', blocks: bars }] : []),
       ...chartSection('Trade-offs', charts),
       { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed: [rows.indexOf(best)] }] },
-      ...whatIfSection({ workload, observations, leader: best, rows: drawn, instances }),
-      workloadSection(workload, observations),
+      ...whatIfSection({ workload, pageData, leader: best, rows: drawn, instances }),
+      workloadSection(workload, pageData),
     ],
   };
 }

@@ -69,12 +69,12 @@ export function kindOf({ freshness }: Pick<Row, 'freshness'>): string {
 }
 
 export function ttlOf(row: Row): { amount: number; unit: string } | undefined {
-  const spec = kindOf(row).startsWith('ttl') ? parseFreshness(row.freshness, '--freshness') : undefined;
+  const spec = kindOf(row).startsWith('ttl') ? parseFreshness(row.freshness) : undefined;
   return spec && hasTtl(spec) && spec.ttl !== 'given' ? spec.ttl : undefined;
 }
 
 export function renewedOf(row: Row): number | undefined {
-  const spec = kindOf(row) === 'renew-top' ? parseFreshness(row.freshness, '--freshness') : undefined;
+  const spec = kindOf(row) === 'renew-top' ? parseFreshness(row.freshness) : undefined;
   return spec?.scheme === 'renew-top' ? Number(spec.renewed) : undefined;
 }
 

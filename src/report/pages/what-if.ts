@@ -1,6 +1,6 @@
 // Where the what-if controls start, and how far their model can be trusted.
 
-import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PageData } from '../../analysis/page-data/page-data.ts';
 import { formatCount, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
@@ -17,7 +17,7 @@ const CLOSE = 0.02;
 
 export interface WhatIfStart {
   readonly workload: WorkloadSummary;
-  readonly observations: Observations;
+  readonly pageData: PageData;
   readonly leader: Row;
   /** Results for single caches. The model is checked against those that were replayed. */
   readonly rows: readonly Row[];
@@ -29,7 +29,7 @@ export interface WhatIfStart {
 function fitNote(whatIf: WhatIf, rows: readonly Row[]): string {
   const predict = new WhatIfModel(whatIf).predictor(UNCHANGED);
   const comparable = rows.flatMap((row) => {
-    const freshness = parseFreshness(row.freshness, '--freshness');
+    const freshness = parseFreshness(row.freshness);
     const ownTtls = hasTtl(freshness) && freshness.ttl === 'given';
     return row.method === 'replay' && !ownTtls && WHAT_IF_POLICIES.includes(row.policy) ? [{ row, freshness }] : [];
   });
@@ -49,8 +49,8 @@ function fitNote(whatIf: WhatIf, rows: readonly Row[]): string {
   return `${fitted} ${verdict}. In the worst of ${counted(gaps.length, 'check')}, ${evidence}.`;
 }
 
-export function whatIfSection({ workload, observations, leader, rows, instances, note }: WhatIfStart): Section[] {
-  const { traffic, trace } = observations;
+export function whatIfSection({ workload, pageData, leader, rows, instances, note }: WhatIfStart): Section[] {
+  const { traffic, trace } = pageData;
   if (!traffic) return [];
   const ttl = [leader, ...rows].map(ttlOf).find((found) => found !== undefined && found.amount > 0);
   const modelled = WHAT_IF_POLICIES.includes(leader.policy);

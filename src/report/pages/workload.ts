@@ -1,7 +1,7 @@
 // What the workload was, and how its files were read.
 
 import type { HotKey } from '../../analysis/inspect.ts';
-import type { Observations } from '../../analysis/page-data/observer.ts';
+import type { PageData } from '../../analysis/page-data/page-data.ts';
 import type { TraceProfile } from '../../analysis/page-data/trace-profile.ts';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { counted, quote } from '../../base/text.ts';
@@ -107,7 +107,7 @@ function hottestRanks(traffic: Traffic): Partial<HotKey>[] {
   }));
 }
 
-export function workloadSection(workload: WorkloadSummary, { trace, traffic }: Observations): Section {
+export function workloadSection(workload: WorkloadSummary, { trace, traffic }: PageData): Section {
   // Added updates are drawn only where a request could notice them, so their counts would mislead.
   const ownUpdates = !!workload.updates && workload.updateInterval === undefined;
   const hottest =

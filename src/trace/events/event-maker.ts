@@ -1,5 +1,5 @@
 import { BATCH_EVENTS, type Batch, type Columns, createBatch, REQUEST, UPDATE } from '../../workload/batch.ts';
-import type { Settings } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
 import { ACTION_BITS, ACTION_MASK, EXPIRE, FILL, isWrite, OTHER_RESPONSE, SET, WHOLE_RESPONSE } from './actions.ts';
 import { ChangeDetector } from './changes.ts';
 import { FillDetector } from './fills.ts';
@@ -47,11 +47,11 @@ export class EventMaker {
   private readonly sizes: Float64Array | undefined;
   private readonly ttls: Float64Array | undefined;
   private readonly shape: RowShape;
-  private readonly writes: Settings['writes'];
+  private readonly writes: ReadOptions['writes'];
 
   constructor(
     { columns, keys, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
-    writes: Settings['writes'],
+    writes: ReadOptions['writes'],
   ) {
     this.batch = createBatch(columns);
     this.shape = rowShape(columns);

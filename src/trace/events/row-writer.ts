@@ -1,6 +1,6 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
-import type { Settings } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
 import { EXPIRE, FILL, HIT, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
@@ -47,13 +47,13 @@ export class RowWriter {
   private joined = Buffer.alloc(0);
   private hostLength = 0;
 
-  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefixes }: Settings) {
+  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefix }: ReadOptions) {
     this.shape = shape;
     this.sorter = sorter;
     this.block = new Rows(shape, BLOCK_ROWS);
     this.dropQuery = dropQuery;
-    this.prefixes = keyPrefixes.flatMap(spellings);
-    this.filters = keyPrefixes.length > 0;
+    this.prefixes = keyPrefix.flatMap(spellings);
+    this.filters = keyPrefix.length > 0;
   }
 
   setTime({ seconds, nanoseconds }: { seconds: number; nanoseconds: number }): void {

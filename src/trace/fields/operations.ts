@@ -16,7 +16,7 @@ import {
   UNKNOWN,
   WHOLE_RESPONSE,
 } from '../events/actions.ts';
-import type { Settings } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
 
 const OPERATIONS = actionTable([
   [READ, 'get gets gat gats getlease leaseget mget hget hgetall read r rd request req lookup fetch select head access'],
@@ -52,7 +52,7 @@ for (const status of [200, 203, 204, 206, 300, 301, 304, 308, 404, 405, 410, 414
 
 const MOST_REMEMBERED = 32;
 
-export function operationOf(word: string, given: Settings['ops']): number {
+export function operationOf(word: string, given: ReadOptions['ops']): number {
   const lower = word.toLowerCase();
   const meaning = given.get(lower);
   if (meaning) return MEANINGS[meaning];
@@ -60,7 +60,7 @@ export function operationOf(word: string, given: Settings['ops']): number {
 }
 
 /** A server logs whatever a client sends as a method, so one that is unknown is no fault in the log. */
-export function methodOf(word: string, given: Settings['ops']): number {
+export function methodOf(word: string, given: ReadOptions['ops']): number {
   const lower = word.toLowerCase();
   if (!given.has(lower)) return METHODS.get(lower) ?? IGNORED;
   const action = operationOf(word, given);

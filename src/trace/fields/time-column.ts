@@ -1,7 +1,7 @@
 // How a column's times are written, judged from its name and its first values.
 import { InputError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
-import type { DateOrder, Settings, TimeUnit } from '../options.ts';
+import type { DateOrder, ReadOptions, TimeUnit } from '../options.ts';
 import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
 import { DAY, parseCalendarTime, possibleOrders, unorderedDate } from './calendar.ts';
 import { mostly, unitOf } from './names.ts';
@@ -88,7 +88,7 @@ function numberColumn({ file, name, delimiter, values }: TimeSample, given: Time
 /** Looks through the file for a date that has a day past the 12th. */
 async function calendarColumn(
   { file, values, scan }: TimeSample,
-  { dateOrder, merging }: Settings,
+  { dateOrder, merging }: ReadOptions,
 ): Promise<TimeColumn> {
   const column = (order: DateOrder, words: string): TimeColumn => ({ spelling: { kind: 'calendar', order }, words });
   if (!values.some(unorderedDate)) {
@@ -112,7 +112,7 @@ async function calendarColumn(
   return { ...column('dmy', 'dates, day first'), warning };
 }
 
-export async function readTimeColumn(sample: TimeSample, settings: Settings): Promise<TimeColumn> {
+export async function readTimeColumn(sample: TimeSample, settings: ReadOptions): Promise<TimeColumn> {
   const isCalendar = settings.timeUnit === undefined && mostly(sample.values, isCalendarTime, 0.5);
   return isCalendar ? calendarColumn(sample, settings) : numberColumn(sample, settings.timeUnit);
 }

@@ -5,7 +5,7 @@ import { decode, textChunks } from '../bytes/encoding.ts';
 import { HEAD_BYTES, type Input } from '../bytes/input.ts';
 import { LONGEST_LINE, refuseLongLine } from '../bytes/lines.ts';
 import { mostly } from '../fields/names.ts';
-import type { Format, Settings } from '../options.ts';
+import type { Format, ReadOptions } from '../options.ts';
 import type { Table } from '../tables/table.ts';
 import { tableFormat } from '../tables/table-format.ts';
 import { arcFormat, looksLikeArc } from './arc.ts';
@@ -45,7 +45,7 @@ function formatOf(file: string, text: string, lines: readonly string[]): Format 
   return looksLikeArc(lines) ? 'arc' : undefined;
 }
 
-export async function recogniseText(input: Input, settings: Settings): Promise<FileFormat> {
+export async function recogniseText(input: Input, settings: ReadOptions): Promise<FileFormat> {
   const file = input.name;
   const head = await readHead(input);
   const text = decode(head);

@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { mostly, NAMES, plainName, rankOf } from '../fields/names.ts';
-import type { Settings } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
 import { DelimitedSplitter } from '../tables/delimited.ts';
 import { DELIMITERS, findSheet, ONE_COLUMN } from '../tables/sheet.ts';
 import { type Cells, sampleRows, type Table } from '../tables/table.ts';
@@ -26,7 +26,7 @@ class TwitterSplitter extends DelimitedSplitter {
   }
 }
 
-function keysTable(file: string, head: Buffer, lines: readonly string[], settings: Settings): Table {
+function keysTable(file: string, head: Buffer, lines: readonly string[], settings: ReadOptions): Table {
   const isHeader = (name: string): boolean =>
     name === settings.columns.get('key') ||
     (rankOf(name, NAMES.key) >= 0 && lines.indexOf(name) === lines.lastIndexOf(name));
@@ -47,7 +47,7 @@ function keysTable(file: string, head: Buffer, lines: readonly string[], setting
   };
 }
 
-export function sheetTable(file: string, head: Buffer, lines: readonly string[], settings: Settings): Table {
+export function sheetTable(file: string, head: Buffer, lines: readonly string[], settings: ReadOptions): Table {
   const { format } = settings;
   const given = [...settings.columns.values()].map(plainName);
   const isUsual = (name: string): boolean => rankOf(name, USUAL_NAMES) >= 0 || given.includes(plainName(name));

@@ -15,7 +15,7 @@ import {
   skipPadding,
 } from '../bytes/ascii.ts';
 import { mostly } from '../fields/names.ts';
-import type { Settings } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
 import { DelimitedSplitter, RenamingSplitter } from '../tables/delimited.ts';
 import type { Cells, Splitter, Table } from '../tables/table.ts';
 
@@ -85,7 +85,7 @@ class AccessSplitter implements Splitter {
   }
 }
 
-export function accessTable(lines: readonly string[], { columns }: Settings): Table {
+export function accessTable(lines: readonly string[], { columns }: ReadOptions): Table {
   const names = columns.size > 0 ? [...ACCESS_NAMES, ...EXTRA_NAMES] : ACCESS_NAMES;
   const host = mostly(lines, (line) => VIRTUAL_HOST.test(line)) ? HOST : undefined;
   return {

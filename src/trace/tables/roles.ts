@@ -18,7 +18,7 @@ import {
 } from '../fields/names.ts';
 import { isNumber } from '../fields/numbers.ts';
 import { operationOf, outcomeOf } from '../fields/operations.ts';
-import { ROLES, type Role, type Settings } from '../options.ts';
+import { type ReadOptions, ROLES, type Role } from '../options.ts';
 import {
   type Column,
   distinctValues,
@@ -66,9 +66,9 @@ class RoleFinder {
   readonly guessed: Role[] = [];
   private readonly file: string;
   private readonly columns: readonly Column[];
-  private readonly settings: Settings;
+  private readonly settings: ReadOptions;
 
-  constructor(file: string, columns: readonly Column[], settings: Settings) {
+  constructor(file: string, columns: readonly Column[], settings: ReadOptions) {
     this.file = file;
     this.columns = columns;
     this.settings = settings;
@@ -206,7 +206,7 @@ export function findRoles(
   file: string,
   table: Table,
   columns: readonly Column[],
-  settings: Settings,
+  settings: ReadOptions,
 ): Pick<RoleFinder, 'roles' | 'guessed'> {
   const finder = new RoleFinder(file, columns, settings);
   if (table.roles) finder.fix(table.roles);

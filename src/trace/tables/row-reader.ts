@@ -11,7 +11,7 @@ import type { DecimalMark } from '../fields/numbers.ts';
 import { methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
 import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
 import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../formats/format.ts';
-import type { Role, Settings } from '../options.ts';
+import type { ReadOptions, Role } from '../options.ts';
 import { CellReader, NO_COLUMN, type Table } from './table.ts';
 
 const PROTOCOL = Buffer.from(' HTTP/');
@@ -57,7 +57,7 @@ export class RowReader extends CellReader {
   /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
   private hasBody = true;
 
-  constructor(table: Table, layout: Layout, { ops }: Settings, writer: RowWriter, counts: RecordCounts) {
+  constructor(table: Table, layout: Layout, { ops }: ReadOptions, writer: RowWriter, counts: RecordCounts) {
     super(table, layout.places.key === 0 && table.delimiter !== undefined && table.format !== 'w3c');
     const { key, time, date, op, status } = layout.places;
     this.table = table;

@@ -10,7 +10,7 @@ import { decimalMarkOf } from '../fields/numbers.ts';
 import { operationOf } from '../fields/operations.ts';
 import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
 import type { FileFormat } from '../formats/format.ts';
-import { ROLES, type Role, type Settings } from '../options.ts';
+import { type ReadOptions, ROLES, type Role } from '../options.ts';
 import { type Column, columnsOf, holdsNumbers, isRequestLine, named } from './columns.ts';
 import { findRoles, type Roles } from './roles.ts';
 import { type Layout, RowReader } from './row-reader.ts';
@@ -28,7 +28,7 @@ function timeColumn(
   table: Table,
   { time, date }: Roles,
   rows: Sample,
-  settings: Settings,
+  settings: ReadOptions,
 ): Promise<TimeColumn> | undefined {
   if (!time) return undefined;
   const joined = (cell: (index: number) => string): string =>
@@ -58,7 +58,7 @@ function holdsMethods({ values }: Column): boolean {
   );
 }
 
-function checkOperations(file: string, op: Column, settings: Settings): void {
+function checkOperations(file: string, op: Column, settings: ReadOptions): void {
   const unknown = op.values.filter((value) => operationOf(value, settings.ops) === UNKNOWN);
   if (unknown.length * 2 <= op.values.length) return;
   const codes = [...new Set(unknown)].slice(0, 4).map(quote);
@@ -84,7 +84,12 @@ function columnWarnings({ names }: Table, roles: Roles, guessed: readonly Role[]
 }
 
 /** Columns that were left unused, though they would change the answer. */
-function unusedWarnings(columns: readonly Column[], roles: Roles, requestLine: boolean, settings: Settings): string[] {
+function unusedWarnings(
+  columns: readonly Column[],
+  roles: Roles,
+  requestLine: boolean,
+  settings: ReadOptions,
+): string[] {
   const unused = columns.filter((column) => !Object.values(roles).includes(column));
   const lacking = (role: Role): boolean => !roles[role] && !settings.columns.has(role);
   const isWriteWord = (value: string): boolean =>
@@ -104,7 +109,12 @@ function unusedWarnings(columns: readonly Column[], roles: Roles, requestLine: b
 }
 
 /** `head` is the start of the file's text, up to a line feed. */
-export async function tableFormat(input: Input, head: Buffer, table: Table, settings: Settings): Promise<FileFormat> {
+export async function tableFormat(
+  input: Input,
+  head: Buffer,
+  table: Table,
+  settings: ReadOptions,
+): Promise<FileFormat> {
   const file = input.name;
   const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
   if (rows.length === 0 && !table.roles)

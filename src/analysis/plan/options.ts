@@ -1,0 +1,83 @@
+import { type Given, listOf, oneOf, type Parsed, parseSwitch, underHeading } from '../../base/options.ts';
+import { parseDuration, parseNumber, parseRatio, parseTtl, type Quantity } from '../../base/quantities.ts';
+import { DEFAULT_SIGNAL_COST, OBJECTIVES } from '../../planner/goal.ts';
+import { parseFamily } from '../../planner/space.ts';
+import { SWEEP_OPTIONS } from '../../sweep/options.ts';
+import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
+import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
+
+const { policy, size, freshness } = CONFIGURATION_OPTIONS;
+
+/** A signal may cost more than a body, but a share cannot. */
+function parseCost(value: Quantity, name: string): number {
+  return /[/%]/.test(String(value)) ? parseRatio(value, name) : parseNumber(value, name);
+}
+
+const GOAL_OPTIONS = underHeading('Goal', {
+  /** The largest share of requests that may be stale: `0.01` or `1%`. Default: 0. */
+  maxStale: {
+    parse: parseRatio,
+    default: 0,
+    value: 'ratio',
+    help: 'the share of requests that may be stale, as 0.01 or 1%',
+  },
+  /** The longest that a copy may stay outdated. */
+  maxAge: { parse: parseDuration, value: 'duration', help: 'the longest that a copy may stay outdated' },
+  /** Find the smallest size that reaches this hit ratio. */
+  targetHit: { parse: parseRatio, value: 'ratio', help: 'find the smallest size that reaches this hit ratio' },
+  /** `balanced` (the default: `waitRatio` plus origin cost a request), `hits` or `load`. */
+  optimize: {
+    parse: oneOf(OBJECTIVES),
+    default: 'balanced',
+    value: 'objective',
+    help: 'balanced (waits plus origin cost), hits or load',
+  },
+  /** What a signal costs the origin beside a body. Default: 1/16. */
+  signalCost: {
+    parse: parseCost,
+    default: DEFAULT_SIGNAL_COST,
+    value: 'ratio',
+    help: 'what a signal costs the origin beside a body, such as 1/16',
+  },
+  /** The TTL of the LRU cache that the plan is set beside. Default: the trace's own, or `maxAge`, or 60s. */
+  baselineTtl: {
+    parse: parseTtl,
+    value: 'ttl',
+    help: "the TTL of the LRU cache to compare with (default: the trace's own, or 60s)",
+  },
+  /** Replay a synthetic workload, which includes the policies that have no model. */
+  replay: {
+    parse: parseSwitch,
+    default: false,
+    help: 'with no trace: replay, which includes the policies that have no model',
+  },
+  /** Replay all the keys, and tune every policy, however long that takes. */
+  exact: { parse: parseSwitch, default: false, help: 'replay everything on all the keys, however long that takes' },
+  /** Give curves for every policy and for the limit, not only for the winner and LRU. */
+  allCurves: { parse: parseSwitch, default: false, help: 'in --json, give curves for every policy and the limit' },
+});
+
+export const PLAN_OPTIONS = {
+  ...GOAL_OPTIONS,
+  ...CONFIGURATION_OPTIONS,
+  /** The policies to choose from. Default: every real one. */
+  policy: { ...LIST, parse: policy.parse, help: `${policy.help} (default: every real one)` },
+  /** The sizes to choose from, in entries (`5000`, `10k`) or bytes (`64MiB`). Default: all. */
+  size: {
+    ...LIST,
+    parse: size.parse,
+    help: `${size.help} (default: the smallest that gets 90% of the reachable hits)`,
+  },
+  /** The schemes to choose from. A TTL or a count that is left out is chosen too. Default: all. */
+  freshness: {
+    ...LIST,
+    parse: listOf(parseFamily),
+    help: `${freshness.help} (default: all; leave out T or N to have it chosen)`,
+  },
+  ...WORKLOAD_OPTIONS,
+  ...SWEEP_OPTIONS,
+};
+
+export interface PlanOptions extends Given<typeof PLAN_OPTIONS> {}
+
+export type ParsedPlanOptions = Parsed<typeof PLAN_OPTIONS>;
