@@ -45,13 +45,11 @@ export type Parsed<Table extends OptionTable> = {
 };
 
 function refuseUnknown(owner: string, option: string, known: readonly string[]): never {
-  const start = (word: string): string =>
-    word
-      .replace(/[^a-z]/gi, '')
-      .toLowerCase()
-      .slice(0, 3);
-  const near = known.filter((name) => start(name) === start(option));
-  throw new InputError(`${owner} has no option ${quote(option)}; use ${listed(near.length > 0 ? near : known, 'or')}.`);
+  const letters = (word: string): string => word.replace(/[^a-z]/gi, '').toLowerCase();
+  const sharing = (length: number): string[] =>
+    known.filter((name) => letters(name).slice(0, length) === letters(option).slice(0, length));
+  const nearest = [4, 3].map(sharing).find((names) => names.length > 0) ?? known;
+  throw new InputError(`${owner} has no option ${quote(option)}; use ${listed(nearest, 'or')}.`);
 }
 
 /**
@@ -65,7 +63,9 @@ export function parseOptions<Table extends OptionTable>(
   ignored: readonly string[] = [],
 ): Parsed<Table> {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw new InputError(`${owner} takes one object of options, not ${quote(options)}.`);
+    const names = Object.keys(table);
+    const example = names.find((name) => table[name].required) ?? names[0];
+    throw new InputError(`${owner} takes one object of options, as in { ${example}: … }, not ${quote(options)}.`);
   }
   const written = options as Record<string, unknown>;
   for (const name of Object.keys(written)) {

@@ -1,16 +1,53 @@
 import { expect, test } from 'vitest';
-import { generate, inspect, plan, predict, simulate } from '../../src/analysis.ts';
+import * as analysis from '../../src/analysis.ts';
+import { unstale } from '../support/cli.ts';
+
+const { generate, inspect, network, plan, predict, reproduce, simulate, windowSizes } = analysis;
 
 test.each([
-  [inspect, { trace: 'a.log', 'drop-query': true }, 'inspect has no option "drop-query"; use dropQuery.'],
-  [inspect, 'a.log', "as in inspect({ trace: 'access.log' })"],
-  [generate, { output: 'a.csv', request: 5 }, 'use requests.'],
-  [generate, { output: 'a.csv', trace: 'a.log' }, 'no option "trace"; use keys, zipf'],
-  [generate, undefined, 'one object of options'],
+  [plan, 'access.log', 'plan takes one object of options'],
+  [inspect, 'a.log', 'as in { trace: … }'],
+  [generate, undefined, 'as in { output: … }'],
   [plan, { maxstale: 0.1 }, 'use maxStale.'],
-  [predict, { sizes: 5 }, 'use size.'],
-  [simulate, 'a.log', 'one object of options'],
-  [simulate, { dropQuery: true }, '--drop-query says how to read a trace, and none was given'],
+  [simulate, { sizes: 10 }, 'simulate has no option "sizes"; use size.'],
+  [network, { polcy: 'sieve' }, 'network has no option "polcy"; use policy.'],
+  [network, { instances: 2 }, 'network has no option "instances"'],
+  [predict, { file: 'a.log' }, 'predict has no option "file"'],
+  [reproduce, { name: 'all', thread: 1 }, 'use threads.'],
+  [reproduce, {}, 'reproduce needs name.'],
+  [inspect, { trace: 'a.log', size: 10 }, 'inspect has no option "size"'],
+  [windowSizes, { confidense: 0.9 }, 'use confidence.'],
+  [plan, { exact: 'no' }, 'exact: "no" is neither true nor false.'],
+  [simulate, { onProgress: 'yes' }, 'onProgress: "yes" is not of type function.'],
 ])('%o refuses %o', async (run, options, message) => {
-  await expect(run(options)).rejects.toMatchObject({ name: 'InputError', message: expect.stringContaining(message) });
+  await expect((async () => run(options))()).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringContaining(message),
+  });
+});
+
+test.each([
+  ['plan', { maxStale: 'lots' }, 'maxStale: "lots" is not', '--max-stale: "lots" is not'],
+  ['simulate', { dropQuery: true }, 'dropQuery says how to read', '--drop-query says how to read'],
+  ['simulate', { policy: 'lfru:window=x' }, 'policy lfru:window: "x"', '--policy lfru:window: "x"'],
+  ['predict', { freshness: 'ttl-miss:auto' }, "as in maxStale: '1%'.", 'as in --max-stale 1%.'],
+  ['network', { outage: '1s' }, 'add failEvery,', 'add --fail-every,'],
+  ['network', { originAt: 'Atlantis' }, 'originAt: no router', '--origin-at: no router'],
+])('an error of %s on %o spells options as its caller does', async (name, options, inProgram, inShell) => {
+  await expect(analysis[name](options)).rejects.toThrow(inProgram);
+  const flags = Object.entries(options).flatMap(([option, value]) => [
+    `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
+    ...(value === true ? [] : [value]),
+  ]);
+  expect((await unstale([name, ...flags])).stderr).toContain(inShell);
+});
+
+test("a user's text is never respelt, even if it holds the marks that join two spellings", async () => {
+  await expect(simulate({ size: '--max-stale' })).rejects.toThrow('size: "--max-stale" is not');
+  await expect(simulate({ size: '\ufff9a\ufffab\ufffb' })).rejects.toThrow('"\\ufff9a\\ufffab\\ufffb"');
+});
+
+test('an option that is null or undefined is left out', async () => {
+  const options = { keys: 100, size: 10 };
+  expect(await predict({ ...options, seed: null, zipf: undefined, stray: undefined })).toEqual(await predict(options));
 });

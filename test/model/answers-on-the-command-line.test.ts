@@ -66,10 +66,10 @@ test('it warns where a model should not be trusted, and only there', async () =>
 });
 
 test.each([
-  [{ freshness: 'ttl-miss:auto' }, /add one, as in --max-stale/],
+  [{ freshness: 'ttl-miss:auto' }, /add one, as in maxStale: '1%'/],
   [{ freshness: 'remove', maxStale: '1%' }, /left as auto/],
-  [{ model: 'best' }, /--model: "best" is not one of/],
-  [{ curve: 10, size: 5 }, /leave out --size or --curve/],
+  [{ model: 'best' }, /^model: "best" is not one of/],
+  [{ curve: 10, size: 5 }, /leave out size or curve/],
   [{ size: '1MiB' }, /no object sizes/],
   [{ policy: 'bound', freshness: 'remove' }, /use it with none or a TTL/],
   [{ policy: 'bound', size: '1MiB' }, /only for entries of one size/],
