@@ -1,6 +1,13 @@
 import type { Cluster, Worker } from 'node:cluster';
-import { type Bus, isRequest, type Link, type Notice, PROTOCOL_VERSION, type SyncRequest } from '../cache/bus.ts';
-import { Channels } from '../cache/memory-bus.ts';
+import {
+  type Bus,
+  isRequest,
+  type Link,
+  type Notice,
+  PROTOCOL_VERSION,
+  type SyncRequest,
+} from '../cache/coherence/bus.ts';
+import { Channels } from '../cache/coherence/memory-bus.ts';
 
 /** The channel also carries the application's messages, so ours are marked. */
 interface Envelope {
@@ -59,15 +66,15 @@ function primaryBus(cluster: Cluster): Bus {
     if (typeof name !== 'string' || !isRequest(message)) send(worker, { name, id, message: null });
     else {
       enrol(worker, name, message);
-      send(worker, { name, id, message: channels.get(name).hub.sync(message) });
+      send(worker, { name, id, message: channels.get(name).coordinator.sync(message) });
     }
   });
   // A dead worker serves nothing, so nobody need wait out its leases. One that only disconnected still might.
   cluster.on('exit', (worker) => {
     for (const [name, { instances, forward }] of members.get(worker) ?? []) {
-      const { hub, listeners } = channels.get(name);
+      const { coordinator, listeners } = channels.get(name);
       listeners.delete(forward);
-      for (const instance of instances) hub.release(instance);
+      for (const instance of instances) coordinator.release(instance);
     }
     members.delete(worker);
   });

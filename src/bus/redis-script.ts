@@ -1,4 +1,4 @@
-import { LOG_LENGTH, PROTOCOL_VERSION, type SyncRequest } from '../cache/bus.ts';
+import { LOG_LENGTH, PROTOCOL_VERSION, type SyncRequest } from '../cache/coherence/bus.ts';
 
 export const NEWER_STATE = 'UNSTALE_VERSION';
 /** Redis disconnects a subscriber whose output passes 8 MB for long, so a longer catch-up becomes a fresh start. */
@@ -13,7 +13,7 @@ export function scriptArguments(channel: string, request: SyncRequest): string[]
 }
 
 /**
- * One `SyncRequest`, run atomically: `cache/hub.ts` in Lua, for a server that can lose any key at any time.
+ * One `SyncRequest`, run atomically: the `Coordinator` in Lua, for a server that can lose any key at any time.
  * Each collection that the promise rests on keeps a member named '', so that a lost one differs from an
  * empty one. A notice that only confirms goes to the writers who wait for it, and not to every instance.
  */

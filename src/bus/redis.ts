@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../base/errors.ts';
+import { type Given, type OptionTable, parseOptions, parseText } from '../base/options.ts';
 import { quote } from '../base/text.ts';
-import { type Bus, type Link, PROTOCOL_VERSION, parseJson, type SyncRequest } from '../cache/bus.ts';
-import { reasonOf } from '../cache/errors.ts';
-import { checkOptions } from '../cache/layout.ts';
+import { type Bus, type Link, PROTOCOL_VERSION, parseJson, type SyncRequest } from '../cache/coherence/bus.ts';
+import { reasonOf } from '../cache/coherence/errors.ts';
 import { KEY_SUFFIXES, NEWER_STATE, SYNC_SCRIPT, scriptArguments } from './redis-script.ts';
 
 /** What `createClient` of node-redis 5 returns. Described here so that these types compile without that package. */
@@ -12,14 +12,29 @@ export interface RedisClient {
   readonly options?: { readonly socket?: object };
 }
 
-export interface RedisBusOptions {
-  /** Such as `redis://localhost:6379`. Give this or `client`. */
-  readonly url?: string;
-  /** A client whose settings to copy. The bus makes connections of its own, and leaves this one alone. */
-  readonly client?: RedisClient;
-  /** Starts the name of every key and channel. Default: `'unstale'`. */
-  readonly prefix?: string;
+const URL_ADVICE = 'give a Redis address, such as redis://localhost:6379 or rediss://user:password@host/0.';
+
+function parseUrl(value: string, name: string): string {
+  if (typeof value === 'string' && /^rediss?:\/\/./.test(value) && URL.canParse(value)) return value;
+  // The URL may hold a password, so the message leaves it out.
+  throw new InputError(`${name}: ${URL_ADVICE}`);
 }
+
+function parseClient(value: RedisClient, name: string): RedisClient {
+  if (['duplicate', 'withTypeMapping', 'socketEpoch'].every((member) => member in Object(value))) return value;
+  throw new InputError(`${name}: give what createClient of the redis package, version 5, returns, or use url.`);
+}
+
+const OPTIONS = {
+  /** Such as `redis://localhost:6379`. Give this or `client`. */
+  url: { parse: parseUrl },
+  /** A client whose settings to copy. The bus makes connections of its own, and leaves this one alone. */
+  client: { parse: parseClient },
+  /** Starts the name of every key and channel. Default: `'unstale'`. */
+  prefix: { parse: parseText, default: 'unstale' },
+} satisfies OptionTable;
+
+export interface RedisBusOptions extends Given<typeof OPTIONS> {}
 
 interface Connection {
   on(event: 'error', listener: () => void): unknown;
@@ -32,7 +47,6 @@ interface Connection {
 }
 
 const SCRIPT_HASH = createHash('sha1').update(SYNC_SCRIPT).digest('hex');
-const URL_ADVICE = 'give a Redis address, such as redis://localhost:6379 or rediss://user:password@host/0.';
 const REFUSED = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|ERR unknown command|ERR DB index)|user executing the script|ACL/;
 
 /**
@@ -42,16 +56,8 @@ const REFUSED = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|ERR unknown command|ERR DB in
  * const users = await createCache({ name: 'users', load, bus: redisBus({ url: 'redis://localhost:6379' }) });
  */
 export function redisBus(options: RedisBusOptions): Bus {
-  checkOptions(options, { url: 'string', client: 'object', prefix: 'string' }, 'redisBus');
-  const { url, client, prefix = 'unstale' } = options;
+  const { url, client, prefix } = parseOptions('redisBus', OPTIONS, options);
   if ((url === undefined) === (client === undefined)) throw new InputError('redisBus needs either url or client.');
-  // The URL may hold a password, so the message leaves it out.
-  if (url !== undefined && !(/^rediss?:\/\/./.test(url) && URL.canParse(url))) {
-    throw new InputError(`url: ${URL_ADVICE}`);
-  }
-  if (client && !('duplicate' in client && 'withTypeMapping' in client && 'socketEpoch' in client)) {
-    throw new InputError('client: give what createClient of the redis package, version 5, returns, or use url.');
-  }
   return { link: (name, onNotice) => new RedisLink(client ?? (url as string), `${prefix}:{${name}}`, onNotice) };
 }
 

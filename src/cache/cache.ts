@@ -1,26 +1,56 @@
 import { InputError } from '../base/errors.ts';
+import { type Given, type Option, type OptionTable, parseFunction, parseOptions } from '../base/options.ts';
 import { parseDuration, parseTtl, type Quantity } from '../base/quantities.ts';
-import { neverStale } from '../freshness/spec.ts';
-import { systemClock } from './clock.ts';
-import { Copies, MISSING } from './copies.ts';
-import { checkedBytes, checkOptions, type LayoutOptions, type OptionTypes, parseLayout } from './layout.ts';
+import { type FreshnessSpec, neverStale, parseFreshness } from '../freshness/spec.ts';
+import { BoundedMap, MISSING } from './storage/bounded-map.ts';
+import { systemClock } from './storage/clock.ts';
+import { checkedBytes, STORAGE_OPTIONS, storageConfig } from './storage/options.ts';
 
-export interface CacheOptions<Key, Value> extends LayoutOptions {
-  /** How long a value stays valid once set: `'500ms'`, `'5m'`, or seconds. Short for `freshness: 'ttl-miss:T'`. */
-  readonly ttl?: Quantity;
-  /** `'none'` (the default), `'ttl-miss:T'`, `'ttl-request:T'` or `'ttl-periodic:T'`. */
-  readonly freshness?: string;
+interface CacheHooks<Key, Value> {
   /** The bytes of a value, for a size in bytes. */
   readonly sizeOf?: (value: Value, key: Key) => number;
 }
 
-const OPTIONS: OptionTypes = {
-  size: 'parsed',
-  policy: 'parsed',
-  ttl: 'parsed',
-  freshness: 'parsed',
-  sizeOf: 'function',
-};
+const HOOKS = { sizeOf: { parse: parseFunction } } satisfies Record<keyof CacheHooks<never, never>, Option>;
+
+function parseTtlScheme(value: Quantity, name: string): FreshnessSpec {
+  return { text: `ttl-miss:${value}`, scheme: 'ttl-miss', ttl: parseTtl(value, name) };
+}
+
+function parseSchemeWithoutOrigin(value: string, name: string): FreshnessSpec {
+  const scheme = parseFreshness(value, name);
+  if (!neverStale(scheme)) return scheme;
+  throw new InputError(`${name}: ${scheme.text} needs an origin to load from; use createCache.`);
+}
+
+function parseOwnTtl(value: Quantity, name: string): number {
+  return value === Number.POSITIVE_INFINITY ? value : parseDuration(value, name);
+}
+
+const OPTIONS = {
+  ...STORAGE_OPTIONS,
+  /** How long a value stays valid once set: `'500ms'`, `'5m'`, or seconds. Short for `freshness: 'ttl-miss:T'`. */
+  ttl: { parse: parseTtlScheme },
+  /** `'none'` (the default), `'ttl-miss:T'`, `'ttl-request:T'` or `'ttl-periodic:T'`. */
+  freshness: { parse: parseSchemeWithoutOrigin, default: 'none' },
+} satisfies OptionTable;
+
+const SET_OPTIONS = {
+  /** This entry's own TTL, in place of the cache's. With `Infinity` it never expires. */
+  ttl: { parse: parseOwnTtl },
+} satisfies OptionTable;
+
+export interface CacheOptions<Key, Value> extends CacheHooks<Key, Value>, Given<typeof OPTIONS> {}
+export interface SetOptions extends Given<typeof SET_OPTIONS> {}
+
+/** `set` is a hot path, so its usual `{ ttl }` goes straight to that option's parser. */
+function parseSetTtl(options: SetOptions): number | undefined {
+  const isUsual =
+    typeof options === 'object' && options !== null && Object.keys(options).every((name) => name === 'ttl');
+  if (!isUsual) return parseOptions('set', SET_OPTIONS, options).ttl;
+  const { ttl } = options;
+  return ttl === undefined || ttl === null ? undefined : SET_OPTIONS.ttl.parse(ttl, 'ttl');
+}
 
 /**
  * A bounded, synchronous cache for one process. Keys compare as in a `Map`.
@@ -31,62 +61,53 @@ const OPTIONS: OptionTypes = {
  * pages.get('/home');
  */
 export class Cache<Key = string, Value = unknown> {
-  readonly #copies: Copies<Key, Value>;
+  readonly #map: BoundedMap<Key, Value>;
   readonly #sizeOf: ((value: Value, key: Key) => number) | undefined;
 
   constructor(options: CacheOptions<Key, Value> = {}) {
-    checkOptions(options, OPTIONS, 'Cache');
-    const { ttl, freshness } = options;
-    if (ttl !== undefined && freshness !== undefined) throw new InputError('Give ttl or freshness, not both.');
-    if (ttl !== undefined) parseTtl(ttl, 'ttl');
-    const layout = parseLayout(options, ttl === undefined ? (freshness ?? 'none') : `ttl-miss:${ttl}`);
-    if (neverStale(layout.scheme)) {
-      throw new InputError(`freshness: ${layout.scheme.text} needs an origin to load from; use createCache.`);
-    }
-    this.#copies = new Copies(layout, systemClock);
-    this.#sizeOf = layout.size.unit === 'bytes' ? options.sizeOf : undefined;
+    const parsed = parseOptions('Cache', { ...OPTIONS, ...HOOKS }, options);
+    if (parsed.ttl && parsed.given.freshness !== undefined) throw new InputError('Give ttl or freshness, not both.');
+    this.#map = new BoundedMap(storageConfig(parsed, parsed.ttl ?? parsed.freshness), systemClock);
+    this.#sizeOf = parsed.size.unit === 'bytes' ? (parsed as CacheHooks<Key, Value>).sizeOf : undefined;
   }
 
   /** The number of entries, counting expired ones that still have their place. */
   get size(): number {
-    return this.#copies.store.count;
+    return this.#map.store.count;
   }
 
   /** The value, or `undefined` if there is none or it has expired. */
   get(key: Key): Value | undefined {
-    const value = this.#copies.request(key);
+    const value = this.#map.request(key);
     return value === MISSING ? undefined : value;
   }
 
   /** Whether `get` would find a value. Asking does not count as a use. */
   has(key: Key): boolean {
-    return this.#copies.peek(key) !== MISSING;
+    return this.#map.peek(key) !== MISSING;
   }
 
   /** Stores a value, unless it is larger than the cache or the policy refuses it. No older value stays. */
-  set(key: Key, value: Value, options?: { readonly ttl?: Quantity }): this {
+  set(key: Key, value: Value, options?: SetOptions): this {
     const weight = this.#sizeOf === undefined ? 1 : checkedBytes(this.#sizeOf(value, key));
-    this.#copies.put(key, value, weight, options === undefined ? undefined : this.#ownTtl(options));
+    this.#map.put(key, value, weight, options === undefined ? undefined : this.#ownTtl(options));
     return this;
   }
 
   /** Returns whether there was a value to delete. */
   delete(key: Key): boolean {
     const found = this.has(key);
-    this.#copies.remove(key);
+    this.#map.remove(key);
     return found;
   }
 
   clear(): void {
-    this.#copies.clear();
+    this.#map.clear();
   }
 
-  #ownTtl(options: { readonly ttl?: Quantity }): number | undefined {
-    checkOptions(options, { ttl: 'parsed' }, 'set');
-    if (options.ttl === undefined) return undefined;
-    if (this.#copies.freshness.clock === 'requests') {
-      throw new InputError("ttl: this cache's timers count requests, so an entry cannot have a TTL of its own.");
-    }
-    return options.ttl === Number.POSITIVE_INFINITY ? options.ttl : parseDuration(options.ttl, 'ttl');
+  #ownTtl(options: SetOptions): number | undefined {
+    const ttl = parseSetTtl(options);
+    if (ttl === undefined || this.#map.freshness.clock !== 'requests') return ttl;
+    throw new InputError("ttl: this cache's timers count requests, so an entry cannot have a TTL of its own.");
   }
 }

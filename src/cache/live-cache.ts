@@ -1,5 +1,9 @@
-import type { Counts } from './monitor.ts';
-import type { CacheKey } from './settings.ts';
+import type { CacheKey } from './storage/keys.ts';
+import type { Counts } from './telemetry/telemetry.ts';
+
+export class CacheClosedError extends Error {
+  override readonly name: string = 'CacheClosedError';
+}
 
 export interface GetOptions {
   /** Ends this caller's wait. The load itself is aborted once every caller has given up. */

@@ -1,4 +1,4 @@
-import { hashKey } from '../cache/key-hash.ts';
+import { hashKey } from '../cache/storage/key-hash.ts';
 import type { Question } from './wire/network-packets.ts';
 
 const LEAST_BETWEEN_SWEEPS = 1024;

@@ -1,6 +1,6 @@
 import { createClient } from 'redis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { LOG_LENGTH } from '../../src/cache/bus.ts';
+import { LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
 import { BusUnavailableError, createCache, InputError } from '../../src/index.ts';
 import { redisBus } from '../../src/redis.ts';
 import { deferred, Origin, openCache } from '../cache/support/origin.ts';
@@ -12,7 +12,7 @@ test.each([
   [{}, /either url or client/],
   [{ url: 'localhost:6379' }, /give a Redis address/],
   [{ client: { duplicate() {} } }, /version 5/],
-  ['redis://localhost', /takes an object of options/],
+  ['redis://localhost', /takes one object of options/],
 ])('redisBus refuses %o', (options, message) => {
   expect(() => redisBus(options)).toThrow(message);
 });

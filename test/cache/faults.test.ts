@@ -1,6 +1,6 @@
 // Faults on virtual time, where their costs can be asserted exactly. The lease is 1 s.
 import { expect, test } from 'vitest';
-import { LOG_LENGTH } from '../../src/cache/bus.ts';
+import { LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
 import { BusUnavailableError, UnconfirmedWriteError } from '../../src/index.ts';
 import { deferred, Origin } from './support/origin.ts';
 import { World, watch } from './support/world.ts';
@@ -66,7 +66,7 @@ test('a gap in the log empties the cache', async () => {
   expect(reader.cache.stats()).toMatchObject({ resets: 1, entries: 0, leased: true });
 });
 
-test('after the hub is lost, a writer waits out the longest lease that it had heard of', async () => {
+test('after the coordinator is lost, a writer waits out the longest lease that it had heard of', async () => {
   const { world, reader, write, read } = await setUp({}, { lease: '5s' });
   await world.advance(300);
   reader.cut();
@@ -78,7 +78,7 @@ test('after the hub is lost, a writer waits out the longest lease that it had he
   expect([written.state, await read()]).toEqual(['resolved', 1]);
 });
 
-test('an intent outlives the hub, even if its writer does not', async () => {
+test('an intent outlives the coordinator, even if its writer does not', async () => {
   const { world, origin, writer, reader, read } = await setUp({ commitTimeout: '5s' });
   writer.cache.write('a', () => deferred().promise);
   await world.advance(0);
@@ -92,7 +92,7 @@ test('an intent outlives the hub, even if its writer does not', async () => {
   expect([await read(), await read(), reader.cache.stats().hits]).toEqual([1, 1, 1]);
 });
 
-test('an intent that was closed at the new hub is not carried over to it', async () => {
+test('an intent that was closed at the new coordinator is not carried over to it', async () => {
   const { world, writer, reader, read } = await setUp();
   const commit = deferred();
   writer.cache.write('a', () => commit.promise);
@@ -181,7 +181,7 @@ test('a hundred concurrent writes share their requests and acknowledgements', as
 test('an entry that cannot be read is counted, and taken to name every key', async () => {
   const { world, reader } = await setUp();
   const appends = [{ body: '{"op":"from a later release"}' }, { body: '{"op":"update","keys":7}' }, { body: '<' }];
-  world.hub.sync({ version: 1, instance: 'other', epoch: '', position: 0, lease: 0, longest: 0, appends });
+  world.coordinator.sync({ version: 1, instance: 'other', epoch: '', position: 0, lease: 0, longest: 0, appends });
   await world.advance(0);
   expect(reader.cache.stats()).toMatchObject({ droppedMessages: 3, entries: 0, leased: true });
 });

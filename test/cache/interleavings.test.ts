@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Flights } from '../../src/cache/flights.ts';
-import { Pushes } from '../../src/cache/pushes.ts';
-import { Session } from '../../src/cache/session.ts';
+import { PushedValues } from '../../src/cache/coherence/pushed-values.ts';
+import { Session } from '../../src/cache/coherence/session.ts';
+import { Singleflight } from '../../src/cache/loading/singleflight.ts';
 import { nextTurn, Origin } from './support/origin.ts';
 import { World } from './support/world.ts';
 
@@ -153,18 +153,18 @@ test('the checker fails without leases', async () => {
 });
 
 test('the checker fails without the voiding of loads', async () => {
-  vi.spyOn(Flights.prototype, 'void').mockImplementation(() => {});
+  vi.spyOn(Singleflight.prototype, 'void').mockImplementation(() => {});
   expect((await check(SCHEMES, 1000)).violation).toMatch(STALE);
 });
 
 test('the checker fails if the last value pushed wins', async () => {
-  vi.spyOn(Pushes.prototype, 'offer').mockImplementation(function (key, packed) {
+  vi.spyOn(PushedValues.prototype, 'offer').mockImplementation(function (key, packed) {
     if (packed) this.contests.set(key, { value: this.unpack(packed) });
   });
   expect((await check([SCHEMES[3]], 1000)).violation).toMatch(STALE);
 });
 
-test('the checker fails if writers do not wait out the leases of a hub that was lost', async () => {
+test('the checker fails if writers do not wait out the leases of a coordinator that was lost', async () => {
   const { restart } = World.prototype;
   vi.spyOn(World.prototype, 'restart').mockImplementation(function () {
     restart.call(this, false);

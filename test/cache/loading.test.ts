@@ -186,7 +186,10 @@ test.each([
   [{ lease: 2000 }, /A bare number is seconds/],
   [{ leese: '2s' }, /no option "leese"/],
   [{ bus: {} }, /memoryBus\(\)/],
-  [{ record: {} }, /needs a sink/],
+  [{ record: {} }, /record needs sink/],
+  [{ record: { sink: 'trace.csv' } }, /such as a writable stream/],
+  [{ record: { sink: process.stdout, updates: 'some' } }, /^record.updates: "some"/],
+  [{ record: { sink: process.stdout, slat: '' } }, /record has no option "slat"/],
 ])('createCache refuses %o', async (options, message) => {
   const created = createCache({ load: never, ...options });
   await expect(created).rejects.toThrow(InputError);

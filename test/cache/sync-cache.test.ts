@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { hashText } from '../../src/cache/key-hash.ts';
+import { hashText } from '../../src/cache/storage/key-hash.ts';
 import { Cache, InputError } from '../../src/index.ts';
 import { POLICY_NAMES, parsePolicy } from '../../src/policy/catalog.ts';
 
@@ -118,7 +118,7 @@ test("a priority function sees the user's keys", () => {
 
 test.each([
   [{ max: 100 }, /no option "max"/],
-  [100, /takes an object of options/],
+  [100, /takes one object of options/],
   [{ size: 0 }, /size: "0" is not a size/],
   [{ size: '1MiB' }, /needs sizeOf/],
   [{ policy: 'belady' }, /no real cache/],

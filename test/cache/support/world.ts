@@ -1,13 +1,13 @@
-import { Hub } from '../../../src/cache/hub.ts';
-import { Instance } from '../../../src/cache/instance.ts';
+import { Coordinator } from '../../../src/cache/coherence/coordinator.ts';
+import { CacheInstance } from '../../../src/cache/create-cache.ts';
 import { nextTurn } from './origin.ts';
 
-/** Instances and a hub on virtual time, with every message passing through `carry`. */
+/** Instances and a coordinator on virtual time, with every message passing through `carry`. */
 export class World {
   time = 0;
   timers = new Set();
   ends = [];
-  hubs = 0;
+  coordinators = 0;
 
   constructor(carry = async () => {}) {
     this.carry = carry;
@@ -42,7 +42,12 @@ export class World {
     const notify = (notice) => {
       for (const end of this.ends) this.pass(end, 'in', () => end.onNotice(notice));
     };
-    this.hub = new Hub({ epoch: `life ${++this.hubs}`, clock: this.clock(), notify, succeedsAnother });
+    this.coordinator = new Coordinator({
+      epoch: `life ${++this.coordinators}`,
+      clock: this.clock(),
+      notify,
+      succeedsAnother,
+    });
   }
 
   /** Set `end.in` or `end.out` to false to lose what goes that way, or `end.lose` to lose that many messages. */
@@ -58,7 +63,7 @@ export class World {
       new Promise((resolve) => {
         end.requests++;
         this.pass(end, 'out', () => {
-          const reply = this.hub.sync(request);
+          const reply = this.coordinator.sync(request);
           this.pass(end, 'in', () => resolve(reply));
         });
       });
@@ -67,7 +72,10 @@ export class World {
       return { sync, close() {} };
     };
     end.cut = (cut = true) => Object.assign(end, { in: !cut, out: !cut });
-    end.cache = await Instance.open({ lease: '1s', busTimeout: '500ms', bus: { link }, ...options }, this.clock(rate));
+    end.cache = await CacheInstance.open(
+      { lease: '1s', busTimeout: '500ms', bus: { link }, ...options },
+      this.clock(rate),
+    );
     return end;
   }
 }

@@ -2,32 +2,33 @@ import { InputError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { RenewLearnedTop } from '../freshness/invalidation.ts';
 import { neverStale } from '../freshness/spec.ts';
-import { isTexts } from './bus.ts';
-import { CLEAR } from './changes.ts';
-import { type Clock, keepAlive, systemClock } from './clock.ts';
-import { type Copies, MISSING } from './copies.ts';
-import { CacheClosedError } from './errors.ts';
-import type { CacheStats, GetOptions, LiveCache } from './live-cache.ts';
-import { batchedLoad } from './load-batch.ts';
-import { Monitor } from './monitor.ts';
-import { type Load, Reader } from './reader.ts';
-import { Recorder } from './recorder.ts';
-import type { RenewTuner } from './renew-tuner.ts';
-import { Replica } from './replica.ts';
-import { Session } from './session.ts';
-import { type CacheKey, type CreateCacheOptions, keyText, parseSettings, type Settings } from './settings.ts';
-import { Writer } from './writer.ts';
+import { CLEAR } from './coherence/changes.ts';
+import type { RenewTuner } from './coherence/renew-tuner.ts';
+import { Replica } from './coherence/replica.ts';
+import { Session } from './coherence/session.ts';
+import { Writer } from './coherence/writer.ts';
+import { type CreateCacheOptions, type LiveCacheConfig, liveCacheConfig } from './create-cache-options.ts';
+import { CacheClosedError, type CacheStats, type GetOptions, type LiveCache } from './live-cache.ts';
+import { batchedLoad } from './loading/batched-load.ts';
+import { type Coherence, Loader } from './loading/loader.ts';
+import type { LoadFunction } from './loading/origin.ts';
+import { type BoundedMap, MISSING } from './storage/bounded-map.ts';
+import { type Clock, keepAlive, systemClock } from './storage/clock.ts';
+import { type CacheKey, isTexts, keyText } from './storage/keys.ts';
+import { LocalCache } from './storage/local-cache.ts';
+import { Recorder } from './telemetry/recorder.ts';
+import { Telemetry } from './telemetry/telemetry.ts';
 
 const listOf = <Item>(items: Item | readonly Item[]): Item[] => (Array.isArray(items) ? [...items] : [items as Item]);
 const keyTexts = (keys: CacheKey | readonly CacheKey[]): string[] => [...new Set(listOf(keys).map(keyText))];
 
 /** Puts the parts together, and checks what callers pass in. */
-export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Value> {
-  readonly #settings: Settings<Key, Value>;
+export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key, Value> {
+  readonly #config: LiveCacheConfig<Key, Value>;
   readonly #clock: Clock;
-  readonly #monitor: Monitor;
-  readonly #reader: Reader<Key, Value>;
-  readonly #copies: Copies<string, Value>;
+  readonly #telemetry: Telemetry;
+  readonly #loader: Loader<Key, Value>;
+  readonly #map: BoundedMap<string, Value>;
   readonly #replica: Replica<Key, Value>;
   readonly #session: Session;
   readonly #writer: Writer<Key, Value>;
@@ -39,22 +40,26 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
   #closing: Promise<void> | undefined;
   #closed = false;
 
-  private constructor(settings: Settings<Key, Value>, clock: Clock) {
-    const { record, sizeOf } = settings.options;
-    const monitor = new Monitor(settings.name);
-    const promises = neverStale(settings.layout.scheme);
+  private constructor(config: LiveCacheConfig<Key, Value>, clock: Clock) {
+    const { record, sizeOf } = config;
+    const telemetry = new Telemetry(config.name);
+    const promises = neverStale(config.storage.scheme);
     const clockOrigin = performance.timeOrigin + performance.now() - clock.now();
     const epochSeconds = (): number => (clockOrigin + clock.now()) / 1000;
-    this.#settings = settings;
+    this.#config = config;
     this.#clock = clock;
-    this.#monitor = monitor;
-    this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, monitor);
-    this.#reader = new Reader(settings, clock, monitor, () => (promises ? this.#session.leased() : !this.#closed));
-    this.#copies = this.#reader.shelf.copies;
-    this.#plainHits = !this.#copies.freshness.revalidates && !record;
-    this.#replica = new Replica(settings, clock, monitor, this.#reader);
-    this.#session = new Session(settings, clock, this.#replica, monitor);
-    this.#writer = new Writer(settings, this.#session, this.#replica, this.#recorder);
+    this.#telemetry = telemetry;
+    this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, telemetry);
+    const coherence: Coherence = {
+      trusted: () => (promises ? this.#session.leased() : !this.#closed),
+      isBeingWritten: (key) => this.#replica.intents.covers(key),
+    };
+    this.#loader = new Loader(config, new LocalCache(config, clock), coherence, clock, telemetry);
+    this.#map = this.#loader.local.map;
+    this.#plainHits = !this.#map.freshness.revalidates && !record;
+    this.#replica = new Replica(config, clock, telemetry, this.#loader);
+    this.#session = new Session(config, clock, this.#replica, telemetry);
+    this.#writer = new Writer(config, this.#session, this.#replica, this.#recorder);
     this.#replica.onUpdate = ({ keys, from }) => {
       this.#tuner?.updates(keys);
       if (this.#recorder?.allUpdates && from !== this.#session.instance) this.#recorder.updates(keys);
@@ -65,20 +70,21 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     options: CreateCacheOptions<Key, Value>,
     clock: Clock,
   ): Promise<LiveCache<Key, Value>> {
-    const settings = parseSettings(options);
-    const { scheme, policy } = settings.layout;
-    const tuning = scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./renew-tuner.ts'));
-    const instance = new Instance(settings, clock);
-    const { freshness, store } = instance.#copies;
+    const config = liveCacheConfig(options);
+    const { scheme, policy } = config.storage;
+    const tuning =
+      scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./coherence/renew-tuner.ts'));
+    const instance = new CacheInstance(config, clock);
+    const { freshness, store } = instance.#map;
     const { top } = freshness as RenewLearnedTop;
-    if (tuning) instance.#tuner = new tuning.RenewTuner(top, store, policy, clock, instance.#monitor);
+    if (tuning) instance.#tuner = new tuning.RenewTuner(top, store, policy, clock, instance.#telemetry);
     await instance.#session.start();
     return instance;
   }
 
   get(key: Key, options?: GetOptions): Promise<Value> {
     try {
-      return this.#get(key, this.#settings.options.load, options?.signal);
+      return this.#get(key, this.#config.load, options?.signal);
     } catch (error) {
       return Promise.reject(error);
     }
@@ -88,11 +94,11 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     if (!Array.isArray(keys)) throw new InputError('getMany takes an array of keys.');
     // A bad key must be found before any load starts, since nobody would wait for that load.
     keys.forEach(keyText);
-    const { load, loadMany } = this.#settings.options;
-    const loader = loadMany ? batchedLoad(loadMany) : load;
+    const { load, loadMany } = this.#config;
+    const loadKey = loadMany ? batchedLoad(loadMany) : load;
     // Each key listens to the signal, and Node warns of a leak at the eleventh listener on one.
     const signal = (): AbortSignal | undefined => options?.signal && AbortSignal.any([options.signal]);
-    return Promise.all(keys.map(async (key) => this.#get(key, loader, signal())));
+    return Promise.all(keys.map(async (key) => this.#get(key, loadKey, signal())));
   }
 
   write<Result>(keys: Key | readonly Key[], commit: () => Result | PromiseLike<Result>): Promise<Result> {
@@ -119,8 +125,8 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
   }
 
   stats(): CacheStats {
-    const { counts } = this.#monitor;
-    const { store, evictions } = this.#copies;
+    const { counts } = this.#telemetry;
+    const { store, evictions } = this.#map;
     const requests = counts.hits + counts.misses;
     return {
       requests,
@@ -138,18 +144,18 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     return (this.#closing ??= keepAlive(this.#clock, this.#shutDown()));
   }
 
-  #get(key: Key, load: Load<Key, Value>, signal: AbortSignal | undefined): Promise<Value> {
+  #get(key: Key, load: LoadFunction<Key, Value>, signal: AbortSignal | undefined): Promise<Value> {
     if (this.#closed) throw this.#closedError();
     signal?.throwIfAborted();
     const text = keyText(key);
     this.#tuner?.request(text);
-    const copy = this.#copies.request(text);
+    const copy = this.#map.request(text);
     const punctual = this.#session.punctual();
     if (copy !== MISSING && punctual && this.#plainHits) {
-      this.#monitor.answered(key, true);
+      this.#telemetry.answered(key, true);
       return Promise.resolve(copy);
     }
-    const value = this.#record(text, key, this.#reader.read(text, key, copy, load, signal));
+    const value = this.#record(text, key, this.#loader.read(text, key, copy, load, signal));
     // A loop of awaited gets never returns to the event loop, and would starve the lease's renewal.
     return punctual ? value : value.finally(this.#clock.nextTurn);
   }
@@ -163,7 +169,7 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
     let bytes: number | undefined;
     return answer
       .then((value) => {
-        bytes = this.#reader.shelf.bytesOf(key, value);
+        bytes = this.#loader.local.bytesOf(key, value);
         return value;
       })
       .finally(() => recorder.request(text, bytes));
@@ -183,7 +189,7 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
   async #shutDown(): Promise<void> {
     if (this.#writes.size > 0) {
       // A commit that hangs, or that itself waits for `close`, must not hang it too.
-      const { lease, busTimeout } = this.#settings;
+      const { lease, busTimeout } = this.#config;
       await new Promise<void>((resolve) => {
         Promise.allSettled(this.#writes)
           .then(this.#clock.after(lease + busTimeout, resolve))
@@ -198,7 +204,7 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
   }
 
   #closedError(): Error {
-    return new CacheClosedError(`The cache ${quote(this.#settings.name)} is closed.`);
+    return new CacheClosedError(`The cache ${quote(this.#config.name)} is closed.`);
   }
 }
 
@@ -214,5 +220,5 @@ export class Instance<Key extends CacheKey, Value> implements LiveCache<Key, Val
 export function createCache<Key extends CacheKey = string, Value = unknown>(
   options: CreateCacheOptions<Key, Value>,
 ): Promise<LiveCache<Key, Value>> {
-  return Instance.open(options, systemClock);
+  return CacheInstance.open(options, systemClock);
 }

@@ -1,9 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { MISSING, type Missing } from './copies.ts';
-import type { Version } from './settings.ts';
+import { MISSING, type Missing } from '../storage/bounded-map.ts';
 
 /** Every instance is sent every push, and the log keeps it, so a larger value is reloaded where it is wanted. */
 const MOST_BYTES = 32_768;
+
+export type Version = number | bigint | Date;
+
+export interface VersionHook<Value> {
+  /** For the renewing schemes: the origin's version of a value. With it, `write` pushes what its commit returns. */
+  readonly version?: (value: NonNullable<Value>) => Version | undefined;
+}
 
 type Rank = number | bigint;
 
@@ -15,7 +21,7 @@ const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
  * From the first intent on a key until the last one closes, its copy is set aside and nothing is stored for it. If
  * every change in that time came with a version above the copy's, the highest of them is the origin's value.
  */
-export class Pushes<Value> {
+export class PushedValues<Value> {
   private readonly contests = new Map<string, { readonly floor: Rank; best: Rank; value: Value | Missing }>();
   private readonly version: (value: NonNullable<Value>) => Version | undefined;
 

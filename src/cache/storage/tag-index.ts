@@ -1,5 +1,5 @@
-import { InputError } from '../base/errors.ts';
-import { isTexts } from './bus.ts';
+import { InputError } from '../../base/errors.ts';
+import { isTexts } from './keys.ts';
 
 /** "Not found" has no value to take tags from, so it is filed here and goes with any tag. */
 const ANY = Symbol('any tag');

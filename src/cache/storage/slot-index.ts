@@ -1,4 +1,4 @@
-import { type Entries, NO_SLOT } from '../policy/policy.ts';
+import { type Entries, NO_SLOT } from '../../policy/policy.ts';
 import { hashKey, hashText } from './key-hash.ts';
 
 /** A `Map` finds a string's hash in the string itself. Past this length, that outweighs its slow deletions. */

@@ -1,11 +1,11 @@
-import { grown } from '../base/arrays.ts';
-import type { Size } from '../base/quantities.ts';
-import { Random } from '../base/random.ts';
-import { createFreshness } from '../freshness/create.ts';
-import type { Freshness } from '../freshness/freshness.ts';
-import { type FreshnessSpec, hasTtl } from '../freshness/spec.ts';
-import { NO_SLOT, type Policy, type PolicyFactory } from '../policy/policy.ts';
-import { Store, type StoreOwner } from '../policy/store.ts';
+import { grown } from '../../base/arrays.ts';
+import type { Size } from '../../base/quantities.ts';
+import { Random } from '../../base/random.ts';
+import { createFreshness } from '../../freshness/create.ts';
+import type { Freshness } from '../../freshness/freshness.ts';
+import { type FreshnessSpec, hasTtl } from '../../freshness/spec.ts';
+import { NO_SLOT, type Policy, type PolicyFactory } from '../../policy/policy.ts';
+import { Store, type StoreOwner } from '../../policy/store.ts';
 import type { Clock } from './clock.ts';
 import { lengthened, SlotIndex } from './slot-index.ts';
 
@@ -15,9 +15,9 @@ export type Missing = typeof MISSING;
 
 /** The simulator's default, so that a policy which draws numbers draws the same ones here. */
 export const SEED = 1;
-const NEVER = Number.POSITIVE_INFINITY;
+const NO_EXPIRY = Number.POSITIVE_INFINITY;
 
-export interface Layout {
+export interface StorageConfig {
   readonly size: Size;
   readonly policy: PolicyFactory;
   readonly scheme: FreshnessSpec;
@@ -27,7 +27,7 @@ export interface Layout {
  * Keys and values over a `Store` and a freshness scheme, calling both in the order that a replay does.
  * An expired or outdated copy loses its value and keeps its place, until it is refreshed there or evicted.
  */
-export class Copies<Key, Value> implements StoreOwner {
+export class BoundedMap<Key, Value> implements StoreOwner {
   readonly store: Store;
   freshness: Freshness;
   evictions = 0;
@@ -45,9 +45,9 @@ export class Copies<Key, Value> implements StoreOwner {
   private readonly policy: Policy;
   private readonly clock: Clock;
 
-  constructor({ size, policy, scheme }: Layout, clock: Clock) {
+  constructor({ size, policy, scheme }: StorageConfig, clock: Clock) {
     const fixed = hasTtl(scheme) && scheme.ttl !== 'given' && scheme.ttl.unit === 'seconds' ? scheme.ttl : undefined;
-    this.defaultTtl = fixed?.amount ?? NEVER;
+    this.defaultTtl = fixed?.amount ?? NO_EXPIRY;
     // A fixed TTL is given to the scheme key by key, so that any one copy can have another.
     const perKey = fixed && hasTtl(scheme) ? { ...scheme, ttl: 'given' as const } : scheme;
     this.freshness = createFreshness(perKey, { seed: SEED, autoRenewed: 0 });
@@ -105,7 +105,7 @@ export class Copies<Key, Value> implements StoreOwner {
     if (ttl !== undefined) this.allowOwnTtls();
     const expiry = this.timed
       ? this.freshness.expiryOnFetch(hash, fetched ?? this.now(), ttl ?? this.defaultTtl)
-      : NEVER;
+      : NO_EXPIRY;
     const slot = held === NO_SLOT ? store.add(hash, weight, expiry) : held;
     if (slot === NO_SLOT) return false;
     if (this.timed) store.expiries[slot] = expiry;
@@ -186,6 +186,6 @@ export class Copies<Key, Value> implements StoreOwner {
     if (this.timed) return;
     this.timed = true;
     this.freshness = createFreshness({ text: 'ttl-miss:given', scheme: 'ttl-miss', ttl: 'given' }, { seed: SEED });
-    this.store.expiries = new Float64Array(this.values.length).fill(NEVER);
+    this.store.expiries = new Float64Array(this.values.length).fill(NO_EXPIRY);
   }
 }

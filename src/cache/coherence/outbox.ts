@@ -1,6 +1,6 @@
+import type { Cancel, Clock } from '../storage/clock.ts';
 import type { Append, Notice, SyncReply } from './bus.ts';
 import { CLEAR, toAppend } from './changes.ts';
-import type { Cancel, Clock } from './clock.ts';
 
 const MOST_A_REQUEST = 128;
 /** Beyond this many unsent invalidations, one `clear` stands for them all. */

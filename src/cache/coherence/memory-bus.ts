@@ -1,13 +1,13 @@
+import { systemClock } from '../storage/clock.ts';
 import type { Bus, Link, Notice } from './bus.ts';
-import { systemClock } from './clock.ts';
-import { Hub } from './hub.ts';
+import { Coordinator } from './coordinator.ts';
 
 export interface Channel {
-  readonly hub: Hub;
+  readonly coordinator: Coordinator;
   readonly listeners: Set<(notice: Notice) => void>;
 }
 
-/** A hub for each cache name, and whoever listens to it. */
+/** A coordinator for each cache name, and whoever listens to it. */
 export class Channels {
   private readonly byName = new Map<string, Channel>();
 
@@ -15,23 +15,26 @@ export class Channels {
     const existing = this.byName.get(name);
     if (existing) return existing;
     const listeners: Channel['listeners'] = new Set();
-    // Listeners answer with requests, which must not start while the hub is in the middle of one.
+    // Listeners answer with requests, which must not start while the coordinator is in the middle of one.
     const notify = (notice: Notice): void =>
       queueMicrotask(() => {
         for (const listener of listeners) listener(notice);
       });
-    const channel = { listeners, hub: new Hub({ epoch: crypto.randomUUID(), clock: systemClock, notify }) };
+    const channel = {
+      listeners,
+      coordinator: new Coordinator({ epoch: crypto.randomUUID(), clock: systemClock, notify }),
+    };
     this.byName.set(name, channel);
     return channel;
   }
 
   /** A link for an instance in this process. */
   link(name: string, onNotice: (notice: Notice) => void, reliable: boolean): Link {
-    const { hub, listeners } = this.get(name);
+    const { coordinator, listeners } = this.get(name);
     listeners.add(onNotice);
     return {
       reliable,
-      sync: async (request) => hub.sync(request),
+      sync: async (request) => coordinator.sync(request),
       close: () => {
         listeners.delete(onNotice);
         if (reliable && listeners.size === 0) this.byName.delete(name);

@@ -1,7 +1,7 @@
-import { InputError } from '../base/errors.ts';
-import { parseChoice } from '../base/quantities.ts';
-import { checkOptions } from './layout.ts';
-import type { Monitor } from './monitor.ts';
+import { InputError } from '../../base/errors.ts';
+import { type Given, type OptionTable, type Parsed, parseOptions, parseText } from '../../base/options.ts';
+import { parseChoice } from '../../base/quantities.ts';
+import type { Telemetry } from './telemetry.ts';
 
 /** A Node writable is one. */
 export interface TraceSink {
@@ -10,16 +10,32 @@ export interface TraceSink {
   on?(event: 'error', listener: (error: Error) => void): unknown;
 }
 
-export interface RecordOptions {
+function parseSink(value: TraceSink): TraceSink {
+  if (typeof value.write === 'function') return value;
+  throw new InputError('record needs a sink, such as a writable stream.');
+}
+
+function parseUpdates(value: 'own' | 'all', name: string): typeof value {
+  return parseChoice(value, `record.${name}`, ['own', 'all']);
+}
+
+const OPTIONS = {
   /** Where the trace goes. The cache never ends it. */
-  readonly sink: TraceSink;
+  sink: { parse: parseSink, required: true },
   /** A secret for hashing keys. Instances whose files will be merged need the same one. Default: a random one. */
-  readonly salt?: string;
+  salt: { parse: parseText },
   /**
    * `'own'`, the default, records the updates made through this instance, so merged files hold each once.
    * `'all'` adds the other instances' updates, for a file that will be read alone.
    */
-  readonly updates?: 'own' | 'all';
+  updates: { parse: parseUpdates, default: 'own' },
+} satisfies OptionTable;
+
+export interface RecordOptions extends Given<typeof OPTIONS> {}
+export type RecorderConfig = Omit<Parsed<typeof OPTIONS>, 'given'>;
+
+export function parseRecord(value: RecordOptions, name: string): RecorderConfig {
+  return parseOptions(name, OPTIONS, value);
 }
 
 const CHUNK = 65_536;
@@ -34,19 +50,17 @@ export class Recorder {
   private readonly sink: TraceSink;
   private readonly hash: (key: string) => string;
   private readonly epochSeconds: () => number;
-  private readonly monitor: Monitor;
+  private readonly telemetry: Telemetry;
 
-  constructor(options: RecordOptions, sized: boolean, epochSeconds: () => number, monitor: Monitor) {
-    checkOptions(options, { sink: 'object', salt: 'string', updates: 'parsed' }, 'record');
-    const { sink, salt = crypto.randomUUID(), updates = 'own' } = options;
-    if (typeof sink?.write !== 'function') throw new InputError('record needs a sink, such as a writable stream.');
+  constructor(config: RecorderConfig, sized: boolean, epochSeconds: () => number, telemetry: Telemetry) {
+    const { sink, salt = crypto.randomUUID(), updates } = config;
     const { createHmac } = process.getBuiltinModule('node:crypto');
     this.hash = (key) => createHmac('sha256', salt).update(key).digest('hex').slice(0, 16);
-    this.allUpdates = parseChoice(updates, 'record.updates', ['own', 'all']) === 'all';
+    this.allUpdates = updates === 'all';
     this.sized = sized;
     this.sink = sink;
     this.epochSeconds = epochSeconds;
-    this.monitor = monitor;
+    this.telemetry = telemetry;
     sink.on?.('error', (error) => this.fail(error));
     this.append(`# unstale trace, version 1\ntime,op,key${sized ? ',size' : ''}\n`);
   }
@@ -70,7 +84,7 @@ export class Recorder {
   }
 
   private row(op: string, key: string, bytes?: number): void {
-    if (this.broken || (this.sink.writableLength ?? 0) > MOST_BUFFERED) this.monitor.counts.unrecorded++;
+    if (this.broken || (this.sink.writableLength ?? 0) > MOST_BUFFERED) this.telemetry.counts.unrecorded++;
     else
       this.append(`${this.epochSeconds().toFixed(6)},${op},${this.hash(key)}${this.sized ? `,${bytes ?? ''}` : ''}\n`);
   }
@@ -83,6 +97,6 @@ export class Recorder {
 
   private fail(error: unknown): void {
     this.broken = true;
-    this.monitor.error('record', error);
+    this.telemetry.error('record', error);
   }
 }

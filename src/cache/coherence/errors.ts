@@ -18,15 +18,6 @@ export class UnconfirmedWriteError extends Error {
   }
 }
 
-/** A load or a revalidation outlasted `loadTimeout`. */
-export class LoadTimeoutError extends Error {
-  override readonly name: string = 'LoadTimeoutError';
-}
-
-export class CacheClosedError extends Error {
-  override readonly name: string = 'CacheClosedError';
-}
-
 /** A failed connection to a name with several addresses has a code and an empty message. */
 export function reasonOf(error: unknown): string {
   const { message, code } = Object(error) as { message?: string; code?: string };

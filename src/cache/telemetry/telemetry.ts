@@ -31,7 +31,7 @@ const RESET = channel('unstale:reset');
 const ERROR = channel('unstale:error');
 
 /** Counts what a cache does, and publishes it on diagnostics channels. */
-export class Monitor {
+export class Telemetry {
   readonly counts: Counts = new Counts();
   private readonly name: string;
 

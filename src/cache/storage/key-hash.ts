@@ -1,4 +1,4 @@
-import { mix } from '../base/random.ts';
+import { mix } from '../../base/random.ts';
 
 const GOLDEN = 0x9e3779b1 | 0;
 /** node-redis subclasses `String`, after which V8 looks up string methods slowly, everywhere in the process. */

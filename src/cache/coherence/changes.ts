@@ -1,5 +1,6 @@
 // The entries of the log.
-import { type Append, isTexts, parseJson } from './bus.ts';
+import { isTexts } from '../storage/keys.ts';
+import { type Append, parseJson } from './bus.ts';
 
 /** A write is about to commit, so its keys cannot be cached. */
 export interface Opening {

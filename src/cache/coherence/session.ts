@@ -1,9 +1,17 @@
-import { InputError } from '../base/errors.ts';
-import { type Append, isNotice, isReply, type Link, type Notice, PROTOCOL_VERSION, type SyncReply } from './bus.ts';
-import { type Cancel, type Clock, keepAlive } from './clock.ts';
-import type { Monitor } from './monitor.ts';
+import { InputError } from '../../base/errors.ts';
+import { type Cancel, type Clock, keepAlive } from '../storage/clock.ts';
+import type { Telemetry } from '../telemetry/telemetry.ts';
+import {
+  type Append,
+  type Bus,
+  isNotice,
+  isReply,
+  type Link,
+  type Notice,
+  PROTOCOL_VERSION,
+  type SyncReply,
+} from './bus.ts';
 import { Outbox } from './outbox.ts';
-import type { BusSettings } from './settings.ts';
 
 /** An instance uses this share of its lease. The rest allows for clocks that run at different rates. */
 const TRUSTED_SHARE = 0.9;
@@ -12,14 +20,22 @@ const POLLS_A_LEASE = 20;
 const SHORTEST_RETRY = 20;
 const LONGEST_RETRY = 500;
 
+/** Times are in milliseconds. */
+export interface SessionConfig {
+  readonly name: string;
+  readonly bus: Bus;
+  readonly lease: number;
+  readonly busTimeout: number;
+}
+
 /** What follows the log. No method may throw. */
 export interface Follower {
   apply(body: string): void;
-  /** Entries were missed, and these intents are open. Returns the intents to carry over to a new hub. */
-  restart(intents: readonly string[], newHub: boolean): Append[];
+  /** Entries were missed, and these intents are open. Returns the intents to carry over to a new coordinator. */
+  restart(intents: readonly string[], newCoordinator: boolean): Append[];
   /** The lease had run out, and a new one is about to start. */
   leaseBroke(): void;
-  /** Whether intents are open, which the hub ends only when it is asked something. */
+  /** Whether intents are open, which the coordinator ends only when it is asked something. */
   readonly awaitsIntents: boolean;
 }
 
@@ -46,19 +62,19 @@ export class Session {
   private cancelTimer: Cancel = () => {};
   private readonly link: Link;
   private readonly outbox: Outbox;
-  private readonly settings: BusSettings;
+  private readonly config: SessionConfig;
   private readonly clock: Clock;
   private readonly follower: Follower;
-  private readonly monitor: Monitor;
+  private readonly telemetry: Telemetry;
 
-  constructor(settings: BusSettings, clock: Clock, follower: Follower, monitor: Monitor) {
-    this.settings = settings;
+  constructor(config: SessionConfig, clock: Clock, follower: Follower, telemetry: Telemetry) {
+    this.config = config;
     this.clock = clock;
     this.follower = follower;
-    this.monitor = monitor;
+    this.telemetry = telemetry;
     this.outbox = new Outbox(clock);
-    this.link = settings.bus.link(settings.name, (notice) => this.hear(notice));
-    this.lease = this.longest = this.link.reliable ? Number.POSITIVE_INFINITY : settings.lease;
+    this.link = config.bus.link(config.name, (notice) => this.hear(notice));
+    this.lease = this.longest = this.link.reliable ? Number.POSITIVE_INFINITY : config.lease;
   }
 
   /** Whether copies may be served, and loads joined and stored. */
@@ -110,7 +126,7 @@ export class Session {
       // A bus that has just failed again is not worth a second wait.
       for (let more = this.failures <= failures; more; more = this.outbox.hasUnsent) await this.exchange(0);
     } catch (error) {
-      this.monitor.error('bus', error);
+      this.telemetry.error('bus', error);
     }
     this.outbox.close(new Error('the cache was closed'));
     this.link.close();
@@ -138,7 +154,7 @@ export class Session {
   }
 
   private pause(): number {
-    const { lease } = this.settings;
+    const { lease } = this.config;
     if (this.link.reliable) return this.follower.awaitsIntents ? lease / POLLS_A_LEASE : Number.POSITIVE_INFINITY;
     const backoff = Math.min(SHORTEST_RETRY * 2 ** this.failures, LONGEST_RETRY);
     if (this.failures > 0) return Math.min(backoff, lease / RENEWALS_A_LEASE);
@@ -153,12 +169,12 @@ export class Session {
     const request = { version: PROTOCOL_VERSION, instance, epoch, position, lease, longest, appends };
     const reply = await this.inTime(this.link.sync(request));
     if (!isReply(reply) || !this.catchUp(reply)) {
-      this.monitor.dropped(1);
+      this.telemetry.dropped(1);
       throw new Error('its reply could not be read');
     }
     this.failures = 0;
     this.longest = Math.max(longest, reply.longest);
-    this.monitor.dropped(reply.dropped);
+    this.telemetry.dropped(reply.dropped);
     this.outbox.appended(appends.length, reply);
     this.outbox.confirm(reply);
     if (!this.stopped) this.extendLease(asked);
@@ -167,7 +183,7 @@ export class Session {
 
   private inTime(reply: Promise<unknown>): Promise<unknown> {
     if (this.link.reliable) return reply;
-    const { busTimeout } = this.settings;
+    const { busTimeout } = this.config;
     const silence = (): Error =>
       new Silence([`no answer within ${busTimeout} ms`, this.link.advice ?? []].flat().join('; '));
     return new Promise((resolve, reject) => {
@@ -179,17 +195,17 @@ export class Session {
 
   private failed(error: unknown): void {
     this.link.abandon?.();
-    this.monitor.error('bus', error);
+    this.telemetry.error('bus', error);
     // A connection that broke while idle shows only now, so one quick failure earns another try.
     this.wanted = ++this.failures === 1;
     if (!this.wanted || error instanceof Silence) this.outbox.fail(error);
   }
 
-  /** The lease is timed from before it was asked for, so it ends here before it ends at the hub. */
+  /** The lease is timed from before it was asked for, so it ends here before it ends at the coordinator. */
   private extendLease(asked: number): void {
     if (!this.leased()) {
       this.follower.leaseBroke();
-      this.monitor.leaseStarted();
+      this.telemetry.leaseStarted();
     }
     this.leasedUntil = asked + this.lease * TRUSTED_SHARE;
     this.overdueAt = asked + this.lease / 2;
@@ -197,13 +213,13 @@ export class Session {
 
   /** Returns whether this instance has now applied all that the reply knew of. */
   private catchUp(reply: SyncReply): boolean {
-    const newHub = reply.epoch !== this.epoch;
-    if (reply.intents === undefined) return !newHub && this.follow(reply);
-    if (!newHub && reply.position <= this.position) return true;
-    if (this.epoch !== '') this.monitor.reset(newHub ? 'restart' : 'gap');
+    const newCoordinator = reply.epoch !== this.epoch;
+    if (reply.intents === undefined) return !newCoordinator && this.follow(reply);
+    if (!newCoordinator && reply.position <= this.position) return true;
+    if (this.epoch !== '') this.telemetry.reset(newCoordinator ? 'restart' : 'gap');
     this.epoch = reply.epoch;
     this.position = reply.position;
-    for (const append of this.follower.restart(reply.intents, newHub)) this.post(append);
+    for (const append of this.follower.restart(reply.intents, newCoordinator)) this.post(append);
     return true;
   }
 
@@ -217,7 +233,7 @@ export class Session {
 
   private hear(notice: unknown): void {
     if (!isNotice(notice) || notice.epoch !== this.epoch) {
-      if (this.epoch !== '') this.monitor.dropped(1);
+      if (this.epoch !== '') this.telemetry.dropped(1);
       return;
     }
     if (notice.position > this.position) {

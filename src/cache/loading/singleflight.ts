@@ -1,6 +1,10 @@
-import type { Cancel, Clock } from './clock.ts';
-import { LoadTimeoutError } from './errors.ts';
-import type { LoadContext } from './settings.ts';
+import type { Cancel, Clock } from '../storage/clock.ts';
+import type { LoadContext } from './origin.ts';
+
+/** A load or a revalidation outlasted `loadTimeout`. */
+export class LoadTimeoutError extends Error {
+  override readonly name: string = 'LoadTimeoutError';
+}
 
 /** What the origin said. `unchanged` means that it confirmed the copy. */
 export interface Answer<Value> {
@@ -65,7 +69,7 @@ export class Flight<Value> {
 }
 
 /** The flights that may still be joined and stored. A voided one runs on, for the gets that it already has. */
-export class Flights<Value> {
+export class Singleflight<Value> {
   private readonly byKey = new Map<string, Flight<Value>>();
 
   get(key: string): Flight<Value> | undefined {

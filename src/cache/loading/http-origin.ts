@@ -1,16 +1,33 @@
-import { InputError } from '../base/errors.ts';
-import { quote } from '../base/text.ts';
-import { checkOptions } from './layout.ts';
-import type { CacheKey, LoadContext, Revalidation } from './settings.ts';
+import { InputError } from '../../base/errors.ts';
+import { type Given, type Option, type OptionTable, parseFunction, parseOptions } from '../../base/options.ts';
+import { quote } from '../../base/text.ts';
+import type { CacheKey } from '../storage/keys.ts';
+import type { LoadContext, Revalidation } from './origin.ts';
 
-export interface HttpOriginOptions<Key, Body> {
+interface HttpHooks<Key, Body> {
   readonly url: (key: Key) => string | URL;
   /** Reads a successful response. Default: as JSON. */
   readonly read?: (response: Response) => Body | Promise<Body>;
-  readonly headers?: Readonly<Record<string, string>>;
-  /** Default: the global one. */
-  readonly fetch?: typeof fetch;
 }
+
+const HOOKS = {
+  url: { parse: parseFunction },
+  read: { parse: parseFunction },
+} satisfies Record<keyof HttpHooks<never, never>, Option>;
+
+function parseHeaders(value: Readonly<Record<string, string>>, name: string): typeof value {
+  if (typeof value === 'object') return value;
+  throw new InputError(`${name}: ${quote(value)} is not of type object.`);
+}
+
+const OPTIONS = {
+  /** Sent with every request. */
+  headers: { parse: parseHeaders },
+  /** Default: the global one. */
+  fetch: { parse: parseFunction<typeof fetch> },
+} satisfies OptionTable;
+
+export interface HttpOriginOptions<Key, Body> extends HttpHooks<Key, Body>, Given<typeof OPTIONS> {}
 
 /** A response's body, and the validators that came with it. */
 export interface HttpCopy<Body> {
@@ -52,8 +69,9 @@ function conditionOf({ etag, lastModified }: HttpCopy<unknown>): Record<string, 
 export function httpOrigin<Key extends CacheKey = string, Body = unknown>(
   options: HttpOriginOptions<Key, Body>,
 ): HttpOrigin<Key, Body> {
-  checkOptions(options, { url: 'function', read: 'function', headers: 'object', fetch: 'function' }, 'httpOrigin');
-  const { url, headers, read = (response) => response.json() as Promise<Body>, fetch: send = fetch } = options;
+  const parsed = parseOptions('httpOrigin', { ...HOOKS, ...OPTIONS }, options);
+  const { headers, fetch: send = fetch } = parsed;
+  const { url, read = (response) => response.json() as Promise<Body> } = parsed as HttpHooks<Key, Body>;
   if (!url) throw new InputError('httpOrigin needs url, a function from a key to its address.');
 
   // Without `max-age=0`, a proxy on the way could answer from its own copy. With `no-cache`, which fetch would

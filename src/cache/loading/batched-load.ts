@@ -1,12 +1,10 @@
-import { InputError } from '../base/errors.ts';
-import type { CacheKey, CreateCacheOptions, LoadContext } from './settings.ts';
+import { InputError } from '../../base/errors.ts';
+import type { LoadContext, LoadFunction, OriginHooks } from './origin.ts';
 
-type LoadMany<Key extends CacheKey, Value> = NonNullable<CreateCacheOptions<Key, Value>['loadMany']>;
+type LoadMany<Key, Value> = NonNullable<OriginHooks<Key, Value>['loadMany']>;
 
 /** Collects the loads of one `getMany`, and makes them in one call when the current tick ends. */
-export function batchedLoad<Key extends CacheKey, Value>(
-  loadMany: LoadMany<Key, Value>,
-): (key: Key, context: LoadContext) => Promise<Value> {
+export function batchedLoad<Key, Value>(loadMany: LoadMany<Key, Value>): LoadFunction<Key, Value> {
   const keys: Key[] = [];
   const contexts: LoadContext[] = [];
   let values: Promise<readonly Value[]> | undefined;

@@ -1,11 +1,12 @@
-// What a bus carries. Each cache name has one hub, which keeps the log, the leases and the open intents.
+// What a bus carries. Each cache name has one coordinator, which keeps the log, the leases and the open intents.
 // An instance has one request to make of it, and hears notices from it. docs/promise.md specifies both.
+import { isTexts } from '../storage/keys.ts';
 
 export const PROTOCOL_VERSION = 1;
-/** Entries that a hub keeps. An instance that falls further behind starts again, empty. */
+/** Entries that a coordinator keeps. An instance that falls further behind starts again, empty. */
 export const LOG_LENGTH = 10_000;
 
-/** An entry for the log. A hub never reads the body. */
+/** An entry for the log. A coordinator never reads the body. */
 export interface Append {
   readonly body: string;
   /** The id of the intent that this entry opens, or closes. */
@@ -19,13 +20,13 @@ export interface Append {
 export interface SyncRequest {
   readonly version: number;
   readonly instance: string;
-  /** The hub's life that `position` belongs to. Empty at first. */
+  /** The coordinator's life that `position` belongs to. Empty at first. */
   readonly epoch: string;
   /** The instance has applied the log up to here. */
   readonly position: number;
   /** 0 gives the lease up. */
   readonly lease: number;
-  /** The longest lease that the instance has heard of, which a hub that lost its state must wait out. */
+  /** The longest lease that the instance has heard of, which a coordinator that lost its state must wait out. */
   readonly longest: number;
   readonly appends: readonly Append[];
 }
@@ -45,12 +46,12 @@ export interface Notice {
 export interface SyncReply extends Notice {
   /** Present if the log cannot bring the instance up to date: the entries that opened the intents now open. */
   readonly intents?: readonly string[];
-  /** How far the hub takes this instance to have applied the log. */
+  /** How far the coordinator takes this instance to have applied the log. */
   readonly acknowledged: number;
   /** Every lease granted so far ends within this time. */
   readonly wait: number;
   readonly longest: number;
-  /** Foreign entries that the hub found in its log and threw away. */
+  /** Foreign entries that the coordinator found in its log and threw away. */
   readonly dropped: number;
 }
 
@@ -75,8 +76,6 @@ export interface Bus {
   link(name: string, onNotice: (notice: unknown) => void): Link;
 }
 
-export const isTexts = (value: unknown): value is string[] =>
-  Array.isArray(value) && value.every((item) => typeof item === 'string');
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isSpan = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 

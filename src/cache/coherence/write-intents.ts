@@ -1,7 +1,7 @@
 import type { Opening } from './changes.ts';
 
 /** The writes that have started and not finished, as far as this instance has read the log. */
-export class Intents {
+export class WriteIntents {
   private readonly byId = new Map<string, { readonly opening: Opening; readonly heard: number }>();
   private readonly writersByKey = new Map<string, number>();
 

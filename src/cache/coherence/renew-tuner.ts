@@ -1,16 +1,16 @@
-import { ABSENT, IntMap } from '../base/int-map.ts';
-import { mix, Random } from '../base/random.ts';
-import { searchRenewed } from '../freshness/auto-renewed.ts';
-import { RenewLearnedTop } from '../freshness/invalidation.ts';
-import type { TopKeys } from '../freshness/top-keys.ts';
-import type { PolicyFactory } from '../policy/policy.ts';
-import type { Store } from '../policy/store.ts';
-import { ReplayedCache } from '../replay/replayed-cache.ts';
-import { type Batch, createBatch, REQUEST, UPDATE } from '../workload/batch.ts';
-import type { Cancel, Clock } from './clock.ts';
-import { SEED } from './copies.ts';
-import { hashKey } from './key-hash.ts';
-import type { Monitor } from './monitor.ts';
+import { ABSENT, IntMap } from '../../base/int-map.ts';
+import { mix, Random } from '../../base/random.ts';
+import { searchRenewed } from '../../freshness/auto-renewed.ts';
+import { RenewLearnedTop } from '../../freshness/invalidation.ts';
+import type { TopKeys } from '../../freshness/top-keys.ts';
+import type { PolicyFactory } from '../../policy/policy.ts';
+import type { Store } from '../../policy/store.ts';
+import { ReplayedCache } from '../../replay/replayed-cache.ts';
+import { type Batch, createBatch, REQUEST, UPDATE } from '../../workload/batch.ts';
+import { SEED } from '../storage/bounded-map.ts';
+import type { Cancel, Clock } from '../storage/clock.ts';
+import { hashKey } from '../storage/key-hash.ts';
+import type { Telemetry } from '../telemetry/telemetry.ts';
 
 const WINDOW = 131_072;
 const FIRST_SEARCH = 4096;
@@ -34,10 +34,10 @@ export class RenewTuner {
   private readonly store: Store;
   private readonly policy: PolicyFactory;
   private readonly clock: Clock;
-  private readonly monitor: Monitor;
+  private readonly telemetry: Telemetry;
 
-  constructor(top: TopKeys, store: Store, policy: PolicyFactory, clock: Clock, monitor: Monitor) {
-    this.monitor = monitor;
+  constructor(top: TopKeys, store: Store, policy: PolicyFactory, clock: Clock, telemetry: Telemetry) {
+    this.telemetry = telemetry;
     this.top = top;
     this.store = store;
     this.policy = policy;
@@ -76,7 +76,7 @@ export class RenewTuner {
         else this.proceed(search);
       } catch (error) {
         // A user's priority function can throw here, where it is given no keys. The count then stays as it is.
-        this.monitor.error('tuning', error);
+        this.telemetry.error('tuning', error);
       }
     });
   }

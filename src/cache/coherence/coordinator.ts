@@ -1,31 +1,31 @@
+import type { Clock } from '../storage/clock.ts';
 import { type Append, LOG_LENGTH, type Notice, PROTOCOL_VERSION, type SyncReply, type SyncRequest } from './bus.ts';
 import { toAppend } from './changes.ts';
-import type { Clock } from './clock.ts';
 
-export interface HubOptions {
+export interface CoordinatorOptions {
   readonly epoch: string;
   readonly clock: Clock;
   readonly notify: (notice: Notice) => void;
-  /** Whether an earlier hub may have granted leases and opened intents that this one knows nothing of. */
+  /** Whether an earlier coordinator may have granted leases and opened intents that this one knows nothing of. */
   readonly succeedsAnother?: boolean;
 }
 
 /** The log, leases and intents of one cache name, in memory. `bus/redis-script.ts` is the same thing in Redis. */
-export class Hub {
-  private readonly options: HubOptions;
+export class Coordinator {
+  private readonly options: CoordinatorOptions;
   private readonly born: number;
   private log: string[] = [];
   private position = 0;
   private confirmed = 0;
   private longest = 0;
   private leasedUntil = 0;
-  /** Until then, a lease from an earlier hub may be running. */
+  /** Until then, a lease from an earlier coordinator may be running. */
   private unsureUntil = 0;
   private readonly holders = new Map<string, { until: number; position: number }>();
-  /** One with no body is closed, and is remembered so that nobody carries it over from an earlier hub. */
+  /** One with no body is closed, and is remembered so that nobody carries it over from an earlier coordinator. */
   private readonly intents = new Map<string, { until: number; body?: string }>();
 
-  constructor(options: HubOptions) {
+  constructor(options: CoordinatorOptions) {
     this.options = options;
     this.born = options.clock.now();
   }

@@ -1,0 +1,127 @@
+import { InputError } from '../base/errors.ts';
+import {
+  type Given,
+  type Option,
+  type OptionTable,
+  type Parser,
+  parseFunction,
+  parseOptions,
+  parseSwitch,
+  parseText,
+} from '../base/options.ts';
+import { parseDuration, type Quantity } from '../base/quantities.ts';
+import { quote } from '../base/text.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import type { Bus } from './coherence/bus.ts';
+import { memoryBus } from './coherence/memory-bus.ts';
+import type { VersionHook } from './coherence/pushed-values.ts';
+import type { ReplicaConfig } from './coherence/replica.ts';
+import type { SessionConfig } from './coherence/session.ts';
+import type { WriterConfig } from './coherence/writer.ts';
+import type { LoaderConfig } from './loading/loader.ts';
+import type { OriginHooks } from './loading/origin.ts';
+import { LONGEST_TIMER } from './storage/clock.ts';
+import type { CacheKey } from './storage/keys.ts';
+import type { LocalCacheConfig, ValueHooks } from './storage/local-cache.ts';
+import { STORAGE_OPTIONS, storageConfig } from './storage/options.ts';
+import { parseRecord, type RecorderConfig } from './telemetry/recorder.ts';
+
+/** A table cannot be generic, so the user's functions have their types written out. */
+interface Hooks<Key, Value> extends OriginHooks<Key, Value>, ValueHooks<Key, Value>, VersionHook<Value> {}
+
+const HOOKS = {
+  load: { parse: parseFunction },
+  loadMany: { parse: parseFunction },
+  revalidate: { parse: parseFunction },
+  version: { parse: parseFunction },
+  sizeOf: { parse: parseFunction },
+  tags: { parse: parseFunction },
+  ttlOf: { parse: parseFunction },
+} satisfies Record<keyof Hooks<never, never>, Option>;
+
+function milliseconds(least = 1, most = LONGEST_TIMER): Parser<Quantity, number> {
+  return (value, name) => {
+    const span = Math.round(parseDuration(value, name) * 1000);
+    if (span >= least && span <= most) return span;
+    const range = `from ${least}ms to ${most / 1000}s`;
+    throw new InputError(`${name}: ${quote(value)} is not ${range}. A bare number is seconds; write 500ms or 2s.`);
+  };
+}
+
+function parseBus(value: Bus, name: string): Bus {
+  if (typeof value.link === 'function') return value;
+  throw new InputError(`${name}: give what memoryBus(), clusterBus() or redisBus() returns.`);
+}
+
+const OPTIONS = {
+  /** Caches with the same name on one bus are instances of one cache. */
+  name: { parse: parseText },
+  ...STORAGE_OPTIONS,
+  /** Default: `'remove'`. */
+  freshness: { parse: parseFreshness, default: 'remove' },
+  /** Default: in-process. */
+  bus: { parse: parseBus },
+  /** How long an instance may serve hits without hearing from the bus, and so delay a write. Default: `'2s'`. */
+  lease: { parse: milliseconds(10, 60_000), default: '2s' },
+  /** How long a write that never finishes keeps its key uncacheable. Default: `'30s'`. */
+  commitTimeout: { parse: milliseconds(), default: '30s' },
+  /** How long to wait for the bus to answer. Default: `'2s'`. */
+  busTimeout: { parse: milliseconds(), default: '2s' },
+  /** Default: no limit. */
+  loadTimeout: { parse: milliseconds() },
+  /** Lets `write` and `invalidate` succeed with the bus down, which gives up the promise. */
+  writeWhenBusDown: { parse: parseSwitch, default: false },
+  /** Default: `true`. */
+  cacheNotFound: { parse: parseSwitch, default: true },
+  /** Writes the traffic as a trace that `unstale plan` reads. */
+  record: { parse: parseRecord },
+} satisfies OptionTable;
+
+export interface CreateCacheOptions<Key extends CacheKey, Value> extends Hooks<Key, Value>, Given<typeof OPTIONS> {}
+
+/** What the parts of a live cache ask for, together. */
+export interface LiveCacheConfig<Key, Value>
+  extends LocalCacheConfig<Key, Value>,
+    LoaderConfig<Key, Value>,
+    ReplicaConfig<Value>,
+    SessionConfig,
+    WriterConfig {
+  readonly record: RecorderConfig | undefined;
+}
+
+let sharedBus: Bus | undefined;
+
+/** Two caches with no name have nothing to do with each other, so each gets a bus of its own. */
+function defaultBus(name: string | undefined): Bus {
+  return name === undefined ? memoryBus() : (sharedBus ??= memoryBus());
+}
+
+function checkHooks<Key, Value>(hooks: Hooks<Key, Value>, scheme: FreshnessSpec): void {
+  if (!hooks.load) throw new InputError('createCache needs load, a function that reads a key from the origin.');
+  if (scheme.scheme === 'reactive' && !hooks.revalidate) {
+    throw new InputError('reactive needs revalidate, a function that asks the origin whether a copy is current.');
+  }
+  const ttl = hasTtl(scheme) ? scheme.ttl : undefined;
+  if (ttl === 'given' && !hooks.ttlOf) {
+    throw new InputError(`${scheme.text} needs ttlOf, a function that returns the TTL of a value.`);
+  }
+  if (hooks.ttlOf && ttl !== 'given' && ttl?.unit !== 'seconds') {
+    throw new InputError("ttlOf needs a freshness with timers in seconds, such as 'ttl-miss:5m'.");
+  }
+}
+
+export function liveCacheConfig<Key extends CacheKey, Value>(
+  options: CreateCacheOptions<Key, Value>,
+): LiveCacheConfig<Key, Value> {
+  const parsed = parseOptions('createCache', { ...HOOKS, ...OPTIONS }, options);
+  const typed = parsed as typeof parsed & Hooks<Key, Value>;
+  const storage = storageConfig(parsed, parsed.freshness);
+  checkHooks<Key, Value>(typed, parsed.freshness);
+  return {
+    ...typed,
+    storage,
+    name: parsed.name ?? 'default',
+    bus: parsed.bus ?? defaultBus(parsed.name),
+    loadTimeout: parsed.loadTimeout ?? Number.POSITIVE_INFINITY,
+  };
+}
