@@ -14,6 +14,7 @@ test.each([
   const trace = fixture(name);
   const inspection = await inspect({ trace });
   expect(inspection).toMatchObject({ workload, hasTtls, skipped: 0 });
+  expect(inspection.workload.format).toBe(name.endsWith('.csv') ? 'unstale' : 'oracleGeneral');
   expect(inspection.meanSize * workload.requests).toBeCloseTo(bytes);
   expect((await simulate({ trace, size: 4, freshness: 'remove' })).results[0].hits).toBe(hits);
 });
