@@ -3,7 +3,13 @@ import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
 import { named } from '../base/spelling.ts';
 import { estimateRates } from '../network/estimate.ts';
 import { publishedKeys } from '../network/simulation/machines.ts';
-import { type Caches, type Conditions, type Layout, layOut, type Setup } from '../network/simulation/setup.ts';
+import {
+  type Caches,
+  type Conditions,
+  type RoutedNetwork,
+  routeNetwork,
+  type Setup,
+} from '../network/simulation/setup.ts';
 import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
 import { centralityRanks } from '../network/topology/centrality.ts';
 import { openTopology } from '../network/topology/open.ts';
@@ -68,8 +74,8 @@ function checkLength(setup: Setup, seconds: number): void {
   );
 }
 
-function cautions(results: readonly NetworkResult[], layout: Layout, traffic: NetworkTraffic): string[] {
-  const { lease, roundTrip, topology } = layout;
+function cautions(results: readonly NetworkResult[], routed: RoutedNetwork, traffic: NetworkTraffic): string[] {
+  const { lease, roundTrip, topology } = routed;
   const failing = Math.max(...results.map(({ failedRequests, requests }) => failedRequests / requests));
   const cold = results.find(({ size, sizeUnit, warmup }) => {
     const entries = Math.min(sizeUnit === 'bytes' ? size / traffic.meanSize : size, traffic.summary.keys);
@@ -95,7 +101,7 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
     throw new InputError(`${named('duration')} and ${named('requests')} both say when to stop; leave one of them out.`);
   }
   const { name, topology, warnings } = await openTopology(options, seed);
-  const layout = layOut(topology, conditions);
+  const routed = routeNetwork(topology, conditions);
   const centralities = configurations.some(({ placement }) => placement === 'cl4m')
     ? centralityRanks(topology)
     : undefined;
@@ -108,7 +114,7 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
       const warmup = givenWarmup ?? traffic.warmupFor(caches.size, topology.clients.length, expected);
       const { batches, ...knowledge } = traffic.start();
       const demand = { seed, keyLimit, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
-      const setup: Setup = { ...layout, ...caches, ...demand, centralities };
+      const setup: Setup = { ...routed, ...caches, ...demand, centralities };
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));
       if (!synthetic) checkWarmup(warmup, traffic.requests);
@@ -123,7 +129,7 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
         if (simulation.done) break;
       }
       const popularity = synthetic?.popularity;
-      const estimates = popularity?.kind === 'zipf' ? estimateRates(layout, setup, popularity, rate) : undefined;
+      const estimates = popularity?.kind === 'zipf' ? estimateRates(routed, setup, popularity, rate) : undefined;
       results.push(networkResult(setup, simulation.finish(), columns, estimates));
     }
     if (results.some((result) => result.requests === 0)) {
@@ -135,9 +141,9 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
     return {
       version: RESULTS_VERSION,
       workload: { ...traffic.summary, ...counted },
-      topology: { name, routers: routers.length, links: edges.length, edges, origins, roundTrip: layout.roundTrip },
+      topology: { name, routers: routers.length, links: edges.length, edges, origins, roundTrip: routed.roundTrip },
       results,
-      warnings: [...warnings, ...traffic.warnings, ...cautions(results, layout, traffic)],
+      warnings: [...warnings, ...traffic.warnings, ...cautions(results, routed, traffic)],
     };
   } finally {
     traffic.close();

@@ -1,7 +1,7 @@
 // Every public function declares its options in one table, from which their checks, types and flags all follow.
 import { InputError } from './errors.ts';
 import { parseChoice, parseCount, parseList, type Quantity } from './quantities.ts';
-import { named } from './spelling.ts';
+import { named, spelt } from './spelling.ts';
 import { listed, quote } from './text.ts';
 
 /** Checks what a caller gave, and returns what inner code uses. `name` is the option's, for an error's message. */
@@ -78,7 +78,9 @@ export function parseOptions<Table extends OptionTable>(
     if (written[name] !== undefined && written[name] !== null) given[name] = written[name];
     const value = given[name] ?? option.default;
     if (value === undefined && option.required) {
-      throw new InputError(`${owner} needs ${named(name)}${option.help ? `: ${option.help}` : ''}.`);
+      throw new InputError(
+        `${spelt(owner, 'this command')} needs ${named(name)}${option.help ? `: ${option.help}` : ''}.`,
+      );
     }
     parsed[name] = value === undefined ? undefined : option.parse(value as never, named(name));
   }

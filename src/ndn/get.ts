@@ -1,8 +1,8 @@
 import { InputError } from '../base/errors.ts';
-import type { Quantity } from '../base/quantities.ts';
+import { type Given, type OptionTable, parseOptions, parseText } from '../base/options.ts';
 import { Consumer, NotFound } from './consumer.ts';
 import { parsePeer } from './link/address.ts';
-import { parsePeriod, ROUTER_PORT } from './service.ts';
+import { periodFrom, ROUTER_ADDRESS } from './service.ts';
 import {
   COMPONENT,
   component,
@@ -24,13 +24,13 @@ const ATTEMPTS = 3;
 /** The ContentType with which a producer says that it has no such Data. */
 const APPLICATION_NACK = 3;
 
-export interface GetOptions {
-  readonly name: string;
-  /** A router or an origin. */
-  readonly via?: string | number;
-  /** For each packet. Default: 4 s. */
-  readonly timeout?: Quantity;
-}
+export const GET_OPTIONS = {
+  name: { parse: parseText, required: true },
+  via: { parse: parsePeer, default: ROUTER_ADDRESS, value: 'address', help: 'a router or an origin' },
+  timeout: { parse: periodFrom(0.001), default: '4s', value: 'duration', help: 'the longest wait for each packet' },
+} satisfies OptionTable;
+
+export type GetOptions = Given<typeof GET_OPTIONS>;
 
 function open(data: DataPacket): Payload {
   const payload = payloadOf(data);
@@ -85,11 +85,12 @@ async function getObject(consumer: Consumer, name: Name): Promise<Uint8Array[]> 
 }
 
 /** The parts of one version of an object, once all have come. */
-export async function get({ name: uri, via = ROUTER_PORT, timeout = 4 }: GetOptions): Promise<Uint8Array[]> {
+export async function get(options: GetOptions): Promise<Uint8Array[]> {
+  const { name: uri, via, timeout } = parseOptions('get', GET_OPTIONS, options);
   await loadTlv();
   const name = parseName(uri, 'name');
   if (name === '') throw new InputError('name: give at least one component, as in /demo/index.html.');
-  const consumer = await Consumer.connect(parsePeer(via, '--via'), parsePeriod(timeout, '--timeout', 0.001));
+  const consumer = await Consumer.connect(via, timeout);
   try {
     return await getObject(consumer, name);
   } finally {

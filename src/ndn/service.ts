@@ -1,7 +1,8 @@
 // What a router and an origin have in common.
 import { randomInt } from 'node:crypto';
 import { InputError } from '../base/errors.ts';
-import { parseCount, parseDuration, type Quantity } from '../base/quantities.ts';
+import { countFrom, type OptionTable, oneOrMore, type Parser, parseFunction } from '../base/options.ts';
+import { parseDuration, type Quantity } from '../base/quantities.ts';
 import { type Address, parseAddress } from './link/address.ts';
 import type { Face } from './link/face.ts';
 import { nackFrame } from './translate.ts';
@@ -10,22 +11,11 @@ import { LONGEST_NAME, parseName } from './wire/name.ts';
 import { createData, type InterestPacket } from './wire/network-packets.ts';
 
 /** The port that is registered for NDN, and the next. */
-export const ROUTER_PORT = 6363;
-export const ORIGIN_PORT = 6364;
+export const ROUTER_ADDRESS = '127.0.0.1:6363';
+export const ORIGIN_ADDRESS = '127.0.0.1:6364';
 export const STATS_NAME = '/localhost/unstale/stats';
 /** The encoded component `localhost`. No name that begins with it may leave the machine. */
 const LOCALHOST = '\x08\x09localhost';
-
-export interface ServiceOptions {
-  /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
-  readonly listen?: string | number | readonly (string | number)[];
-  /** Connections that each address accepts. Default: 1,024. */
-  readonly maxFaces?: Quantity;
-  /** Above a round trip between the origin and its farthest router. Default: 250 ms. */
-  readonly retryAfter?: Quantity;
-  /** Hears of connections, changes and faults, a line at a time. */
-  readonly log?: (line: string) => void;
-}
 
 export interface Service<Stats> {
   /** Where it listens, with the port that was taken: the first address, and all of them. */
@@ -52,29 +42,36 @@ export interface ServiceStats {
   readonly names: number;
 }
 
-export interface ServiceSettings {
-  readonly listen: readonly Address[];
-  readonly maxFaces: number;
-  readonly retryAfter: number;
-  readonly log: (line: string) => void;
-}
-
 /** Seconds, from `least` up to an hour. */
-export function parsePeriod(value: Quantity, option: string, least: number): number {
-  const seconds = parseDuration(value, option);
-  if (seconds >= least && seconds <= 3600) return seconds;
-  throw new InputError(`${option}: give a duration from ${least * 1000}ms to 1h.`);
-}
-
-export function parseService(options: ServiceOptions, defaultPort: number): ServiceSettings {
-  const { listen = defaultPort, maxFaces = 1024, retryAfter = 0.25, log = () => {} } = options;
-  return {
-    listen: [listen].flat().map((address) => parseAddress(address, '--listen')),
-    maxFaces: parseCount(maxFaces, '--max-faces'),
-    retryAfter: parsePeriod(retryAfter, '--retry-after', 0.01),
-    log,
+export function periodFrom(least: number): Parser<Quantity, number> {
+  return (value, name) => {
+    const seconds = parseDuration(value, name);
+    if (seconds >= least && seconds <= 3600) return seconds;
+    throw new InputError(`${name}: give a duration from ${least * 1000}ms to 1h.`);
   };
 }
+
+function parseListen(value: string | number | readonly (string | number)[], name: string): Address[] {
+  const addresses = oneOrMore(parseAddress)(value, name);
+  if (addresses.length === 0) throw new InputError(`${name} is empty: give an address, such as 127.0.0.1:7000.`);
+  return addresses;
+}
+
+export const SERVICE_OPTIONS = {
+  /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
+  listen: { parse: parseListen, value: 'address', help: 'HOST:PORT or unix:PATH; may be repeated', repeat: 'array' },
+  /** Connections that each address accepts. Default: 1,024. */
+  maxFaces: { parse: countFrom(1), default: 1024, value: 'count', help: 'connections that each address accepts' },
+  /** Above a round trip between the origin and its farthest router. Default: 250 ms. */
+  retryAfter: {
+    parse: periodFrom(0.01),
+    default: '250ms',
+    value: 'duration',
+    help: 'above a round trip from the origin to its farthest router',
+  },
+  /** Hears of connections, changes and faults, a line at a time. */
+  log: { parse: parseFunction<(line: string) => void>, default: (): void => {} },
+} satisfies OptionTable;
 
 /** A number that no other router or origin will draw, nor this one after a restart. */
 export function uniqueId(): number {

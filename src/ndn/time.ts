@@ -1,7 +1,7 @@
-/** Seconds, from a clock that never goes back. */
-export type Clock = () => number;
+/** Gives the seconds, from a clock that never goes back. */
+export type Now = () => number;
 
-export const monotonic: Clock = () => performance.now() / 1000;
+export const monotonic: Now = () => performance.now() / 1000;
 
 /** Seconds by which the time of day must jump ahead to count as a sleep. */
 const LEAST_SLEEP = 0.05;
@@ -10,7 +10,7 @@ const LEAST_SLEEP = 0.05;
  * A router's clock. The monotonic one stands still while the machine sleeps, which would stretch a lease, so jumps in
  * the time of day are added. If such a jump was no sleep, a lease only ends early.
  */
-export function clockThroughSleep(steady = monotonic, timeOfDay: Clock = () => Date.now() / 1000): Clock {
+export function clockThroughSleep(steady = monotonic, timeOfDay: Now = () => Date.now() / 1000): Now {
   let skew = timeOfDay() - steady();
   let slept = 0;
   return () => {
@@ -28,10 +28,10 @@ const LONGEST_WAIT = 3600;
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
   private stopped = false;
-  private readonly clock: Clock;
+  private readonly clock: Now;
   private readonly ring: (now: number) => void;
 
-  constructor(clock: Clock, ring: (now: number) => void) {
+  constructor(clock: Now, ring: (now: number) => void) {
     this.clock = clock;
     this.ring = ring;
   }

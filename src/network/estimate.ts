@@ -10,7 +10,7 @@ import { solveRising, sumOf } from '../model/numeric.ts';
 import { RANDOM } from '../model/random.ts';
 import type { Residency } from '../model/residency.ts';
 import type { ZipfPopularity } from '../workload/traffic.ts';
-import type { Caches, Layout } from './simulation/setup.ts';
+import type { Caches, RoutedNetwork } from './simulation/setup.ts';
 
 /** Their epsilon. */
 const TOLERANCE = 0.001;
@@ -100,7 +100,7 @@ function cellsOf({ keys, exponent, shift }: ZipfPopularity, origins: number): { 
 
 /** By router. Undefined where the method has no model of these caches, or the network is too large for it. */
 export function estimateRates(
-  { topology, trees }: Layout,
+  { topology, trees }: RoutedNetwork,
   caches: Caches,
   popularity: ZipfPopularity,
   rate: number,

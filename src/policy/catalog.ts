@@ -2,7 +2,7 @@ import { InputError } from '../base/errors.ts';
 import { listed, quote } from '../base/text.ts';
 import { Arc } from './arc.ts';
 import { Belady } from './belady.ts';
-import { Clock } from './clock.ts';
+import { ClockEviction } from './clock.ts';
 import { Fifo } from './fifo.ts';
 import { Lfru } from './lfru.ts';
 import { LfruPaper } from './lfru-paper.ts';
@@ -13,9 +13,9 @@ import { RandomEviction } from './random.ts';
 import { S3Fifo } from './s3fifo.ts';
 import {
   type PolicyOptions,
-  parseSettings,
+  type PolicySettings,
+  parsePolicySettings,
   type SettingName,
-  type Settings,
   spellPolicy,
   splitPolicy,
 } from './settings.ts';
@@ -41,7 +41,7 @@ export interface PolicySpec {
 
 interface Listing extends Partial<Pick<PolicySpec, 'isLimit' | 'foresees' | 'admitsByCount'>> {
   readonly takes?: readonly SettingName[];
-  readonly build: (context: PolicyContext, settings: Settings) => Policy;
+  readonly build: (context: PolicyContext, settings: PolicySettings) => Policy;
 }
 
 function foresightOf({ foresight }: PolicyContext): Foresight {
@@ -64,7 +64,7 @@ const POLICIES = new Map(
       build: ({ entries }, settings) => new LfruPaper(entries, { window: PAPER_WINDOW, ...settings }),
     },
     sgc: { takes: ['window'], build: ({ entries }, { window }) => new Sgc(entries, window) },
-    clock: { build: () => new Clock() },
+    clock: { build: () => new ClockEviction() },
     sieve: { build: () => new Sieve() },
     s3fifo: { build: ({ entries }) => new S3Fifo(entries) },
     wtinylfu: { build: ({ entries }) => new WTinyLfu(entries) },
@@ -103,6 +103,15 @@ export function parsePolicy(value: string | PolicyOptions, option = 'policy'): P
   const given = splitPolicy(value);
   const { name } = given;
   const { takes = [], build, isLimit = false, ...traits } = POLICIES.get(name) ?? refuseName(name, option);
-  const settings = parseSettings(given, takes, option);
+  const settings = parsePolicySettings(given, takes, option);
   return { text: spellPolicy(given), name, isLimit, ...traits, create: (context) => build(context, settings) };
+}
+
+/** A policy that can run in a live cache or router. */
+export function parseRealPolicy(value: string | PolicyOptions, option: string): PolicySpec {
+  const policy = parsePolicy(value, option);
+  if (!policy.isLimit) return policy;
+  throw new InputError(
+    `${option}: ${policy.name} needs knowledge that no real cache has; use another, such as s3fifo.`,
+  );
 }

@@ -2,7 +2,7 @@ import { grown } from '../base/arrays.ts';
 import { Fifo } from './fifo.ts';
 
 /** Corbató's CLOCK: a queue whose oldest entry goes round again if it was used on the way. */
-export class Clock extends Fifo {
+export class ClockEviction extends Fifo {
   protected visited = new Uint8Array(0);
 
   override grow(slots: number): void {

@@ -3,7 +3,7 @@ import { countLevel } from './level-queues.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
 import { Priority } from './priority.ts';
 import { Segments } from './segments.ts';
-import type { Settings } from './settings.ts';
+import type { PolicySettings } from './settings.ts';
 import { WindowRanking } from './window-ranking.ts';
 
 const UNPRIVILEGED = -1;
@@ -28,7 +28,7 @@ export class LfruPaper extends Policy {
   /** Where the key being admitted goes. */
   private destination = UNPRIVILEGED;
 
-  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, priority }: Settings) {
+  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, priority }: PolicySettings) {
     super();
     this.entries = entries;
     this.ranking = new WindowRanking(entries, window);

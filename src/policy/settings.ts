@@ -25,14 +25,14 @@ export interface PolicyOptions {
   readonly priority?: string | PriorityFunction | readonly (string | PriorityFunction)[];
 }
 
-export interface Settings {
+export interface PolicySettings {
   readonly window?: number;
   readonly unprivileged?: number;
   readonly partitions?: number;
   readonly priority?: readonly PriorityFunction[];
 }
 
-export type SettingName = keyof Settings;
+export type SettingName = keyof PolicySettings;
 
 /** A policy as it was given: nothing is checked yet. */
 export interface GivenPolicy {
@@ -57,7 +57,7 @@ function parseShare(value: Quantity, option: string): number {
   return share;
 }
 
-const PARSERS: { [Name in SettingName]-?: (value: Quantity, option: string) => Settings[Name] } = {
+const PARSERS: { [Name in SettingName]-?: (value: Quantity, option: string) => PolicySettings[Name] } = {
   window: (value, option) => parseCount(value, option, 1, LONGEST_WINDOW),
   unprivileged: parseShare,
   partitions: (value, option) => parseCount(value, option, 1, MOST_PARTITIONS),
@@ -78,7 +78,11 @@ export function splitPolicy(value: string | PolicyOptions): GivenPolicy {
   return { name: name.trim(), settings };
 }
 
-export function parseSettings(policy: GivenPolicy, known: readonly SettingName[], option: string): Settings {
+export function parsePolicySettings(
+  policy: GivenPolicy,
+  known: readonly SettingName[],
+  option: string,
+): PolicySettings {
   const parsed: Record<string, unknown> = {};
   for (const [given, value] of policy.settings) {
     const name = known.find((candidate) => candidate === given);

@@ -1,8 +1,8 @@
-import { Clock } from './clock.ts';
+import { ClockEviction } from './clock.ts';
 import { NO_SLOT } from './policy.ts';
 
 /** Zhang et al., "SIEVE is Simpler than LRU": CLOCK in which survivors keep their places and a hand passes them. */
-export class Sieve extends Clock {
+export class Sieve extends ClockEviction {
   private hand = NO_SLOT;
 
   override victim(): number {

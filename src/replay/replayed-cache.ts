@@ -1,4 +1,5 @@
 import { grown, withRoom } from '../base/arrays.ts';
+import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';
 import { NO_SLOT } from '../policy/policy.ts';
 import { Store, type StoreOptions, type StoreOwner } from '../policy/store.ts';
@@ -6,8 +7,6 @@ import { type Batch, REQUEST } from '../workload/batch.ts';
 import type { UpdateTimeline } from '../workload/update-timeline.ts';
 import { HiddenPushes } from './hidden-pushes.ts';
 import { Tally } from './tally.ts';
-
-const NEVER = Number.POSITIVE_INFINITY;
 
 /**
  * Events run in stretches of this many. A stretch's slots are all read first, so that their waits for memory overlap,

@@ -1,8 +1,6 @@
 import { expect, test } from 'vitest';
-import * as analysis from '../../src/analysis.ts';
+import { generate, inspect, network, plan, predict, reproduce, simulate, windowSizes } from '../../src/analysis.ts';
 import { unstale } from '../support/cli.ts';
-
-const { generate, inspect, network, plan, predict, reproduce, simulate, windowSizes } = analysis;
 
 test.each([
   [plan, 'access.log', 'plan takes one object of options'],
@@ -34,7 +32,7 @@ test.each([
   ['network', { outage: '1s' }, 'add failEvery,', 'add --fail-every,'],
   ['network', { originAt: 'Atlantis' }, 'originAt: no router', '--origin-at: no router'],
 ])('an error of %s on %o spells options as its caller does', async (name, options, inProgram, inShell) => {
-  await expect(analysis[name](options)).rejects.toThrow(inProgram);
+  await expect({ plan, simulate, predict, network }[name](options)).rejects.toThrow(inProgram);
   const flags = Object.entries(options).flatMap(([option, value]) => [
     `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
     ...(value === true ? [] : [value]),

@@ -225,7 +225,7 @@ test('the origin stays within --memory, and cleans up the files that it forgets'
   await source.publish('a', 'new');
   expect(await read(node, '/demo/a')).toBe('new');
   await expect(read(node, '/demo/huge')).rejects.toThrow('not found');
-  expect(lines).toContain('cannot serve huge: it is larger than --memory');
+  expect(lines).toContain('cannot serve huge: it is larger than the memory allowed');
 });
 
 test('a socket that is in use, and a file that is no socket, are left alone', async () => {

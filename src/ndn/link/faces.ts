@@ -1,7 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Server, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../../base/errors.ts';
 import type { Frame } from '../wire/frame.ts';
 import { MalformedPacket } from '../wire/tlv.ts';
 import { type Address, formatAddress, isLoopback } from './address.ts';
@@ -50,7 +49,6 @@ export class Faces {
 
   /** Accepts up to `most` connections on each address. */
   async listen(addresses: readonly Address[], most: number): Promise<void> {
-    if (addresses.length === 0) throw new InputError('--listen is empty: give an address, such as 127.0.0.1:7000.');
     for (const address of addresses) {
       const server = await listen(address, (socket) => this.add(socket));
       server.maxConnections = most;

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { lstatSync, rmSync } from 'node:fs';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
 import { type Address, formatAddress } from './address.ts';
 
 const CONNECT_MS = 3000;
@@ -52,7 +53,9 @@ export async function listen(address: Address, accept: (socket: Socket) => void)
     return server;
   } catch (error) {
     const reason = describeFailure(error);
-    throw new InputError(`--listen: cannot listen on ${formatAddress(address)}: ${reason}; choose another address.`);
+    throw new InputError(
+      `${named('listen')}: cannot listen on ${formatAddress(address)}: ${reason}; choose another address.`,
+    );
   }
 }
 

@@ -70,7 +70,7 @@ export function readWithin(root: string, path: string, largest: number): Reading
   try {
     const before = fs.fstatSync(descriptor, { bigint: true });
     if (!before.isFile()) return undefined;
-    if (before.size > largest) throw new Error('it is larger than --memory');
+    if (before.size > largest) throw new Error('it is larger than the memory allowed');
     const bytes = Buffer.allocUnsafeSlow(Number(before.size));
     let filled = 0;
     for (let count = 1; count > 0 && filled < bytes.length; filled += count) {

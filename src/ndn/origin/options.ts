@@ -1,33 +1,79 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../base/errors.ts';
-import { parseBytes, parseCount, type Quantity } from '../../base/quantities.ts';
+import { type Given, type OptionTable, type Parsed, parseOptions } from '../../base/options.ts';
+import { parseBytes, parseCount, parseDuration } from '../../base/quantities.ts';
+import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
-import {
-  ORIGIN_PORT,
-  parsePeriod,
-  parseService,
-  type Service,
-  type ServiceOptions,
-  type ServiceSettings,
-  type ServiceStats,
-} from '../service.ts';
-import { type Name, parseName } from '../wire/name.ts';
+import { ORIGIN_ADDRESS, periodFrom, SERVICE_OPTIONS, type Service, type ServiceStats } from '../service.ts';
+import { parseName } from '../wire/name.ts';
 
 /** As many as a router holds by default. */
 const AUTO_PUBLISHED = 10_000;
 
-export interface OriginOptions extends ServiceOptions {
+const DEFAULT_LEASE = 2;
+
+function parseFolder(dir: string, name: string): string {
+  try {
+    if (dir !== '' && statSync(dir).isDirectory()) return resolve(dir);
+  } catch {
+    // The message below fits every cause.
+  }
+  throw new InputError(`${name}: ${quote(dir)} is not a folder that can be read; give the one to serve.`);
+}
+
+function parseScheme(freshness: string, name: string): { readonly published: number } {
+  const [, count] = /^pior:(.+)$/.exec(String(freshness).trim().toLowerCase()) ?? [];
+  if (!count) throw new InputError(`${name}: ${quote(freshness)} is not for an origin; use pior:auto or pior:N.`);
+  return { published: count === 'auto' ? AUTO_PUBLISHED : parseCount(count, `${name} pior`, 0, 1e6) };
+}
+
+export const ORIGIN_OPTIONS = {
   /** The folder to serve. */
-  readonly dir: string;
+  dir: { parse: parseFolder, required: true, value: 'folder', help: 'the folder to serve' },
   /** The name under which its files appear, such as `/demo`. */
-  readonly prefix: string;
+  prefix: {
+    parse: parseName,
+    required: true,
+    value: 'name',
+    help: 'the name under which its files appear, such as /demo',
+  },
   /** `pior:N` publishes the N most requested names, and all while there are fewer. Default: `pior:auto`, or 10k. */
-  readonly freshness?: string;
+  freshness: {
+    parse: parseScheme,
+    default: 'pior:auto',
+    value: 'scheme',
+    help: 'pior:auto, or pior:N to publish the N most requested names',
+  },
   /** How long a router that is cut off may go on serving, and so the longest that `publish` waits. Default: 2 s. */
-  readonly lease?: Quantity;
+  lease: {
+    parse: parseDuration,
+    value: 'duration',
+    help: `how long a router that is cut off may go on serving (default: ${DEFAULT_LEASE}s)`,
+  },
   /** Bytes of files held in memory, and so the largest file. Default: 512 MiB. */
-  readonly memory?: Quantity;
+  memory: {
+    parse: parseBytes,
+    default: '512MiB',
+    value: 'bytes',
+    help: 'for the files being served, and so the largest file',
+  },
+  ...SERVICE_OPTIONS,
+  listen: { ...SERVICE_OPTIONS.listen, default: ORIGIN_ADDRESS },
+} satisfies OptionTable;
+
+export interface OriginOptions extends Given<typeof ORIGIN_OPTIONS> {}
+
+export interface ParsedOriginOptions extends Parsed<typeof ORIGIN_OPTIONS> {
+  readonly lease: number;
+}
+
+export function parseOriginOptions(given: OriginOptions): ParsedOriginOptions {
+  const options = parseOptions('startOrigin', ORIGIN_OPTIONS, given);
+  // A router asks for a lease no more often than it retries.
+  const shortest = 2 * options.retryAfter;
+  const lease = periodFrom(shortest)(options.lease ?? Math.max(DEFAULT_LEASE, shortest), named('lease'));
+  return { ...options, lease };
 }
 
 export interface OriginStats extends ServiceStats {
@@ -59,40 +105,4 @@ export interface NdnOrigin extends Service<OriginStats> {
    * await origin.publish('news/today.html', '<h1>New</h1>');
    */
   publish(path: string, content?: Uint8Array | string): Promise<void>;
-}
-
-export interface OriginSettings extends ServiceSettings {
-  readonly root: string;
-  readonly prefix: Name;
-  readonly published: number;
-  readonly lease: number;
-  readonly memory: number;
-}
-
-function parseFolder(dir: string): string {
-  try {
-    if (dir !== '' && statSync(dir).isDirectory()) return resolve(dir);
-  } catch {
-    // The message below fits every cause.
-  }
-  throw new InputError(`--dir: ${quote(dir)} is not a folder that can be read; give the one to serve.`);
-}
-
-function parsePublished(freshness: string): number {
-  const [, count] = /^pior:(.+)$/.exec(String(freshness).trim().toLowerCase()) ?? [];
-  if (count) return count === 'auto' ? AUTO_PUBLISHED : parseCount(count, '--freshness pior', 0, 1e6);
-  throw new InputError(`--freshness: ${quote(freshness)} is not for an origin; use pior:auto or pior:N.`);
-}
-
-export function parseOrigin(options: OriginOptions): OriginSettings {
-  const service = parseService(options, ORIGIN_PORT);
-  return {
-    ...service,
-    root: parseFolder(options.dir),
-    prefix: parseName(options.prefix, '--prefix'),
-    published: parsePublished(options.freshness ?? 'pior:auto'),
-    // A router asks for a lease no more often than it retries.
-    lease: parsePeriod(options.lease ?? Math.max(2, 2 * service.retryAfter), '--lease', 2 * service.retryAfter),
-    memory: parseBytes(options.memory ?? '512MiB', '--memory'),
-  };
 }

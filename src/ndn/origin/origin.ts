@@ -29,7 +29,13 @@ import { loadTlv } from '../wire/tlv.ts';
 import { isServable, writeWithin } from './files.ts';
 import { Folder } from './folder.ts';
 import { Naming } from './naming.ts';
-import { type NdnOrigin, type OriginOptions, type OriginSettings, type OriginStats, parseOrigin } from './options.ts';
+import {
+  type NdnOrigin,
+  type OriginOptions,
+  type OriginStats,
+  type ParsedOriginOptions,
+  parseOriginOptions,
+} from './options.ts';
 
 const ROUTE = 0;
 const MOST_ROUTERS = 4096;
@@ -38,7 +44,7 @@ const SPARE_SNAPSHOTS = 1024;
 
 class OriginHost {
   readonly faces: Faces;
-  private readonly settings: OriginSettings;
+  private readonly options: ParsedOriginOptions;
   private readonly naming: Naming;
   private readonly folder: Folder;
   private readonly machine: PiorOrigin;
@@ -52,8 +58,9 @@ class OriginHost {
   /** The machine answers at once, so an answer is to this frame. */
   private asked: Frame = {};
 
-  constructor(settings: OriginSettings) {
-    const { root, prefix, published, lease, retryAfter, memory, log } = settings;
+  constructor(options: ParsedOriginOptions) {
+    const { dir: root, prefix, freshness, lease, retryAfter, memory, log } = options;
+    const { published } = freshness;
     const { eligibility: top, tableSize } = learnedTop(published);
     const eligibility = {
       has: (key: number) => this.machine.published < published || top.has(key),
@@ -62,7 +69,7 @@ class OriginHost {
     const table = { route: ROUTE, eligibility, tableSize, tableAge: Number.POSITIVE_INFINITY };
     // Nothing tells whether it ran before, so it always waits out the leases of an earlier start.
     const life = { epoch: uniqueId(), lease, readyAt: monotonic() + lease, retryAfter, mostRouters: MOST_ROUTERS };
-    this.settings = settings;
+    this.options = options;
     this.naming = new Naming(prefix);
     this.machine = new PiorOrigin(
       { ...table, ...life },
@@ -93,7 +100,7 @@ class OriginHost {
     }
     if (this.closed) throw new Error('The origin is closed.');
     try {
-      if (content !== undefined) writeWithin(this.settings.root, path, content);
+      if (content !== undefined) writeWithin(this.options.dir, path, content);
     } catch (error) {
       throw error instanceof InputError
         ? new InputError(`publish: cannot write ${quote(path)}: ${error.message}.`)
@@ -139,7 +146,7 @@ class OriginHost {
     this.machine.whenAcknowledged(monotonic(), () => {
       this.updates.acknowledgedUpdates++;
       // The machine is still at work, and whoever hears of this may call `publish`.
-      queueMicrotask(() => this.settings.log(`${event} ${formatName(this.naming.nameOf(path))}`));
+      queueMicrotask(() => this.options.log(`${event} ${formatName(this.naming.nameOf(path))}`));
     });
   }
 
@@ -231,12 +238,12 @@ class OriginHost {
  * await origin.publish('index.html', '<h1>New</h1>'); // from here on, no router serves the old page
  * await origin.close();
  */
-export async function startOrigin(options: OriginOptions): Promise<NdnOrigin> {
+export async function startOrigin(given: OriginOptions): Promise<NdnOrigin> {
   await loadTlv();
-  const settings = parseOrigin(options);
-  const host = new OriginHost(settings);
+  const options = parseOriginOptions(given);
+  const host = new OriginHost(options);
   try {
-    await host.faces.listen(settings.listen, settings.maxFaces);
+    await host.faces.listen(options.listen, options.maxFaces);
   } catch (error) {
     await host.close();
     throw error;

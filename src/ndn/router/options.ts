@@ -1,22 +1,39 @@
-import { InputError } from '../../base/errors.ts';
-import { parseCount, parseSize, type Quantity } from '../../base/quantities.ts';
+import { countFrom, type Given, type OptionTable, type Parsed } from '../../base/options.ts';
+import { parseSize } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
-import type { RouterOptions as MachineOptions } from '../../network/protocol/router.ts';
-import { parsePolicy } from '../../policy/catalog.ts';
-import type { PolicyOptions } from '../../policy/settings.ts';
-import { type Service, type ServiceOptions, type ServiceStats, uniqueId } from '../service.ts';
+import type { RouterConfig } from '../../network/protocol/router.ts';
+import { parseRealPolicy } from '../../policy/catalog.ts';
+import { ROUTER_ADDRESS, SERVICE_OPTIONS, type Service, type ServiceStats, uniqueId } from '../service.ts';
 import { LONGEST_PATH } from '../wire/pior-header.ts';
+import { parseRoutes } from './routes.ts';
 
-export interface RouterOptions extends ServiceOptions {
+export const ROUTER_OPTIONS = {
   /** `PREFIX=ADDRESS`, or several. The longest prefix that matches a name wins. */
-  readonly route: string | readonly string[];
+  route: {
+    parse: parseRoutes,
+    required: true,
+    value: 'prefix=address',
+    help: 'where to send a prefix; may be repeated',
+    repeat: 'array',
+  },
   /** Packets (`10k`) or bytes (`64MiB`) in the Content Store. Default: 10k. */
-  readonly size?: Quantity;
+  size: { parse: parseSize, default: '10k', value: 'size', help: 'packets (10k) or bytes (64MiB) in the cache' },
   /** Default: `lru`. */
-  readonly policy?: string | PolicyOptions;
+  policy: {
+    parse: parseRealPolicy,
+    default: 'lru',
+    value: 'name',
+    help: 'lru, lfru, s3fifo or any other that runs live',
+  },
   /** Interests that may wait in the PIT. Default: 16k. */
-  readonly maxPending?: Quantity;
-}
+  maxPending: { parse: countFrom(1), default: '16k', value: 'count', help: 'Interests that may wait for an answer' },
+  ...SERVICE_OPTIONS,
+  listen: { ...SERVICE_OPTIONS.listen, default: ROUTER_ADDRESS },
+} satisfies OptionTable;
+
+export interface RouterOptions extends Given<typeof ROUTER_OPTIONS> {}
+
+export type ParsedRouterOptions = Parsed<typeof ROUTER_OPTIONS>;
 
 export interface RouterStats extends ServiceStats {
   readonly role: 'router';
@@ -40,14 +57,7 @@ export interface RouterStats extends ServiceStats {
 
 export type NdnRouter = Service<RouterStats>;
 
-export function machineOptions(options: RouterOptions, retryAfter: number): MachineOptions {
-  const size = parseSize(options.size ?? '10k', '--size');
-  const policy = parsePolicy(options.policy ?? 'lru', '--policy');
-  if (policy.isLimit) {
-    throw new InputError(
-      `--policy: ${policy.name} needs knowledge that no real cache has; choose another, such as lfru.`,
-    );
-  }
+export function routerConfig({ size, policy, retryAfter, maxPending }: ParsedRouterOptions): RouterConfig {
   return {
     id: uniqueId(),
     firstToken: uniqueId(),
@@ -56,7 +66,7 @@ export function machineOptions(options: RouterOptions, retryAfter: number): Mach
     placement: 'lce',
     random: new Random(uniqueId(), 'router'),
     retryAfter,
-    mostPending: parseCount(options.maxPending ?? '16k', '--max-pending'),
+    mostPending: maxPending,
     longestPath: LONGEST_PATH,
   };
 }

@@ -1,10 +1,11 @@
 // The host that puts the simulator's `PiorRouter` on sockets.
+import { parseOptions } from '../../base/options.ts';
 import { dataFor, type Interest, nackFor, type Packet } from '../../network/protocol/packets.ts';
 import { PiorRouter } from '../../network/protocol/pior-router.ts';
 import type { Face } from '../link/face.ts';
 import { Faces } from '../link/faces.ts';
 import { Names } from '../names.ts';
-import { intercept, parseService, ROUTER_PORT, type ServiceSettings } from '../service.ts';
+import { intercept } from '../service.ts';
 import { Alarm, clockThroughSleep } from '../time.ts';
 import {
   contentOf,
@@ -25,7 +26,14 @@ import { LONGEST_NAME, type Name } from '../wire/name.ts';
 import type { DataPacket, InterestPacket } from '../wire/network-packets.ts';
 import type { PiorHeader } from '../wire/pior-header.ts';
 import { loadTlv } from '../wire/tlv.ts';
-import { machineOptions, type NdnRouter, type RouterOptions, type RouterStats } from './options.ts';
+import {
+  type NdnRouter,
+  type ParsedRouterOptions,
+  ROUTER_OPTIONS,
+  type RouterOptions,
+  type RouterStats,
+  routerConfig,
+} from './options.ts';
 import { PlainData } from './plain-data.ts';
 import { type Route, Routes, type Upstream } from './routes.ts';
 
@@ -42,9 +50,9 @@ class RouterHost {
   private relayedScope: Name | undefined;
   private relayedLinkDown = false;
 
-  constructor(options: RouterOptions, { retryAfter, log }: ServiceSettings) {
-    this.routes = new Routes([options.route ?? []].flat());
-    this.machine = new PiorRouter(machineOptions(options, retryAfter), {
+  constructor(options: ParsedRouterOptions) {
+    this.routes = new Routes(options.route);
+    this.machine = new PiorRouter(routerConfig(options), {
       send: (face, packet, cause) => this.send(face, packet, cause as WireInterest),
       wake: (time) => this.alarm.set(time),
       keyOf: (name) => this.names.at(name).hash,
@@ -53,7 +61,7 @@ class RouterHost {
     this.faces = new Faces({
       receive: (face, frame) => this.receive(face, frame),
       closed: (face) => this.lose(face),
-      log,
+      log: options.log,
     });
   }
 
@@ -226,13 +234,13 @@ class RouterHost {
  * console.log(router.address, router.stats().hitRatio);
  * await router.close();
  */
-export async function startRouter(options: RouterOptions): Promise<NdnRouter> {
+export async function startRouter(given: RouterOptions): Promise<NdnRouter> {
   await loadTlv();
-  const settings = parseService(options, ROUTER_PORT);
-  const host = new RouterHost(options, settings);
+  const options = parseOptions('startRouter', ROUTER_OPTIONS, given);
+  const host = new RouterHost(options);
   try {
     await host.connect();
-    await host.faces.listen(settings.listen, settings.maxFaces);
+    await host.faces.listen(options.listen, options.maxFaces);
   } catch (error) {
     await host.close();
     throw error;

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { oneOrMore } from '../../base/options.ts';
 import { quote } from '../../base/text.ts';
 import { type Address, formatAddress, parsePeer } from '../link/address.ts';
 import { formatName, type Name, parseName } from '../wire/name.ts';
@@ -18,6 +19,26 @@ export interface Route {
   readonly upstream: Upstream;
 }
 
+interface ConfiguredRoute {
+  readonly prefix: Name;
+  readonly address: Address;
+}
+
+function parseRoute(text: string, name: string): ConfiguredRoute {
+  // A name and a socket's path may both have an equals sign.
+  const [, uri, peer] = /^(.*?)=(unix:.*|[^=]*)$/.exec(text) ?? [];
+  if (!peer) throw new InputError(`${name}: ${quote(text)} is not PREFIX=ADDRESS, such as /demo=127.0.0.1:7000.`);
+  return { prefix: parseName(uri, name), address: parsePeer(peer, name) };
+}
+
+export function parseRoutes(value: string | readonly string[], name: string): ConfiguredRoute[] {
+  const routes = oneOrMore(parseRoute)(value, name);
+  if (routes.length === 0) throw new InputError(`${name} is missing: give one, such as /demo=127.0.0.1:7000.`);
+  const again = routes.find(({ prefix }, index) => routes.findIndex((route) => route.prefix === prefix) < index);
+  if (again) throw new InputError(`${name}: ${formatName(again.prefix)} is given twice; a prefix has one upstream.`);
+  return routes;
+}
+
 /**
  * The FIB. A lease is with one origin and is kept for each route, so a route that turns out to lead to origins with
  * longer prefixes, as `/` may, gains a route for each.
@@ -28,18 +49,8 @@ export class Routes {
   readonly all: Route[] = [];
   private readonly longestFirst: Route[] = [];
 
-  /** Each is `PREFIX=ADDRESS`. */
-  constructor(given: readonly string[]) {
-    if (given.length === 0) throw new InputError('--route is missing: give one, such as /demo=127.0.0.1:7000.');
-    for (const text of given) {
-      // A name and a socket's path may both have an equals sign.
-      const [, uri, peer] = /^(.*?)=(unix:.*|[^=]*)$/.exec(text) ?? [];
-      if (!peer) throw new InputError(`--route: ${quote(text)} is not PREFIX=ADDRESS, such as /demo=127.0.0.1:7000.`);
-      const prefix = parseName(uri, '--route');
-      if (this.match(prefix)?.prefix === prefix) {
-        throw new InputError(`--route: ${formatName(prefix)} is given twice; a prefix has one upstream.`);
-      }
-      const address = parsePeer(peer, '--route');
+  constructor(configured: readonly ConfiguredRoute[]) {
+    for (const { prefix, address } of configured) {
       const upstream = this.upstreams.get(formatAddress(address)) ?? { address, face: undefined };
       this.upstreams.set(formatAddress(address), upstream);
       this.add(prefix, upstream);

@@ -1,8 +1,7 @@
+import { NEVER } from '../../base/time.ts';
 import { NO_SLOT } from '../../policy/policy.ts';
 import { appended, type Data, type DownstreamPacket, dataFor, type Interest, NO_FACE, type Notice } from './packets.ts';
 import { Router } from './router.ts';
-
-const NEVER = Number.POSITIVE_INFINITY;
 
 /** PIOR's router as Kan et al. print it (Algorithms 5 and 6). It serves whatever it holds. */
 export class PaperRouter extends Router {

@@ -6,6 +6,7 @@
 //   asking and that answer, so the router has acted on none that is newer than the copy;
 // - it holds a lease that covers that confirmation, so the origin waits for its receipts.
 // An Interest that waits here takes only such Data, or the answer to an Interest that left after it came.
+import { NEVER } from '../../base/time.ts';
 import { NO_SLOT } from '../../policy/policy.ts';
 import {
   appended,
@@ -23,7 +24,6 @@ import {
 import { type InRecord, NOT_FORWARDED, type PitEntry } from './pit.ts';
 import { Router } from './router.ts';
 
-const NEVER = Number.POSITIVE_INFINITY;
 /** A router gives up a lease this much early, in case its clock runs slower than the origin's. */
 const CLOCK_DRIFT = 0.01;
 /** Names whose hits fit in one renewal. The others go in the next. */

@@ -31,7 +31,7 @@ import { createPlacement, type Placement, type PlacementName } from './placement
 
 const FRESHNESS_PERIOD = new TtlMiss('given');
 
-export interface RouterOptions {
+export interface RouterConfig {
   /** From 0 up. No other router may have it, nor this one after a restart. */
   readonly id: number;
   /** Where a router can restart: a random number below 2^52, so that it takes no answer meant for an earlier life. */
@@ -67,14 +67,14 @@ export class Router extends Machine {
   counts = new RouterCounts();
   readonly store: ContentStore;
   readonly centrality: number;
-  protected readonly options: RouterOptions;
+  protected readonly options: RouterConfig;
   protected readonly pit = new Pit();
   /** Tokens only grow, so they also tell which of two things happened first here. */
   protected nextToken: number;
   private readonly placement: Placement;
   private readonly upstreams: number[] = [];
 
-  constructor(options: RouterOptions, host: Host) {
+  constructor(options: RouterConfig, host: Host) {
     super(host);
     const { policy, random, centrality = 0 } = options;
     this.options = options;

@@ -1,10 +1,10 @@
 // The truth about every object, against which reads are judged. It knows nothing of any protocol: it hears only of
 // updates and their acknowledgements, and routers carry its versions without looking inside.
+
 import { withRoom } from '../../base/arrays.ts';
+import { NEVER } from '../../base/time.ts';
 import type { Batch } from '../../workload/batch.ts';
 import type { Content } from '../protocol/packets.ts';
-
-const NEVER = Number.POSITIVE_INFINITY;
 
 /** Kan et al.'s Data packet, for a workload that gives no sizes. */
 export const DEFAULT_BYTES = 1024;

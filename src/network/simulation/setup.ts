@@ -29,7 +29,7 @@ export interface Conditions {
 }
 
 /** What every run on one topology shares. */
-export interface Layout extends Conditions {
+export interface RoutedNetwork extends Conditions {
   readonly topology: Topology;
   readonly trees: readonly RouteTree[];
   /** By link. */
@@ -65,12 +65,12 @@ export interface Demand {
   readonly duration: number;
 }
 
-export interface Setup extends Layout, Caches, Demand {
+export interface Setup extends RoutedNetwork, Caches, Demand {
   /** By router, for `cl4m`. */
   readonly centralities: readonly number[] | undefined;
 }
 
-export function layOut(topology: Topology, conditions: Conditions): Layout {
+export function routeNetwork(topology: Topology, conditions: Conditions): RoutedNetwork {
   const trees = routeTrees(topology);
   const delays = topology.links.map(({ delay }) => conditions.delay ?? delay ?? DEFAULT_DELAY);
   const roundTrip = 2 * longestRoute(trees, (link) => delays[link] + conditions.jitter);

@@ -1,5 +1,7 @@
 // The event loop: it hosts every router and origin, and moves their packets and timers through simulated time.
+
 import { Random } from '../../base/random.ts';
+import { NEVER } from '../../base/time.ts';
 import { TimeHeap } from '../../base/time-heap.ts';
 import type { TopKeys } from '../../freshness/top-keys.ts';
 import { type Batch, REQUEST } from '../../workload/batch.ts';
@@ -16,7 +18,6 @@ import type { Setup } from './setup.ts';
 import { Updates } from './updates.ts';
 import { CLIENT_FACE, Wires } from './wires.ts';
 
-const NEVER = Number.POSITIVE_INFINITY;
 /** Requests a second in a trace that has no times. */
 export const ASSUMED_RATE = 1000;
 

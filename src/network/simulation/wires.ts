@@ -2,7 +2,7 @@ import { grown } from '../../base/arrays.ts';
 import { Random } from '../../base/random.ts';
 import { TimeHeap } from '../../base/time-heap.ts';
 import type { Packet } from '../protocol/packets.ts';
-import type { Layout } from './setup.ts';
+import type { RoutedNetwork } from './setup.ts';
 
 /** Every router's face to its own clients. Links take the faces after it. */
 export const CLIENT_FACE = 0;
@@ -42,7 +42,7 @@ export class Wires {
   private readonly parked: (readonly [Port, Packet])[] = [];
   private readonly freePlaces: number[] = [];
 
-  constructor({ topology, delays, loss, jitter }: Layout, seed: number) {
+  constructor({ topology, delays, loss, jitter }: RoutedNetwork, seed: number) {
     const { routers, origins, links } = topology;
     this.ports = Array.from({ length: routers.length + origins }, (_, node) => [{ node, face: CLIENT_FACE, link: -1 }]);
     for (const [link, { a, b }] of links.entries()) {

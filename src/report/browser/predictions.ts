@@ -19,7 +19,7 @@ const COLUMNS: readonly Column[] = [
   ...['Bodies/s', 'Signals/s'].map((title): Column => ({ title, unit: 'number' })),
 ];
 
-export interface Settings {
+export interface Scenario {
   readonly policy: string;
   readonly size: number;
   readonly ttl: number;
@@ -54,7 +54,7 @@ export class Predictions {
     this.model = new WhatIfModel(whatIf);
   }
 
-  at({ policy, size, ttl, renewed, requests, updates }: Settings): { table: Table; charts: Chart[] } {
+  at({ policy, size, ttl, renewed, requests, updates }: Scenario): { table: Table; charts: Chart[] } {
     const { traffic, sizeUnit: unit } = this.whatIf;
     const adds = traffic.intervals.length === 0 && updates > 0;
     const added = adds ? ({ kind: 'exp', mean: 1 / updates } as const) : undefined;

@@ -5,14 +5,14 @@ import { formatBytes, formatCount, formatDuration, formatNumber } from '../../ba
 import { WHAT_IF_POLICIES, type WhatIf } from '../page.ts';
 import { drawChart } from './chart.ts';
 import { element, picker, slider } from './dom.ts';
-import { Predictions, type Settings } from './predictions.ts';
+import { Predictions, type Scenario } from './predictions.ts';
 import { drawTable } from './table.ts';
 
 const FACTORS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100];
 
 type Control = readonly [
   label: string,
-  name: Exclude<keyof Settings, 'policy'>,
+  name: Exclude<keyof Scenario, 'policy'>,
   values: readonly number[],
   spell: (value: number) => string,
 ];
@@ -32,26 +32,26 @@ function controlsOf({ traffic, sizeUnit }: WhatIf, { sizes, ttls }: Predictions)
 
 export function drawWhatIf(whatIf: WhatIf): HTMLElement {
   const { traffic, policy, size, ttl, renewed } = whatIf;
-  const settings: Settings = { policy, size, ttl, renewed, requests: 1, updates: Math.sign(traffic.intervals.length) };
+  const scenario: Scenario = { policy, size, ttl, renewed, requests: 1, updates: Math.sign(traffic.intervals.length) };
   const predictions = new Predictions(whatIf);
-  const first = predictions.at(settings);
+  const first = predictions.at(scenario);
   const figures = element('div', { class: 'predicted' }, drawTable(first.table));
   const charts = first.charts.map(drawChart);
 
   let waiting = false;
-  const change = (changes: Partial<Settings>): void => {
-    Object.assign(settings, changes);
+  const change = (changes: Partial<Scenario>): void => {
+    Object.assign(scenario, changes);
     if (waiting) return;
     waiting = true;
     requestAnimationFrame(() => {
       waiting = false;
-      const next = predictions.at(settings);
+      const next = predictions.at(scenario);
       figures.replaceChildren(drawTable(next.table));
       for (const [index, chart] of next.charts.entries()) charts[index].update(chart);
     });
   };
   const sliders = controlsOf(whatIf, predictions).map(([label, name, values, spell]) =>
-    slider(label, values, settings[name], spell, (value) => change({ [name]: value })),
+    slider(label, values, scenario[name], spell, (value) => change({ [name]: value })),
   );
   const policies = WHAT_IF_POLICIES;
   const choice = picker('Policy', policies, policies.indexOf(policy), (index) => change({ policy: policies[index] }));
