@@ -30,7 +30,7 @@ interface OutputStream {
 }
 
 function parseOutput(output: string | OutputStream, name: string): string | OutputStream {
-  if (typeof output === 'string' ? output !== '' : typeof output.write === 'function') return output;
+  if (typeof output === 'string' ? output !== '' : typeof (output as Writable).once === 'function') return output;
   throw new InputError(`${name}: ${quote(output)} is neither a path nor a stream.`);
 }
 

@@ -93,30 +93,33 @@ test('get refuses Data whose digest is wrong', async () => {
   await expect(reading).rejects.toThrow('damaged');
 });
 
-test('bad options are refused with the flag at fault', async () => {
+test('bad options are refused with the one at fault', async () => {
   const dir = site({ file: '' });
   const upstream = await origin(dir);
   const routers = [
-    [{ route: [] }, '--route'],
-    [{ route: '/demo' }, '--route'],
-    [{ route: `demo=${upstream.address}` }, '--route'],
-    [{ route: '/demo=127.0.0.1:0' }, '--route'],
-    [{ route: [`/a=${upstream.address}`, `/a/=${upstream.address}`] }, '--route'],
-    [{ policy: 'belady' }, '--policy'],
-    [{ size: 0 }, '--size'],
-    [{ listen: '127.0.0.1:70000' }, '--listen'],
-    [{ listen: upstream.address }, '--listen'],
-    [{ listen: join(dir, 'x'.repeat(120)) }, '--listen'],
+    [{ route: [] }, 'route'],
+    [{ route: '/demo' }, 'route'],
+    [{ route: `demo=${upstream.address}` }, 'route'],
+    [{ route: '/demo=127.0.0.1:0' }, 'route'],
+    [{ route: [`/a=${upstream.address}`, `/a/=${upstream.address}`] }, 'route'],
+    [{ policy: 'belady' }, 'policy'],
+    [{ size: 0 }, 'size'],
+    [{ polcy: 'sieve' }, 'startRouter has no option "polcy"'],
+    [{ listen: '127.0.0.1:70000' }, 'listen'],
+    [{ listen: upstream.address }, 'listen'],
+    [{ listen: join(dir, 'x'.repeat(120)) }, 'listen'],
   ];
   const origins = [
-    [{ dir: join(dir, 'file') }, '--dir'],
-    [{ prefix: 'demo' }, '--prefix'],
-    [{ freshness: 'ttl-miss:1s' }, '--freshness'],
-    [{ lease: '1ms' }, '--lease'],
+    [{ dir: join(dir, 'file') }, 'dir'],
+    [{ prefix: 'demo' }, 'prefix'],
+    [{ freshness: 'ttl-miss:1s' }, 'freshness'],
+    [{ lease: '1ms' }, 'lease'],
+    [{ leese: '1s' }, 'startOrigin has no option "leese"'],
   ];
-  const refusal = (flag) => ({ name: 'InputError', message: expect.stringMatching(`^${flag}`) });
-  for (const [options, flag] of routers) await expect(router(upstream, options)).rejects.toMatchObject(refusal(flag));
-  for (const [options, flag] of origins) await expect(origin(dir, options)).rejects.toMatchObject(refusal(flag));
+  const refusal = (option) => ({ name: 'InputError', message: expect.stringMatching(`^${option}`) });
+  for (const [options, option] of routers)
+    await expect(router(upstream, options)).rejects.toMatchObject(refusal(option));
+  for (const [options, option] of origins) await expect(origin(dir, options)).rejects.toMatchObject(refusal(option));
 });
 
 test('without @ndn/tlv, the error gives the command that installs it', () => {

@@ -3,9 +3,11 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { LONGEST_QUEUE } from '../../src/ndn/link/face.ts';
 import { Folder } from '../../src/ndn/origin/folder.ts';
+import { parseOriginOptions } from '../../src/ndn/origin/options.ts';
 import { Snapshots } from '../../src/ndn/origin/snapshots.ts';
-import { Routes } from '../../src/ndn/router/routes.ts';
-import { intercept, parseService, STATS_NAME } from '../../src/ndn/service.ts';
+import { ROUTER_OPTIONS } from '../../src/ndn/router/options.ts';
+import { parseRoutes, Routes } from '../../src/ndn/router/routes.ts';
+import { intercept, STATS_NAME } from '../../src/ndn/service.ts';
 import { createData } from '../../src/ndn/wire/network-packets.ts';
 import { LONGEST_PATH } from '../../src/ndn/wire/pior-header.ts';
 import { appended, NO_FACE } from '../../src/network/protocol/packets.ts';
@@ -45,7 +47,8 @@ async function holding() {
 test('a port alone, or no host, means loopback', async () => {
   const { addresses } = await origin(site(), { listen: [0, ':0', '0'] });
   expect(addresses.map((address) => address.split(':')[0])).toEqual(['127.0.0.1', '127.0.0.1', '127.0.0.1']);
-  expect(parseService({}, 1234).listen).toEqual([{ host: '127.0.0.1', port: 1234 }]);
+  expect(parseOriginOptions({ dir: site(), prefix: '/a' }).listen).toEqual([{ host: '127.0.0.1', port: 6364 }]);
+  expect(ROUTER_OPTIONS.listen.default).toBe('127.0.0.1:6363');
 });
 
 test("pushes, cleanups and Data count only when they come from the prefix's upstream", async () => {
@@ -249,7 +252,7 @@ test('the counters are not given to a peer on another machine', () => {
 });
 
 test('an upstream can teach a router only so many routes', () => {
-  const routes = new Routes(['/=unix:never-opened']);
+  const routes = new Routes(parseRoutes('/=unix:never-opened', 'route'));
   for (let index = 0; index < 1100; index++) routes.learn(name(`/${index}`), routes.all[0]);
   expect(routes.all).toHaveLength(1024);
 });
