@@ -4,7 +4,7 @@ import { parseDuration, parseTtl, type Quantity } from '../base/quantities.ts';
 import { type FreshnessSpec, neverStale, parseFreshness } from '../freshness/spec.ts';
 import { BoundedMap, MISSING } from './storage/bounded-map.ts';
 import { systemClock } from './storage/clock.ts';
-import { checkedBytes, STORAGE_OPTIONS, storageConfig } from './storage/options.ts';
+import { checkedBytes, STORAGE_OPTIONS, type StorageOptions, storageConfig } from './storage/options.ts';
 
 interface CacheHooks<Key, Value> {
   /** The bytes of a value, for a size in bytes. */
@@ -28,7 +28,6 @@ function parseOwnTtl(value: Quantity, name: string): number {
 }
 
 const OPTIONS = {
-  ...STORAGE_OPTIONS,
   /** How long a value stays valid once set: `'500ms'`, `'5m'`, or seconds. Short for `freshness: 'ttl-miss:T'`. */
   ttl: { parse: parseTtlScheme },
   /** `'none'` (the default), `'ttl-miss:T'`, `'ttl-request:T'` or `'ttl-periodic:T'`. */
@@ -40,7 +39,7 @@ const SET_OPTIONS = {
   ttl: { parse: parseOwnTtl },
 } satisfies OptionTable;
 
-export interface CacheOptions<Key, Value> extends CacheHooks<Key, Value>, Given<typeof OPTIONS> {}
+export interface CacheOptions<Key, Value> extends CacheHooks<Key, Value>, StorageOptions, Given<typeof OPTIONS> {}
 export interface SetOptions extends Given<typeof SET_OPTIONS> {}
 
 /** `set` is a hot path, so its usual `{ ttl }` goes straight to that option's parser. */
@@ -65,7 +64,7 @@ export class Cache<Key = string, Value = unknown> {
   readonly #sizeOf: ((value: Value, key: Key) => number) | undefined;
 
   constructor(options: CacheOptions<Key, Value> = {}) {
-    const parsed = parseOptions('Cache', { ...OPTIONS, ...HOOKS }, options);
+    const parsed = parseOptions('Cache', { ...STORAGE_OPTIONS, ...OPTIONS, ...HOOKS }, options);
     if (parsed.ttl && parsed.given.freshness !== undefined) throw new InputError('Give ttl or freshness, not both.');
     this.#map = new BoundedMap(storageConfig(parsed, parsed.ttl ?? parsed.freshness), systemClock);
     this.#sizeOf = parsed.size.unit === 'bytes' ? (parsed as CacheHooks<Key, Value>).sizeOf : undefined;

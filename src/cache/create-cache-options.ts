@@ -23,7 +23,7 @@ import type { OriginHooks } from './loading/origin.ts';
 import { LONGEST_TIMER } from './storage/clock.ts';
 import type { CacheKey } from './storage/keys.ts';
 import type { LocalCacheConfig, ValueHooks } from './storage/local-cache.ts';
-import { STORAGE_OPTIONS, storageConfig } from './storage/options.ts';
+import { STORAGE_OPTIONS, type StorageOptions, storageConfig } from './storage/options.ts';
 import { parseRecord, type RecorderConfig } from './telemetry/recorder.ts';
 
 /** A table cannot be generic, so the user's functions have their types written out. */
@@ -56,7 +56,6 @@ function parseBus(value: Bus, name: string): Bus {
 const OPTIONS = {
   /** Caches with the same name on one bus are instances of one cache. */
   name: { parse: parseText },
-  ...STORAGE_OPTIONS,
   /** Default: `'remove'`. */
   freshness: { parse: parseFreshness, default: 'remove' },
   /** Default: in-process. */
@@ -77,7 +76,10 @@ const OPTIONS = {
   record: { parse: parseRecord },
 } satisfies OptionTable;
 
-export interface CreateCacheOptions<Key extends CacheKey, Value> extends Hooks<Key, Value>, Given<typeof OPTIONS> {}
+export interface CreateCacheOptions<Key extends CacheKey, Value>
+  extends Hooks<Key, Value>,
+    StorageOptions,
+    Given<typeof OPTIONS> {}
 
 /** What the parts of a live cache ask for, together. */
 export interface LiveCacheConfig<Key, Value>
@@ -113,7 +115,7 @@ function checkHooks<Key, Value>(hooks: Hooks<Key, Value>, scheme: FreshnessSpec)
 export function liveCacheConfig<Key extends CacheKey, Value>(
   options: CreateCacheOptions<Key, Value>,
 ): LiveCacheConfig<Key, Value> {
-  const parsed = parseOptions('createCache', { ...HOOKS, ...OPTIONS }, options);
+  const parsed = parseOptions('createCache', { ...HOOKS, ...STORAGE_OPTIONS, ...OPTIONS }, options);
   const typed = parsed as typeof parsed & Hooks<Key, Value>;
   const storage = storageConfig(parsed, parsed.freshness);
   checkHooks<Key, Value>(typed, parsed.freshness);

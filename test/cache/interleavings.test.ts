@@ -25,7 +25,9 @@ const WEIGHTS = {
   clear: 1,
   deliver: 24,
   wait: 5,
+  flow: 2,
   lose: 1,
+  fade: 2,
   cut: 1,
   deafen: 1,
   heal: 2,
@@ -45,6 +47,10 @@ const steps = fc.array(
 async function play(scheduler, scheme, script, totals) {
   let faulty = false;
   const turn = async () => faulty && scheduler.schedule(Promise.resolve());
+  const stopDelaying = () => {
+    faulty = false;
+    return scheduler.waitIdle();
+  };
   const slowly = async (act) => {
     await turn();
     const result = act();
@@ -94,6 +100,13 @@ async function play(scheduler, scheme, script, totals) {
       for (let left = amount; left > 0 && scheduler.count() > 0; left--) await scheduler.waitNext(1);
     },
     wait: (_end, _key, amount) => world.advance(amount ** 2 * 5),
+    // Under `wait` nothing is delivered, so healthy instances time out too, and few writes outlast another's lease.
+    async flow(_end, _key, amount) {
+      await stopDelaying();
+      await world.advance(amount * 150);
+      faulty = true;
+    },
+    fade: (end, _key, amount) => end.fade(amount * 40),
     lose: (end, _key, amount) => Object.assign(end, { lose: amount % 3 }),
     cut: (end) => end.cut(),
     deafen: (end) => Object.assign(end, { in: false }),
@@ -106,9 +119,8 @@ async function play(scheduler, scheme, script, totals) {
   }
 
   // Once the faults end, every instance must have the origin's value, and cache it again.
-  faulty = false;
   for (const end of ends) Object.assign(end.cut(false), { lose: 0 });
-  await scheduler.waitIdle();
+  await stopDelaying();
   await world.advance(3000);
   for (const end of ends) for (const key of KEYS) await get(end, key, origin.row(key).version);
   world.time += 40_000;
@@ -150,6 +162,14 @@ const STALE = /got version \d+ after \d+ was acknowledged/;
 test('the checker fails without leases', async () => {
   vi.spyOn(Session.prototype, 'leased').mockReturnValue(true);
   expect((await check(SCHEMES, 1000)).violation).toMatch(STALE);
+});
+
+test('the checker fails if a lease is timed from its reply, within the runs that the schemes get', async () => {
+  const { extendLease } = Session.prototype;
+  vi.spyOn(Session.prototype, 'extendLease').mockImplementation(function () {
+    extendLease.call(this, this.clock.now());
+  });
+  expect((await check(SCHEMES, RUNS * SCHEMES.length)).violation).toMatch(STALE);
 });
 
 test('the checker fails without the voiding of loads', async () => {

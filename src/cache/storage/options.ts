@@ -1,6 +1,6 @@
 // The options that `Cache` and `createCache` share.
 import { InputError } from '../../base/errors.ts';
-import type { OptionTable, Parsed } from '../../base/options.ts';
+import type { Given, OptionTable, Parsed } from '../../base/options.ts';
 import { parseSize } from '../../base/quantities.ts';
 import { quote } from '../../base/text.ts';
 import type { FreshnessSpec } from '../../freshness/spec.ts';
@@ -20,6 +20,9 @@ export const STORAGE_OPTIONS = {
   /** Which entry goes when the cache is full. Default: `'lru'`. */
   policy: { parse: parseLivePolicy, default: 'lru' },
 } satisfies OptionTable;
+
+// Extend this, since a table that is spread into another loses its comments in the published types.
+export interface StorageOptions extends Given<typeof STORAGE_OPTIONS> {}
 
 export function storageConfig(
   { size, policy, sizeOf }: Parsed<typeof STORAGE_OPTIONS> & { readonly sizeOf: unknown },

@@ -64,14 +64,19 @@ export class World {
         end.requests++;
         this.pass(end, 'out', () => {
           const reply = this.coordinator.sync(request);
-          this.pass(end, 'in', () => resolve(reply));
+          const delay = end.lastReplyDelay;
+          if (delay === undefined) return this.pass(end, 'in', () => resolve(reply));
+          end.cut();
+          this.clock().after(delay, () => resolve(reply));
         });
       });
     const link = (_name, onNotice) => {
       this.ends.push(Object.assign(end, { onNotice }));
       return { sync, close() {} };
     };
-    end.cut = (cut = true) => Object.assign(end, { in: !cut, out: !cut });
+    end.cut = (cut = true) => Object.assign(end, { in: !cut, out: !cut, lastReplyDelay: undefined });
+    // As a congested link does: one more reply comes, late, and then nothing.
+    end.fade = (lastReplyDelay) => Object.assign(end, { lastReplyDelay });
     end.cache = await CacheInstance.open(
       { lease: '1s', busTimeout: '500ms', bus: { link }, ...options },
       this.clock(rate),
