@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'redis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
@@ -75,6 +76,17 @@ redisSuite('the state in Redis', () => {
     expect((await reader.get('b')).version).toBe(1);
     commits.b.resolve();
     await writes[1];
+  });
+
+  test("an intent's hold starts only once the leases that its writer may wait for have ended", async () => {
+    const link = redisBus({ client }).link(`state ${++names}`, () => {});
+    onTestFinished(() => link.close());
+    const join = (instance, lease, appends = []) =>
+      link.sync({ version: 1, instance, epoch: '', position: 0, lease, longest: lease, appends });
+    await join('silent', 600_000);
+    await join('writer', 0, [{ body: 'opening', opens: 'intent', hold: 1 }]);
+    await sleep(10);
+    expect((await join('newcomer', 0)).intents).toEqual(['opening']);
   });
 
   test('the log stays bounded, and a reader that falls off its end starts again', async () => {

@@ -78,6 +78,32 @@ test('after the coordinator is lost, a writer waits out the longest lease that i
   expect([written.state, await read()]).toEqual(['resolved', 1]);
 });
 
+test('a new coordinator cannot confirm an entry of the one before', async () => {
+  const { world, origin, writer, reader, read } = await setUp({}, { lease: '5s' });
+  reader.cut();
+  const sent = watch(writer.cache.invalidate(origin.save('a').key));
+  await world.advance(0);
+  writer.cut();
+  world.restart();
+  const newcomer = await world.open({ load: origin.load });
+  await Promise.all([newcomer.cache.invalidate('other'), world.advance(1100)]);
+  writer.cut(false);
+  await world.advance(1000);
+  expect([sent.state, await read()]).toEqual(['pending', 0]);
+  await world.advance(3000);
+  expect([sent.state, await read()]).toEqual(['resolved', 1]);
+});
+
+test('commitTimeout counts from when the commit can start, not from when the write began to wait', async () => {
+  const { world, origin, writer, reader, read } = await setUp({ commitTimeout: '1s' });
+  reader.cut();
+  writer.cache.write('a', () => deferred().promise);
+  await world.advance(1900);
+  await read(writer);
+  origin.save('a');
+  expect(await read(writer)).toBe(1);
+});
+
 test('an intent outlives the coordinator, even if its writer does not', async () => {
   const { world, origin, writer, reader, read } = await setUp({ commitTimeout: '5s' });
   writer.cache.write('a', () => deferred().promise);

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createCache, httpOrigin, InputError, LoadTimeoutError } from '../../src/index.ts';
-import { nextTurn, Origin, openCache } from './support/origin.ts';
+import { deferred, nextTurn, Origin, openCache } from './support/origin.ts';
 import { World } from './support/world.ts';
 
 const never = () => new Promise(() => {});
@@ -88,6 +88,20 @@ test('a batch of the wrong length is an error, and an aborted one aborts its loa
   caller.abort(new Error('enough'));
   await expect(many).rejects.toThrow('enough');
   expect(batchSignal.aborted).toBe(true);
+});
+
+test('a batch goes on while anybody waits for one of its keys', async () => {
+  const rows = deferred();
+  const loadMany = vi.fn((_keys, { signal }) => rows.promise.then((values) => signal.throwIfAborted() ?? values));
+  const cache = await openCache({ load: never, loadMany });
+  const caller = new AbortController();
+  const many = cache.getMany(['a', 'b'], caller);
+  const one = cache.get('b');
+  await nextTurn();
+  caller.abort(new Error('enough'));
+  await expect(many).rejects.toThrow('enough');
+  rows.resolve([1, 2]);
+  expect(await one).toBe(2);
 });
 
 test("7 and '7' are one key, which a renewal loads as it was given", async () => {

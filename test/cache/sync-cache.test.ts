@@ -99,6 +99,14 @@ test("under ttl-request, each get restarts the entry's own timer", () => {
   expect(seen).toEqual(['1,2', '1,2', '1,', '1,', ',']);
 });
 
+test("an entry's own TTL ends with its value", () => {
+  const cache = new Cache({ size: 2, freshness: 'ttl-request:10s' });
+  setTime(0);
+  cache.set('evicted', 1, { ttl: 3 }).set('replaced', 1, { ttl: 3 }).set('replaced', 2).set('new', 3);
+  const seen = [2, 8].map((time) => setTime(time) ?? [cache.get('replaced'), cache.get('new')].join());
+  expect(seen).toEqual(['2,3', '2,3']);
+});
+
 test('one entry can have a TTL in a cache that has none', () => {
   const cache = new Cache({ size: 1000 });
   setTime(0);
@@ -128,6 +136,23 @@ test.each([
 ])('%o is refused', (options, message) => {
   expect(() => new Cache(options)).toThrow(InputError);
   expect(() => new Cache(options)).toThrow(message);
+});
+
+test.each([
+  [{ tll: 5 }, /set has no option "tll"/],
+  [{ ttl: 5, size: 1 }, /set has no option "size"/],
+  [{ ttl: 'soon' }, /^ttl: "soon"/],
+  [5, /takes one object of options/],
+])('set refuses %o, and keeps the older value', (options, message) => {
+  const cache = new Cache().set('a', 1);
+  expect(() => cache.set('a', 2, options)).toThrow(message);
+  expect(cache.get('a')).toBe(1);
+});
+
+test('where timers count requests, an entry cannot have a TTL of its own', () => {
+  const cache = new Cache({ ttl: '5req' });
+  expect(() => cache.set('a', 1, { ttl: 5 })).toThrow(/count requests/);
+  expect(cache.set('a', 1, { ttl: undefined }).get('a')).toBe(1);
 });
 
 test('a size that is not a number is refused', () => {

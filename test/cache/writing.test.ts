@@ -126,6 +126,28 @@ test('a tag takes the values that have it and those not found, and no others', a
   expect(cache.stats()).toMatchObject({ entries: 1, hits: 1 });
 });
 
+test('a renewed value loses the tags of the one before', async () => {
+  const { origin, writer, reader } = await pair({ ...PUSHING, tags: (row) => [`version ${row.version}`] });
+  await writer.write('a', () => origin.save('a'));
+  await writer.invalidateTag('version 0');
+  expect(reader.stats().entries).toBe(1);
+  await writer.invalidateTag('version 1');
+  expect(reader.stats().entries).toBe(0);
+});
+
+test('a load that a write overtakes is not stored in place of the load after it', async () => {
+  const { origin, writer, reader } = await pair();
+  const [releaseEarly, releaseLate] = [origin.holdNext(), origin.holdNext()];
+  const early = reader.get('b');
+  await writer.write('b', () => origin.save('b'));
+  const late = reader.get('b');
+  releaseEarly();
+  await early;
+  releaseLate();
+  await late;
+  expect((await reader.get('b')).version).toBe(1);
+});
+
 test('close lets a write finish, can be called twice, and ends all use', async () => {
   const { origin, writer, reader } = await pair();
   const finish = await halfWrite(writer, () => origin.save('a'));
