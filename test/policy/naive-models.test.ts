@@ -2,11 +2,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { countLevel } from '../../src/policy/level-queues.ts';
+import { capacities, drop, events, holdToModel } from './models.ts';
 import { TestCache } from './support.ts';
 
-const drop = (list, id) => list.includes(id) && list.splice(list.indexOf(id), 1).length > 0;
-
-/** A model gives `request(id)`, `remove(id)` and `held()`. Its lists run from oldest to newest. */
 function queueModel(capacity, use, victim) {
   const state = { queue: [], marks: new Map(), hand: 0 };
   const remove = (id) => {
@@ -83,24 +81,7 @@ const MODELS = {
   s3fifo,
 };
 
-const capacities = fc.integer({ min: 1, max: 25 });
-const event = fc.tuple(fc.oneof(fc.nat(8), fc.nat(50)), fc.constantFrom(true, false, false, false, false, false));
-const events = fc.array(event, { maxLength: 800, size: 'max' });
-const sorted = (ids) => [...ids].sort().join();
-
-test.each(Object.keys(MODELS))('%s holds what its model holds', (policy) => {
-  const property = fc.property(capacities, fc.boolean(), events, (capacity, denseKeys, all) => {
-    const cache = new TestCache(policy, { capacity, denseKeys });
-    const model = MODELS[policy](capacity);
-    return all.every(([id, removal]) => {
-      const action = removal && cache.slots.has(id) ? 'remove' : 'request';
-      cache[action](id);
-      model[action](id);
-      return sorted(cache.slots.keys()) === sorted(model.held());
-    });
-  });
-  fc.assert(property);
-});
+test.each(Object.keys(MODELS))('%s holds what its model holds', (policy) => holdToModel(policy, MODELS[policy]));
 
 test.each([
   ['wlfu:window=5', 5],
@@ -140,6 +121,19 @@ test('belady evicts an entry whose next request is furthest away', () => {
     });
   });
   fc.assert(property, { numRuns: 40 });
+});
+
+test('random evicts the entry of each age equally often', () => {
+  const cache = new TestCache('random', { capacity: 5 });
+  const evictions = [0, 0, 0, 0, 0];
+  for (let id = 0; id < 5; id++) cache.request(id);
+  for (let id = 5; id < 10_005; id++) {
+    const oldestFirst = [...cache.slots.keys()];
+    cache.request(id);
+    evictions[oldestFirst.findIndex((held) => !cache.slots.has(held))]++;
+  }
+  // Four standard deviations.
+  for (const count of evictions) expect(Math.abs(count - 2000)).toBeLessThan(160);
 });
 
 test('large counts share levels that keep their order and are about 3% wide', () => {
