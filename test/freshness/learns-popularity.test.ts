@@ -23,6 +23,13 @@ test('it finds the hottest keys, never holds more than N, and follows a shift', 
   expect(range(200_000).filter((key) => top.has(key))).toEqual([]);
 });
 
+test('a long-standing favourite gives way to a new one, even among too few keys to fill the table', () => {
+  const top = new TopKeys(1);
+  for (let request = 0; request < 3_000_000; request++) top.observe(1);
+  for (let request = 0; request < 600_000; request++) top.observe(2);
+  expect([top.has(1), top.has(2)]).toEqual([false, true]);
+});
+
 test('its memory does not grow with the keys seen', () => {
   const top = new TopKeys(10);
   for (let key = 0; key < 100_000; key++) top.observe(key);
