@@ -1,42 +1,9 @@
 import { InputError } from '../base/errors.ts';
-import { oneOrMore, type Parsed, type Parser, parseSwitch, underHeading } from '../base/options.ts';
+import { oneOf, oneOrMore, type Parsed, type Parser, parseSwitch, underHeading } from '../base/options.ts';
 import { parseChoice } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
-
-export const FORMATS = [
-  'access',
-  'w3c',
-  'squid',
-  'jsonl',
-  'csv',
-  'tsv',
-  'redis',
-  'twitter',
-  'meta',
-  'oracleGeneral',
-  'arc',
-  'keys',
-  'unstale',
-] as const;
-export type Format = (typeof FORMATS)[number];
-
-/** What a column can hold. */
-export const ROLES = [
-  'key',
-  'time',
-  'date',
-  'op',
-  'status',
-  'size',
-  'keySize',
-  'ttl',
-  'etag',
-  'host',
-  'query',
-  'count',
-  'hit',
-] as const;
-export type Role = (typeof ROLES)[number];
+import { ROLE_SYNONYMS, ROLES, type Role } from './fields/role.ts';
+import { FORMAT_NAMES, FORMATS } from './formats/formats.ts';
 
 export const WRITES = ['updates', 'reads', 'ignore'] as const;
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'min', 'h', 'days'] as const;
@@ -45,35 +12,16 @@ export type TimeUnit = (typeof TIME_UNITS)[number];
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const OP_MEANINGS = ['read', 'write', 'set', 'ignore'] as const;
-const SYNONYMS = new Map(
-  Object.entries({
-    common: 'access',
-    combined: 'access',
-    clf: 'access',
-    apache: 'access',
-    nginx: 'access',
-    cloudfront: 'w3c',
-    iis: 'w3c',
-    json: 'jsonl',
-    ndjson: 'jsonl',
-    monitor: 'redis',
-    oracle: 'oracleGeneral',
-    lis: 'arc',
-    txt: 'keys',
-    lines: 'keys',
-    url: 'key',
-    method: 'op',
-    timestamp: 'time',
-  }),
-);
-
 type OpMeaning = (typeof OP_MEANINGS)[number];
 type Pairs<Value> = string | Readonly<Record<string, Value>>;
 
-function wordOrSynonym<Word extends string>(words: readonly Word[]): Parser<string, Word> {
+function wordOrSynonym<Word extends string>(
+  words: readonly Word[],
+  entries: readonly { readonly name: Word | undefined; readonly synonyms: readonly string[] }[],
+): Parser<string, Word> {
   return (value, name) => {
-    const meant = SYNONYMS.get(String(value).trim().toLowerCase());
-    return words.find((word) => word === meant) ?? parseChoice(value, name, words);
+    const given = String(value).trim().toLowerCase();
+    return entries.find(({ synonyms }) => synonyms.includes(given))?.name ?? parseChoice(value, name, words);
   };
 }
 
@@ -87,7 +35,7 @@ function pairs(value: Pairs<string | number>, name: string, example: string): st
 }
 
 function parseColumns(value: Pairs<string | number>, name: string): ReadonlyMap<Role, string> {
-  const parseRole = wordOrSynonym(ROLES);
+  const parseRole = wordOrSynonym(ROLES, ROLE_SYNONYMS);
   return new Map(pairs(value, name, 'key=url,time=3').map(([role, column]) => [parseRole(role, name), column]));
 }
 
@@ -99,7 +47,7 @@ function parseOps(value: Pairs<string>, name: string): ReadonlyMap<string, OpMea
 
 export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its content decides)', {
   /** The format's name, in place of the one recognised. */
-  format: { parse: wordOrSynonym(FORMATS), value: 'name', help: FORMATS.join(', ') },
+  format: { parse: wordOrSynonym(FORMAT_NAMES, FORMATS), value: 'name', help: FORMAT_NAMES.join(', ') },
   /** Which column holds what, by name or by number from 1: `key=url,time=3,size=none`. */
   columns: {
     parse: parseColumns,
@@ -118,18 +66,18 @@ export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its cont
   },
   /** `updates`, `reads` or `ignore`. By default a write is an update unless it fills the cache after a miss. */
   writes: {
-    parse: wordOrSynonym(WRITES),
+    parse: oneOf(WRITES),
     value: 'meaning',
     help: `${WRITES.join(', ')} (default: updates, unless they fill the cache after a miss)`,
   },
   /** The unit of times that are numbers: `s`, `ms`, `us`, `ns`, `min`, `h` or `days`. */
   timeUnit: {
-    parse: wordOrSynonym(TIME_UNITS),
+    parse: oneOf(TIME_UNITS),
     value: 'unit',
     help: `for times that are numbers: ${TIME_UNITS.join(', ')}`,
   },
   /** `dmy` or `mdy`, for dates such as 01/02/2024. */
-  dateOrder: { parse: wordOrSynonym(DATE_ORDERS), value: 'order', help: 'dmy or mdy, for dates such as 01/02/2024' },
+  dateOrder: { parse: oneOf(DATE_ORDERS), value: 'order', help: 'dmy or mdy, for dates such as 01/02/2024' },
   /** Ends each key before its `?`. */
   dropQuery: { parse: parseSwitch, default: false, help: 'end each key before its "?"' },
   /** Keeps only the keys that start with this, or with one of these. */

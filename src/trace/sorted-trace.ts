@@ -7,10 +7,11 @@ import { fillsByHabit } from './events/fills.ts';
 import { RowSorter } from './events/row-sorter.ts';
 import { RowWriter } from './events/row-writer.ts';
 import { rowShape } from './events/rows.ts';
-import { type FileFormat, RecordCounts } from './formats/format.ts';
-import { oracleFormat } from './formats/oracle-general.ts';
-import { recogniseText } from './formats/recognise.ts';
+import type { BinaryFormat, FileParser } from './formats/format.ts';
 import type { ReadOptions } from './options.ts';
+import { textFormatOf } from './recognise.ts';
+import { RecordCounts } from './records.ts';
+import { sampleText } from './sample.ts';
 import { type FileReading, type Reading, startDate, type Trace } from './trace.ts';
 import { eventWarnings, fileWarnings, refuseNoRequests } from './warnings.ts';
 
@@ -22,11 +23,12 @@ const SKIPS_BEFORE_EARLY_CHECK = 100_000;
 export interface TraceInput {
   readonly path: string;
   readonly input: Input;
-  readonly isOracle: boolean;
+  /** Undefined for text. */
+  readonly binaryFormat: BinaryFormat | undefined;
 }
 
 interface TraceFile extends TraceInput {
-  readonly format: FileFormat;
+  readonly parser: FileParser;
 }
 
 /** One reading of the files, from start to end. */
@@ -38,15 +40,15 @@ class Pass {
   private rowsDone = 0;
   private readonly files: readonly TraceFile[];
   private readonly columns: Columns;
-  private readonly settings: ReadOptions;
+  private readonly options: ReadOptions;
   private readonly sorter: RowSorter;
 
-  constructor(files: readonly TraceFile[], columns: Columns, settings: ReadOptions) {
+  constructor(files: readonly TraceFile[], columns: Columns, options: ReadOptions) {
     this.files = files;
     this.columns = columns;
-    this.settings = settings;
+    this.options = options;
     this.sorter = new RowSorter(rowShape(columns));
-    this.writer = new RowWriter(rowShape(columns), this.sorter, settings);
+    this.writer = new RowWriter(rowShape(columns), this.sorter, options);
   }
 
   /** No event is known until all are parsed, so empty batches mark the progress of that. */
@@ -80,44 +82,44 @@ class Pass {
     };
   }
 
-  private async *parse({ path, input, format }: TraceFile): AsyncGenerator<void> {
+  private async *parse({ path, input, parser }: TraceFile): AsyncGenerator<void> {
     const counts = new RecordCounts();
-    for await (const _ of format.parse(this.writer, counts)) {
-      if (counts.skipped >= SKIPS_BEFORE_EARLY_CHECK) counts.refuseIfMostlyBad(input.name, format.format);
+    for await (const _ of parser.parse(this.writer, counts)) {
+      if (counts.skipped >= SKIPS_BEFORE_EARLY_CHECK) counts.refuseIfMostlyBad(input.name, parser.format);
       yield;
     }
-    counts.refuseIfMostlyBad(input.name, format.format);
+    counts.refuseIfMostlyBad(input.name, parser.format);
     this.writer.endFile();
     const { records, ignored, skipped, firstSkipped } = counts;
     const reading: FileReading = {
       file: path,
-      format: format.format,
+      format: parser.format,
       compression: input.compression ?? null,
-      columns: format.columns,
-      timeFormat: format.timeFormat,
+      columns: parser.columns,
+      timeFormat: parser.timeFormat,
       ...{ records, ignored, skipped, firstSkipped },
       ...this.sorter.endFile(),
     };
     this.readings.push(reading);
-    this.warnings.push(...fileWarnings(input.name, reading, [...(format.warnings ?? []), ...counts.warnings]));
+    this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));
   }
 
   private *replay(): Generator<Batch> {
-    const { writer, sorter, columns, settings } = this;
-    const formats = this.files.map(({ format }) => format);
-    const web = formats.some((format) => format.web);
-    const sizesHaveHeaders = formats.some((format) => format.sizesHaveHeaders);
+    const { writer, sorter, columns, options } = this;
+    const parsers = this.files.map(({ parser }) => parser);
+    const web = parsers.some((parser) => parser.web);
+    const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
     const { hasSets, hasGaps } = writer;
     const inOrder = this.readings.every(
       ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
     );
-    // MONITOR watches a cache, whose first reads mostly hit if it is warm, so its fills need no proof.
-    const mayBeStore = formats.some(({ format, showsMisses }) => format !== 'redis' && !showsMisses);
-    const inDoubt = hasSets && mayBeStore && settings.writes === undefined;
+    // A cache's first reads mostly hit if it is warm, so its fills need no proof.
+    const mayBeStore = parsers.some(({ watchesCache, showsMisses }) => !watchesCache && !showsMisses);
+    const inDoubt = hasSets && mayBeStore && options.writes === undefined;
     const guessesMisses = !inDoubt || fillsByHabit(sorter.sorted(), rowShape(columns), writer.keys.size);
     const events = new EventMaker(
       { columns, keys: writer.keys.size, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder },
-      settings.writes,
+      options.writes,
     );
     this.events = events;
     if (hasGaps || (web && columns.sizes)) for (const rows of sorter.sorted()) events.preview(rows);
@@ -134,22 +136,23 @@ class Pass {
         this.reading(),
         events.updates + events.fills,
       );
-    this.warnings.push(...eventWarnings(formats, writer, events));
+    this.warnings.push(...eventWarnings(parsers, writer, events));
     yield events.batch;
   }
 }
 
-export async function sortedTrace(inputs: readonly TraceInput[], settings: ReadOptions): Promise<Trace> {
+async function openParser({ input, binaryFormat }: TraceInput, options: ReadOptions): Promise<FileParser> {
+  if (binaryFormat) return binaryFormat.open(input, options);
+  const sample = await sampleText(input);
+  return (await textFormatOf(sample, options)).open(sample, options);
+}
+
+export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOptions): Promise<Trace> {
   const files: TraceFile[] = [];
-  for (const file of inputs) {
-    files.push({
-      ...file,
-      format: file.isOracle ? oracleFormat(file.input) : await recogniseText(file.input, settings),
-    });
-  }
-  const having = (column: keyof Columns): boolean => files.some(({ format }) => format.has[column]);
+  for (const file of inputs) files.push({ ...file, parser: await openParser(file, options) });
+  const having = (column: keyof Columns): boolean => files.some(({ parser }) => parser.has[column]);
   const columns = { times: having('times'), sizes: having('sizes'), ttls: having('ttls') };
-  const untimed = files.find(({ format }) => !format.has.times);
+  const untimed = files.find(({ parser }) => !parser.has.times);
   if (columns.times && untimed) {
     throw new InputError(
       `${untimed.input.name} has no times, so it cannot be merged with files that do; read it alone.`,
@@ -159,7 +162,7 @@ export async function sortedTrace(inputs: readonly TraceInput[], settings: ReadO
   return {
     columns,
     hints: () => ({}),
-    batches: () => (pass = new Pass(files, columns, settings)).batches(),
+    batches: () => (pass = new Pass(files, columns, options)).batches(),
     progress: () => (pass ? pass.progress() : 0),
     keyName: (key) => (pass?.events ? pass.writer.keyName(pass.events.rowKeyOf(key)) : ''),
     summary: () => {
@@ -167,7 +170,7 @@ export async function sortedTrace(inputs: readonly TraceInput[], settings: ReadO
       return {
         source: 'trace',
         files: files.map(({ path }) => path),
-        format: [...new Set(files.map(({ format }) => format.format))].join(', '),
+        format: [...new Set(files.map(({ parser }) => parser.format))].join(', '),
         requests: events?.requests ?? 0,
         keys: events?.batch.keyLimit ?? 0,
         updates: events?.updates ?? 0,
@@ -176,6 +179,6 @@ export async function sortedTrace(inputs: readonly TraceInput[], settings: ReadO
       };
     },
     warnings: () => pass?.warnings ?? [],
-    reading: () => (pass ?? new Pass(files, columns, settings)).reading(),
+    reading: () => (pass ?? new Pass(files, columns, options)).reading(),
   };
 }

@@ -7,10 +7,10 @@ import { timelineOf } from '../workload/synthetic.ts';
 import type { CatalogPopularity, Traffic } from '../workload/traffic.ts';
 import type { UpdateInterval } from '../workload/update-interval.ts';
 import type { Workload, WorkloadSummary } from '../workload/workload.ts';
-import { readCatalog } from './catalog-file.ts';
 import { openTrace } from './open.ts';
+import { readCatalog } from './option-files/catalog.ts';
+import { readSamples } from './option-files/samples.ts';
 import { TRACE_OPTIONS } from './options.ts';
-import { readSamples } from './samples-file.ts';
 import {
   DEFAULT_RATE,
   type ParsedSyntheticOptions,

@@ -1,6 +1,7 @@
 import type { Workload } from '../workload/workload.ts';
 import type { Compression } from './bytes/compression.ts';
-import type { Format, Role } from './options.ts';
+import type { Role } from './fields/role.ts';
+import type { Format } from './formats/formats.ts';
 
 export interface SkippedLine {
   /** From 1. */

@@ -1,11 +1,13 @@
 // What a reading assumed or left out, in words.
+
 import { InputError } from '../base/errors.ts';
 import { formatCount, formatDuration } from '../base/format.ts';
+import { named } from '../base/spelling.ts';
 import { counted } from '../base/text.ts';
 import type { EventMaker } from './events/event-maker.ts';
 import { FILL_SECONDS } from './events/fills.ts';
 import type { RowWriter } from './events/row-writer.ts';
-import type { FileFormat } from './formats/format.ts';
+import type { FileParser } from './formats/format.ts';
 import type { FileReading, Reading } from './trace.ts';
 
 const SKIPS_NAMED = 3;
@@ -28,13 +30,13 @@ export function fileWarnings(name: string, reading: FileReading, notes: readonly
   return sentences.filter((sentence) => sentence !== false).map((sentence) => `${name}: ${sentence}`);
 }
 
-function fillWarning(formats: readonly FileFormat[], { fills, changingSets, guessesMisses }: EventMaker): string {
+function fillWarning(parsers: readonly FileParser[], { fills, changingSets, guessesMisses }: EventMaker): string {
   if (!guessesMisses) {
     const split = `Took ${formatCount(changingSets)} of ${counted(fills + changingSets, 'set')} as updates`;
     return `${split}, since few follow a key's first read as fills would. --columns hit=NAME says which reads missed.`;
   }
-  const soon = formats[0].has.times ? `within ${FILL_SECONDS}s of` : 'next after';
-  const miss = formats.every(({ showsMisses }) => showsMisses) ? 'a miss' : 'a read of a new, deleted or expired key';
+  const soon = parsers[0].has.times ? `within ${FILL_SECONDS}s of` : 'next after';
+  const miss = parsers.every(({ showsMisses }) => showsMisses) ? 'a miss' : 'a read of a new, deleted or expired key';
   const split = `Took ${formatCount(fills)} of ${counted(fills + changingSets, 'set')} as filling the cache, not as updates`;
   return `${split}: adds, and sets ${soon} ${miss}. --writes updates counts them all.`;
 }
@@ -45,12 +47,12 @@ function changeWarning(changes: number, returns: number): string {
   return `${inferred}. --writes ignore leaves all updates out.`;
 }
 
-export function eventWarnings(formats: readonly FileFormat[], writer: RowWriter, events: EventMaker): string[] {
+export function eventWarnings(parsers: readonly FileParser[], writer: RowWriter, events: EventMaker): string[] {
   const { requests, updates, duration, longestGap, changeDetector, batch } = events;
   const telling = requests >= TELLING_REQUESTS;
-  const isSlow = telling && duration > requests + updates && formats.some(({ timeUnitAssumed }) => timeUnitAssumed);
+  const isSlow = telling && duration > requests + updates && parsers.some(({ timeUnitAssumed }) => timeUnitAssumed);
   const sentences = [
-    events.sortsSets && fillWarning(formats, events),
+    events.sortsSets && fillWarning(parsers, events),
     changeDetector !== undefined &&
       changeDetector.changes > 0 &&
       changeWarning(changeDetector.changes, changeDetector.returns),
@@ -77,7 +79,8 @@ export function refuseNoRequests(names: readonly string[], { files, filtered }: 
   const ignored = files.reduce((sum, file) => sum + file.ignored, 0);
   let cause = 'give a trace with reads in it';
   if (ignored > 0) cause = `its ${counted(ignored, 'line')} show no read that a cache could answer`;
-  if (writes > 0) cause = 'it holds only writes, which --writes reads would replay as requests';
-  if (filtered > 0) cause = `--key-prefix left out ${counted(filtered, 'line')}, so check it with unstale inspect`;
+  if (writes > 0) cause = `it holds only writes, which ${named('writes', 'reads')} would replay as requests`;
+  if (filtered > 0)
+    cause = `${named('keyPrefix')} left out ${counted(filtered, 'line')}, so check it with unstale inspect`;
   throw new InputError(`${names.join(', ')}: there are no requests; ${cause}.`);
 }

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readCatalog } from '../../src/trace/catalog-file.ts';
-import { readSamples } from '../../src/trace/samples-file.ts';
+import { readCatalog } from '../../src/trace/option-files/catalog.ts';
+import { readSamples } from '../../src/trace/option-files/samples.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
 import { combined, lines, oracleGeneral, read, readPaths, refusal, zstdFrame } from './read.ts';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
-import { readTextFile } from '../../trace/read-text.ts';
+import { readTextFile } from '../../trace/option-files/text-file.ts';
 import type { Experiment } from './claims.ts';
 import { parseDeclaration } from './declaration.ts';
 import { BILAL } from './papers/bilal.ts';

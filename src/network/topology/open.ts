@@ -7,7 +7,7 @@ import { parseCount } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
 import { named } from '../../base/spelling.ts';
 import { printable, quote } from '../../base/text.ts';
-import { readTextFile } from '../../trace/read-text.ts';
+import { readTextFile } from '../../trace/option-files/text-file.ts';
 import { mostCentral } from './centrality.ts';
 import { ABILENE, path, scaleFree, tree, treeRouters } from './generated.ts';
 import { parseGraph } from './parse.ts';

@@ -75,7 +75,7 @@ function openStored(path: string): { storedBytes?: number; read: () => Chunks } 
   return { read: rereadable(createReadStream(path)) };
 }
 
-/** `option` is the flag that named the file, if one did. */
+/** `option` is the one that gave the path, if any, as `named` spells it. */
 export async function openInput(path: string, option?: string): Promise<Input> {
   const shown = path === '-' ? 'standard input' : printable(String(path));
   const name = option ? `${option}: ${shown}` : shown;

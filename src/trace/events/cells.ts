@@ -1,6 +1,8 @@
 // What the tables that number keys share. Their cells are pairs of a hash and a value, which is 0 in an empty pair.
+
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
+import { named } from '../../base/spelling.ts';
 
 const MOST_KEYS = 100e6;
 /** Below this many words a table grows fourfold, as growing costs more than the room. */
@@ -10,7 +12,9 @@ export const GROUP = 256;
 
 export function checkKeyCount(keys: number): void {
   if (keys <= MOST_KEYS) return;
-  throw new InputError(`The trace has over ${formatCount(MOST_KEYS)} keys, the limit; narrow it with --key-prefix.`);
+  throw new InputError(
+    `The trace has over ${formatCount(MOST_KEYS)} keys, the limit; narrow it with ${named('keyPrefix')}.`,
+  );
 }
 
 /** Empty pairs for at least twice as many keys, with the old ones moved in. */

@@ -3,7 +3,7 @@ import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
 
 /** A fill follows its miss within this many seconds. */
 export const FILL_SECONDS = 5;
-const NEVER = Number.NEGATIVE_INFINITY;
+const LONG_AGO = Number.NEGATIVE_INFINITY;
 /** Whether a trace fills after its misses is judged from this many rows, if they have enough such reads. */
 const ROWS_JUDGED = 1e6;
 const TELLING_MISSES = 20;
@@ -22,25 +22,25 @@ export class FillDetector {
 
   constructor(keys: number, guesses: boolean) {
     this.guesses = guesses;
-    this.heldUntil = new Float64Array(keys).fill(NEVER);
-    this.missedAt = new Float64Array(keys).fill(NEVER);
+    this.heldUntil = new Float64Array(keys).fill(LONG_AGO);
+    this.missedAt = new Float64Array(keys).fill(LONG_AGO);
   }
 
   /** Takes every row in order, and says whether it is a fill. */
   observe(action: number, key: number, time: number, ttl: number): boolean {
     const { heldUntil, missedAt } = this;
     if (action === MISS) missedAt[key] = time;
-    else if (action === HIT) missedAt[key] = NEVER;
+    else if (action === HIT) missedAt[key] = LONG_AGO;
     // Only the first of such reads counts: if no fill follows it, the key was there all along.
-    else if (action === READ && time >= heldUntil[key] && missedAt[key] === NEVER && this.guesses) {
+    else if (action === READ && time >= heldUntil[key] && missedAt[key] === LONG_AGO && this.guesses) {
       missedAt[key] = time;
       this.guessedMisses++;
     }
     if (action === MISS || action === HIT || action === READ) return false;
 
     const isFill = action === FILL || (action === SET && time - missedAt[key] <= FILL_SECONDS);
-    heldUntil[key] = action === DELETE ? NEVER : time + ttl;
-    missedAt[key] = NEVER;
+    heldUntil[key] = action === DELETE ? LONG_AGO : time + ttl;
+    missedAt[key] = LONG_AGO;
     return isFill;
   }
 }

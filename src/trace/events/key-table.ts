@@ -1,5 +1,6 @@
 import { grown, withRoom } from '../../base/arrays.ts';
 import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
 import { wholeNumber, ZERO } from '../bytes/ascii.ts';
 import { checkKeyCount, enlarged, GROUP, scrambled, unscrambled } from './cells.ts';
 
@@ -131,7 +132,9 @@ export class KeyTable {
     if (words === 0) return ~number;
     this.used += 1 + words;
     if (this.used > MOST_WORDS) {
-      throw new InputError("The trace's keys take over 4GiB, the limit; narrow it with --key-prefix or --drop-query.");
+      throw new InputError(
+        `The trace's keys take over 4GiB, the limit; narrow it with ${named('keyPrefix')} or ${named('dropQuery')}.`,
+      );
     }
     // Room that is never written takes no memory, so large steps only save copying.
     while (this.used > this.entries.length) this.entries = grown(this.entries, this.entries.length * 8);

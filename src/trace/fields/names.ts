@@ -1,5 +1,5 @@
 // The usual names of columns, the likeliest first.
-import type { Role } from '../options.ts';
+import type { Role } from './role.ts';
 
 const words = (text: string): string[] => text.split(/\s+/);
 

@@ -1,5 +1,7 @@
 // How a column's times are written, judged from its name and its first values.
+
 import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
 import type { DateOrder, ReadOptions, TimeUnit } from '../options.ts';
 import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
@@ -79,7 +81,7 @@ function numberColumn({ file, name, delimiter, values }: TimeSample, given: Time
   if (mayBeDays || median > EPOCH_TO) {
     const units = mayBeDays ? "s, or days for a spreadsheet's dates" : 's, ms, us or ns';
     throw new InputError(
-      `${file}: the unit of times such as ${quote(values[0])} is unclear; give --time-unit ${units}.`,
+      `${file}: the unit of times such as ${quote(values[0])} is unclear; give ${named('timeUnit')} ${units}.`,
     );
   }
   return { ...inUnit('s', mark), unitAssumed: true };
@@ -107,12 +109,12 @@ async function calendarColumn(
   if (!order) await scan(decides);
   if (order) return column(order, `dates, ${order === 'dmy' ? 'day' : 'month'} first`);
   const doubt = `${quote([...dates][0])} may put the day or the month first`;
-  if (dates.size > 1 || merging) throw new InputError(`${file}: ${doubt}; give --date-order dmy or mdy.`);
+  if (dates.size > 1 || merging) throw new InputError(`${file}: ${doubt}; give ${named('dateOrder')} dmy or mdy.`);
   const warning = `${doubt}. It is the only date, so no interval depends on that; --date-order mdy reads it month first.`;
   return { ...column('dmy', 'dates, day first'), warning };
 }
 
-export async function readTimeColumn(sample: TimeSample, settings: ReadOptions): Promise<TimeColumn> {
-  const isCalendar = settings.timeUnit === undefined && mostly(sample.values, isCalendarTime, 0.5);
-  return isCalendar ? calendarColumn(sample, settings) : numberColumn(sample, settings.timeUnit);
+export async function readTimeColumn(sample: TimeSample, options: ReadOptions): Promise<TimeColumn> {
+  const isCalendar = options.timeUnit === undefined && mostly(sample.values, isCalendarTime, 0.5);
+  return isCalendar ? calendarColumn(sample, options) : numberColumn(sample, options.timeUnit);
 }

@@ -1,21 +1,24 @@
 // The traces of Megiddo and Modha's ARC paper: a first block, a count of blocks, and two fields that do not matter.
+
 import { wholeNumber, ZERO } from '../bytes/ascii.ts';
 import { textChunks } from '../bytes/encoding.ts';
-import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { READ } from '../events/actions.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { mostly } from '../fields/names.ts';
+import type { ReadOptions } from '../options.ts';
+import { MOST_REPEATS, type RecordCounts, refuseColumns } from '../records.ts';
+import type { TextSample } from '../sample.ts';
 import { DelimitedSplitter } from '../tables/delimited.ts';
 import { CellReader } from '../tables/table.ts';
-import { type FileFormat, MOST_REPEATS, type RecordCounts } from './format.ts';
+import type { FileParser } from './format.ts';
 
 const FIELDS = 4;
 const MOST_DIGITS = 16;
 
 /** Other traces have four numbers too, but they begin with a time, which only rises, and go on to a size. */
-export function looksLikeArc(lines: readonly string[]): boolean {
+export function recognises({ lines }: TextSample): boolean {
   const rows = lines.filter((line) => /^\d+( +\d+){3}$/.test(line)).map((line) => line.split(/ +/).map(Number));
   const rises = rows.every(([first], index) => index === 0 || first >= rows[index - 1][0]);
   const isTimed = rises && rows.every(([, , third]) => third > 0);
@@ -55,7 +58,8 @@ class ArcReader extends CellReader {
   }
 }
 
-export function arcFormat(input: Input): FileFormat {
+export function open({ input }: TextSample, options: ReadOptions): FileParser {
+  refuseColumns(input.name, 'arc', options);
   return {
     format: 'arc',
     columns: {},

@@ -1,77 +1,38 @@
-import { InputError } from '../../base/errors.ts';
-import { formatBytes, formatCount, formatPercent } from '../../base/format.ts';
-import { quote } from '../../base/text.ts';
+// What a format's file exports. Its row in `formats.ts` gives its names and its turn in recognition.
 import type { Columns } from '../../workload/batch.ts';
-import { find, LF } from '../bytes/ascii.ts';
-import { decode } from '../bytes/encoding.ts';
-import { type LineReader, UNFINISHED } from '../bytes/lines.ts';
+import type { Input } from '../bytes/input.ts';
 import type { RowWriter } from '../events/row-writer.ts';
-import type { FileReading, SkippedLine } from '../trace.ts';
+import type { ReadOptions } from '../options.ts';
+import type { RecordCounts } from '../records.ts';
+import type { TextSample } from '../sample.ts';
+import type { FileReading, Trace } from '../trace.ts';
 
-/** How many operations one line may stand for. */
-export const MOST_REPEATS = 100_000;
-export const LONGEST_KEY = 2 ** 16;
-export const KEY_TOO_LONG = `has a key longer than the limit of ${formatBytes(LONGEST_KEY)}`;
-const MOST_SKIPPED_SHARE = 0.1;
-/** A short file may lose this many lines whatever their share, if most are read. */
-const ALWAYS_SKIPPABLE = 3;
-const SKIPS_SHOWN = 5;
-const SKIPPED_BYTES_SHOWN = 120;
+/** One whose records split into cells describes them as a `Table`, and leaves the rest to `tableParser`. */
+export interface TextFormat {
+  /** Asked only if the caller named no format, and no earlier row has recognised the file. */
+  recognises(sample: TextSample, options: ReadOptions): boolean;
+  /** The caller may have named the format, so the sample need not be one that it recognises. */
+  open(sample: TextSample, options: ReadOptions): FileParser | Promise<FileParser>;
+}
 
-/** What is known of a file before its records are read. */
-export interface FileFormat extends Pick<FileReading, 'format' | 'columns' | 'timeFormat'> {
+export interface BinaryFormat {
+  recognises(input: Input): boolean;
+  open(input: Input, options: ReadOptions): FileParser | Promise<FileParser>;
+  /** A faster way, with no sorting, for a file that is neither merged nor filtered. */
+  stream?(path: string, input: Input): Trace;
+}
+
+/** What is known of a file before its records are read, and the way to read them. */
+export interface FileParser extends Pick<FileReading, 'format' | 'columns' | 'timeFormat'> {
   readonly has: Columns;
   readonly web?: boolean;
   readonly sizesHaveHeaders?: boolean;
   /** Whether it says which reads missed. */
   readonly showsMisses?: boolean;
+  /** Whether it surely watches a cache, so that a set after a first read needs no other proof of being a fill. */
+  readonly watchesCache?: boolean;
   readonly timeUnitAssumed?: boolean;
   readonly warnings?: readonly string[];
   /** Reads the file into the writer, and pauses now and then. */
   parse(writer: RowWriter, counts: RecordCounts): AsyncIterable<void>;
-}
-
-/** What became of a file's records. */
-export class RecordCounts {
-  records = 0;
-  ignored = 0;
-  skipped = 0;
-  readonly firstSkipped: SkippedLine[] = [];
-  /** What was found on the way, a sentence each. */
-  readonly warnings = new Set<string>();
-
-  skip(line: number, reason: string, bytes: Buffer, start: number): void {
-    if (++this.skipped > SKIPS_SHOWN) return;
-    const text = decode(bytes.subarray(start, find(bytes, LF, start, start + SKIPPED_BYTES_SHOWN)));
-    this.firstSkipped.push({ line, reason, text: text.trimEnd() });
-  }
-
-  refuseIfMostlyBad(name: string, format: string): void {
-    const { records, skipped } = this;
-    if (skipped <= records * MOST_SKIPPED_SHARE || (skipped <= ALWAYS_SKIPPABLE && skipped * 2 < records)) return;
-    const [{ line, reason, text }] = this.firstSkipped;
-    const share = `${formatCount(skipped)} of ${formatCount(records)} lines cannot be read as ${format}`;
-    const first = `Line ${formatCount(line)} ${reason}: ${quote(text)}`;
-    const limit = formatPercent(MOST_SKIPPED_SHARE, 0);
-    throw new InputError(`${name}: ${share}, and the limit is ${limit}. ${first}. Check --format and --columns.`);
-  }
-}
-
-/** A reader that takes one record at a time. */
-export abstract class RecordReader implements LineReader {
-  line = 1;
-
-  read(bytes: Buffer, limit: number, last: boolean): number {
-    let at = 0;
-    while (at < limit) {
-      const next = this.record(bytes, at, limit, last);
-      if (next === UNFINISHED) break;
-      at = next;
-      this.line++;
-    }
-    return at;
-  }
-
-  /** Returns the position after the record, or `UNFINISHED`. */
-  protected abstract record(bytes: Buffer, start: number, limit: number, last: boolean): number;
 }

@@ -1,4 +1,5 @@
 // JSON Lines, scanned in place: `JSON.parse` would round 64-bit ids and nanoseconds, and is several times slower.
+
 import { InputError } from '../../base/errors.ts';
 import {
   BACKSLASH,
@@ -17,8 +18,14 @@ import {
   spanIs,
 } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
-import { type Cells, MOST_CELLS, NO_COLUMN, type Splitter, sampleRows, type Table } from '../tables/table.ts';
+import type { ReadOptions } from '../options.ts';
+import { linesMatch, type TextSample } from '../sample.ts';
+import { type Cells, MOST_CELLS, NO_COLUMN, type Splitter, sampleRows } from '../tables/table.ts';
+import { tableParser } from '../tables/table-parser.ts';
+import type { FileParser } from './format.ts';
 
+/** An object or an array, perhaps spread over several lines. */
+const JSON_START = /^(\[\s*)?\{\s*"|^\[\s*("|\d+\s*,)/;
 const DEEPEST = 64;
 const SAMPLE_ROWS = 2000;
 const NULL = Buffer.from('null');
@@ -161,13 +168,22 @@ class JsonSplitter implements Splitter {
   }
 }
 
+export function recognises(sample: TextSample): boolean {
+  return linesMatch(sample, /^\{\s*"/) || JSON_START.test(sample.lines.slice(0, 3).join(''));
+}
+
 /** The columns are the fields in the file's first lines, named by their paths: `request.uri`. */
-export function jsonTable(file: string, head: Buffer): Table {
+export function open(sample: TextSample, options: ReadOptions): Promise<FileParser> {
+  const { input, head } = sample;
   const root = new Field(Buffer.alloc(0), '');
   const names: string[] = [];
   const rows = sampleRows({ createSplitter: () => new JsonSplitter(root, names, MOST_CELLS) }, head, SAMPLE_ROWS);
   if (rows.length === 0) {
-    throw new InputError(`${file}: no line is a whole JSON object; put one on each line, as jq -c '.[]' does.`);
+    throw new InputError(`${input.name}: no line is a whole JSON object; put one on each line, as jq -c '.[]' does.`);
   }
-  return { format: 'jsonl', names, createSplitter: () => new JsonSplitter(root, names, 0) };
+  return tableParser(sample, options, {
+    format: 'jsonl',
+    names,
+    createSplitter: () => new JsonSplitter(root, names, 0),
+  });
 }

@@ -8,14 +8,14 @@ import { READ } from '../events/actions.ts';
 import { IdTable, idText } from '../events/id-table.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { type FileReading, startDate, type Trace } from '../trace.ts';
-import type { FileFormat } from './format.ts';
+import type { FileParser } from './format.ts';
 
 const RECORD_BYTES = 24;
 const RECORD_WORDS = 6;
 const ORACLE_COLUMNS = { times: true, sizes: true, ttls: false };
 
 /** The format has no header, but in nearly every record the next request is "none" or a modest number. */
-export function looksLikeOracle(head: Buffer): boolean {
+export function recognises({ head }: Input): boolean {
   const records = Math.min(1000, Math.floor(head.length / RECORD_BYTES));
   let plausible = 0;
   let ordered = 0;
@@ -78,7 +78,7 @@ class OracleDecoder {
 }
 
 /** The slower way, by the ids' digits, for files that are merged or filtered. */
-export function oracleFormat(input: Input): FileFormat {
+export function open(input: Input): FileParser {
   return {
     format: 'oracleGeneral',
     columns: {},
@@ -100,7 +100,7 @@ export function oracleFormat(input: Input): FileFormat {
 }
 
 /** One file, streamed in its own order: its records number one another, so that order is the true one. */
-export function oracleTrace(path: string, input: Input): Trace {
+export function stream(path: string, input: Input): Trace {
   let decoder = new OracleDecoder();
   const format = 'oracleGeneral';
   const fileReading = (): FileReading => ({

@@ -1,4 +1,5 @@
 // The output of Redis's MONITOR: 1700000000.123456 [0 127.0.0.1:50412] "SET" "key" "value" "EX" "60"
+
 import { withRoom } from '../../base/arrays.ts';
 import {
   BACKSLASH,
@@ -14,17 +15,19 @@ import {
   wholeNumber,
 } from '../bytes/ascii.ts';
 import { textChunks } from '../bytes/encoding.ts';
-import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { CHANGE, FILL, IGNORED } from '../events/actions.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { Vocabulary } from '../fields/operations.ts';
 import { createTimeReader } from '../fields/time-reader.ts';
-import { type FileFormat, type RecordCounts, RecordReader } from './format.ts';
+import type { ReadOptions } from '../options.ts';
+import { type RecordCounts, RecordReader, refuseColumns } from '../records.ts';
+import { linesMatch, type TextSample } from '../sample.ts';
+import type { FileParser } from './format.ts';
 import { type RedisCommand, redisCommand } from './redis-commands.ts';
 
-export const MONITOR_LINE = /^\+?\d+\.\d+ (\[\d+ \S+\] |\(db \d+\) )?"/;
+const MONITOR_LINE = /^\+?\d+\.\d+ (\[\d+ \S+\] |\(db \d+\) )?"/;
 
 const GIVES_TTL = /"(p?setex|p?expire(at)?|[ep]x(at)?)" "/i;
 const GIVES_SIZE = /\] "(m?set(nx)?|p?setex)" "/i;
@@ -58,7 +61,7 @@ class MonitorReader extends RecordReader {
   private readonly counts: RecordCounts;
   private readonly times = createTimeReader({ kind: 'count', mark: '.', digits: 0 });
   private readonly commands = new Vocabulary(redisCommand);
-  private readonly options = new Vocabulary((word) => word.toLowerCase());
+  private readonly optionWords = new Vocabulary((word) => word.toLowerCase());
   /** The start and the end of each word, the command being the first. */
   private bounds = new Int32Array(64);
   private words = 0;
@@ -123,7 +126,7 @@ class MonitorReader extends RecordReader {
     writer.ttl = clearsTtl ? Number.POSITIVE_INFINITY : NO_TTL;
     if (ttlAt > 0) this.setTtl(bytes, ttlAt, ttlKind);
     for (let word = optionsAt || words; word < words; word++) {
-      const option = this.options.read(bytes, bounds[word * 2], bounds[word * 2 + 1]);
+      const option = this.optionWords.read(bytes, bounds[word * 2], bounds[word * 2 + 1]);
       if (option === 'nx') meant = FILL;
       else if (option === 'xx') meant = CHANGE;
       else if (option === 'keepttl') writer.ttl = NO_TTL;
@@ -147,12 +150,18 @@ class MonitorReader extends RecordReader {
   }
 }
 
-export function redisFormat(input: Input, head: string): FileFormat {
+export function recognises(sample: TextSample): boolean {
+  return linesMatch(sample, MONITOR_LINE);
+}
+
+export function open({ input, text }: TextSample, options: ReadOptions): FileParser {
+  refuseColumns(input.name, 'redis', options);
   return {
     format: 'redis',
     columns: {},
     timeFormat: 'epoch seconds',
-    has: { times: true, sizes: GIVES_SIZE.test(head), ttls: GIVES_TTL.test(head) },
+    has: { times: true, sizes: GIVES_SIZE.test(text), ttls: GIVES_TTL.test(text) },
+    watchesCache: true,
     parse: (writer, counts) => feedLines(input.name, textChunks(input), new MonitorReader(writer, counts)),
   };
 }

@@ -46,7 +46,7 @@ export function nameRank({ name }: Column, usual: readonly string[]): number {
 }
 
 /** Those that have values and one of these names, the likeliest first. */
-export function named(columns: readonly Column[], usual: readonly string[]): Column[] {
+export function columnsNamed(columns: readonly Column[], usual: readonly string[]): Column[] {
   return columns
     .map((column) => ({ column, rank: column.values.length > 0 ? nameRank(column, usual) : -1 }))
     .filter(({ rank }) => rank >= 0)

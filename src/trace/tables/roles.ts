@@ -1,5 +1,7 @@
 // Which column holds what: as the user says, as the format fixes, by name, or else by content.
+
 import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
 import { READ, UNKNOWN } from '../events/actions.ts';
 import { FOR_EVER_WORD } from '../fields/amounts.ts';
@@ -18,9 +20,11 @@ import {
 } from '../fields/names.ts';
 import { isNumber } from '../fields/numbers.ts';
 import { operationOf, outcomeOf } from '../fields/operations.ts';
-import { type ReadOptions, ROLES, type Role } from '../options.ts';
+import { ROLES, type Role } from '../fields/role.ts';
+import type { ReadOptions } from '../options.ts';
 import {
   type Column,
+  columnsNamed,
   distinctValues,
   ELSEWHERE,
   goesWith,
@@ -29,7 +33,6 @@ import {
   holdsUrls,
   lacks,
   listOf,
-  named,
   nameRank,
   runsOneWay,
 } from './columns.ts';
@@ -51,7 +54,7 @@ const mayBeKey = (column: Column): boolean => nameRank(column, NAMES.key) >= 0;
 
 /** A column with one of the role's names, if its values fit. */
 function fitting(role: Role, fits: (value: string) => boolean): Picker {
-  return (free) => named(free, NAMES[role]).find(({ values }) => mostly(values, fits, 0.5));
+  return (free) => columnsNamed(free, NAMES[role]).find(({ values }) => mostly(values, fits, 0.5));
 }
 
 /** The first that holds dates or epoch times, and a bare date only if no other does. */
@@ -66,13 +69,13 @@ class RoleFinder {
   readonly guessed: Role[] = [];
   private readonly file: string;
   private readonly columns: readonly Column[];
-  private readonly settings: ReadOptions;
+  private readonly options: ReadOptions;
 
-  constructor(file: string, columns: readonly Column[], settings: ReadOptions) {
+  constructor(file: string, columns: readonly Column[], options: ReadOptions) {
     this.file = file;
     this.columns = columns;
-    this.settings = settings;
-    for (const [role, wanted] of settings.columns) this.roles[role] = this.given(role, wanted);
+    this.options = options;
+    for (const [role, wanted] of options.columns) this.roles[role] = this.given(role, wanted);
   }
 
   fix(roles: NonNullable<Table['roles']>): void {
@@ -82,24 +85,27 @@ class RoleFinder {
   find(): void {
     this.choose('time', (free) => this.namedTime(free) ?? this.guess('time', this.timeByContent(free)));
     if (this.roles.time && lacks('hasDate', this.roles.time)) {
-      this.choose('date', (free) => named(free, NAMES.date)[0] ?? free.find((column) => lacks('hasClock', column)));
+      this.choose(
+        'date',
+        (free) => columnsNamed(free, NAMES.date)[0] ?? free.find((column) => lacks('hasClock', column)),
+      );
     }
     this.choose('op', (free) => this.namedOperation(free) ?? this.guess('op', this.operationByContent(free)));
     this.choose('status', fitting('status', isStatus));
     for (const role of ['size', 'keySize', 'ttl', 'count'] as const) this.choose(role, fitting(role, isAmount));
     if (!this.roles.status)
-      this.choose('hit', (free) => fitting('hit', isOutcome)(free) ?? named(free, HIT_COUNT_NAMES)[0]);
+      this.choose('hit', (free) => fitting('hit', isOutcome)(free) ?? columnsNamed(free, HIT_COUNT_NAMES)[0]);
     this.choose('size', (free) => this.guess('size', this.sizeByContent(free)));
     this.choose('key', (free) => this.namedKey(free) ?? this.guess('key', this.keyByContent(free)));
     if (this.roles.key && holdsUrls(this.roles.key)) this.findUrlParts(this.roles.key);
-    else if (this.roles.key && named([this.roles.key], BLOCK_NAMES).length > 0) {
-      this.choose('host', (free) => named(free, DEVICE_NAMES)[0]);
+    else if (this.roles.key && columnsNamed([this.roles.key], BLOCK_NAMES).length > 0) {
+      this.choose('host', (free) => columnsNamed(free, DEVICE_NAMES)[0]);
     }
   }
 
   private findUrlParts(key: Column): void {
     const keysShow = (pattern: RegExp): boolean => key.values.some((value) => pattern.test(value));
-    this.choose('etag', (free) => named(free, NAMES.etag)[0]);
+    this.choose('etag', (free) => columnsNamed(free, NAMES.etag)[0]);
     // Under the same name, some logs give the client's address.
     if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//))
       this.choose(
@@ -119,12 +125,12 @@ class RoleFinder {
         : columns.find(({ name }) => name && plainName(name) === plainName(wanted)));
     if (column || (role !== 'key' && wanted.toLowerCase() === 'none')) return column;
     throw new InputError(
-      `--columns: ${this.file} has no column ${quote(wanted)}; choose from ${listOf(columns, 'or')}.`,
+      `${named('columns')}: ${this.file} has no column ${quote(wanted)}; choose from ${listOf(columns, 'or')}.`,
     );
   }
 
   private choose(role: Role, pick: Picker): void {
-    if (this.roles[role] || this.settings.columns.has(role)) return;
+    if (this.roles[role] || this.options.columns.has(role)) return;
     const taken = Object.values(this.roles);
     this.roles[role] = pick(this.columns.filter((column) => !taken.includes(column)));
   }
@@ -136,7 +142,7 @@ class RoleFinder {
 
   /** A column called "time" may hold durations, so one that holds moments comes first. */
   private namedTime(free: Column[]): Column | undefined {
-    const candidates = named(free, NAMES.time);
+    const candidates = columnsNamed(free, NAMES.time);
     return momentsIn(candidates) ?? candidates.find((column) => !isDoubtful(column) || runsOneWay(column));
   }
 
@@ -146,11 +152,11 @@ class RoleFinder {
   }
 
   private holdsOperations({ values }: Column): boolean {
-    return mostly(values, (value) => operationOf(value, this.settings.ops) !== UNKNOWN && !isOutcome(value));
+    return mostly(values, (value) => operationOf(value, this.options.ops) !== UNKNOWN && !isOutcome(value));
   }
 
   private namedOperation(free: Column[]): Column | undefined {
-    const candidates = named(free, NAMES.op);
+    const candidates = columnsNamed(free, NAMES.op);
     return (
       candidates.find((column) => this.holdsOperations(column)) ?? candidates.find((column) => !isDoubtful(column))
     );
@@ -168,12 +174,12 @@ class RoleFinder {
   }
 
   private namedKey(free: Column[]): Column | undefined {
-    const keys = named(free, KEY_NAMES);
-    const urls = named(free, URL_NAMES);
+    const keys = columnsNamed(free, KEY_NAMES);
+    const urls = columnsNamed(free, URL_NAMES);
     const url = urls.find(isWholeUrl) ?? urls.find(holdsUrls) ?? urls[0];
     const likely = url ? [...keys, url] : keys;
     if (keys.length > 0 || (url && this.roles.status)) return this.sole(likely);
-    const candidates = [...likely, ...named(free, NAMES.key).filter((column) => !urls.includes(column))];
+    const candidates = [...likely, ...columnsNamed(free, NAMES.key).filter((column) => !urls.includes(column))];
     const numbersRows = (column: Column): boolean =>
       plainName(column.name) === 'id' && distinctValues(column) === column.values.length;
     return this.sole(candidates.length > 1 ? candidates.filter((column) => !numbersRows(column)) : candidates);
@@ -196,8 +202,10 @@ class RoleFinder {
 
   private refuseKey(candidates: readonly Column[]): never {
     const cause = candidates.length > 0 ? `the key may be column ${listOf(candidates, 'or')}` : 'no column holds keys';
-    const example = `--columns key=${candidates[0] ? quote(candidates[0].label).slice(1, -1) : 'NAME'}`;
-    const whole = this.columns.some(({ name }) => name) ? '' : ', or give --format keys if each line is one key';
+    const example = named('columns', `key=${candidates[0] ? quote(candidates[0].label).slice(1, -1) : 'NAME'}`);
+    const whole = this.columns.some(({ name }) => name)
+      ? ''
+      : `, or give ${named('format', 'keys')} if each line is one key`;
     throw new InputError(`${this.file}: ${cause}; choose it, as in ${example}${whole}.`);
   }
 }
@@ -206,9 +214,9 @@ export function findRoles(
   file: string,
   table: Table,
   columns: readonly Column[],
-  settings: ReadOptions,
+  options: ReadOptions,
 ): Pick<RoleFinder, 'roles' | 'guessed'> {
-  const finder = new RoleFinder(file, columns, settings);
+  const finder = new RoleFinder(file, columns, options);
   if (table.roles) finder.fix(table.roles);
   else finder.find();
   return finder;

@@ -1,3 +1,4 @@
+import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
 import { find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
 import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPONSE } from '../events/actions.ts';
@@ -9,14 +10,16 @@ import { LONGEST_TIME } from '../fields/calendar.ts';
 import { plainName } from '../fields/names.ts';
 import type { DecimalMark } from '../fields/numbers.ts';
 import { methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
+import type { Role } from '../fields/role.ts';
 import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
-import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../formats/format.ts';
-import type { ReadOptions, Role } from '../options.ts';
+import type { ReadOptions } from '../options.ts';
+import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../records.ts';
 import { CellReader, NO_COLUMN, type Table } from './table.ts';
 
 const PROTOCOL = Buffer.from(' HTTP/');
 
-export interface Layout {
+/** Where a table's cells are, by role, and how they are written. */
+export interface RowSchema {
   /** Each role's column, or `NO_COLUMN`. */
   readonly places: Readonly<Record<Role, number>>;
   /** Whether methods and statuses decide what a record means. */
@@ -38,8 +41,8 @@ function readStatus(bytes: Buffer, start: number, end: number): number {
 /** Turns a table's cells into rows. Each step returns a problem, as words that follow "line 7", if it meets one. */
 export class RowReader extends CellReader {
   private readonly table: Table;
-  private readonly layout: Layout;
-  private readonly places: Layout['places'];
+  private readonly schema: RowSchema;
+  private readonly places: RowSchema['places'];
   private readonly writer: RowWriter;
   private readonly counts: RecordCounts;
   private readonly times: TimeReader | undefined;
@@ -57,19 +60,19 @@ export class RowReader extends CellReader {
   /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
   private hasBody = true;
 
-  constructor(table: Table, layout: Layout, { ops }: ReadOptions, writer: RowWriter, counts: RecordCounts) {
-    super(table, layout.places.key === 0 && table.delimiter !== undefined && table.format !== 'w3c');
-    const { key, time, date, op, status } = layout.places;
+  constructor(table: Table, schema: RowSchema, { ops }: ReadOptions, writer: RowWriter, counts: RecordCounts) {
+    super(table, schema.places.key === 0 && table.delimiter !== undefined && !table.hasDirectives);
+    const { key, time, date, op, status } = schema.places;
     this.table = table;
-    this.layout = layout;
-    this.places = { ...layout.places };
+    this.schema = schema;
+    this.places = { ...schema.places };
     this.writer = writer;
     this.counts = counts;
-    this.times = layout.times && createTimeReader(layout.times);
-    this.operations = new Vocabulary((word) => (layout.web ? methodOf(word, ops) : operationOf(word, ops)));
+    this.times = schema.times && createTimeReader(schema.times);
+    this.operations = new Vocabulary((word) => (schema.web ? methodOf(word, ops) : operationOf(word, ops)));
     this.needed = 1 + Math.max(...[key, time, date, op, status].filter((place) => place !== NO_COLUMN));
     this.headerKey =
-      table.headerLines && !layout.times && table.names.length > 1 ? Buffer.from(table.names[key]) : undefined;
+      table.headerLines && !schema.times && table.names.length > 1 ? Buffer.from(table.names[key]) : undefined;
   }
 
   protected override comment(text: string): void {
@@ -81,13 +84,13 @@ export class RowReader extends CellReader {
     const { cells, counts } = this;
     for (let column = cells.count; column < this.table.names.length; column++) cells.set(column, 0, 0);
     const problem = cells.problem ?? this.convert(bytes);
-    if (problem !== undefined && this.isLayoutOnly(bytes)) return;
+    if (problem !== undefined && this.isEmptyOrHeader(bytes)) return;
     counts.records++;
     if (problem !== undefined) counts.skip(this.line, problem, bytes, start);
   }
 
   /** Whether the line is an empty row, or the header again. */
-  private isLayoutOnly(bytes: Buffer): boolean {
+  private isEmptyOrHeader(bytes: Buffer): boolean {
     const texts = this.cells.texts(bytes);
     if (!texts.some(Boolean)) return this.cells.problem === undefined;
     return texts.every(
@@ -111,7 +114,7 @@ export class RowReader extends CellReader {
     }
     if (spans[2] === spans[3]) return 'has no key';
     if (spans[3] - spans[2] > LONGEST_KEY) return KEY_TOO_LONG;
-    if (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey) && this.isLayoutOnly(bytes))
+    if (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey) && this.isEmptyOrHeader(bytes))
       return 'is the header';
     const amountProblem = this.readSizes(bytes) ?? this.readTtl(bytes) ?? this.readOutcome(bytes);
     if (amountProblem !== undefined) return amountProblem;
@@ -170,12 +173,12 @@ export class RowReader extends CellReader {
   private readAction(bytes: Buffer): string | undefined {
     const { starts, ends } = this.cells;
     const { op, status } = this.places;
-    const { web, requestLine } = this.layout;
+    const { web, requestLine } = this.schema;
     if (requestLine) this.action = this.readRequestLine(bytes);
     else if (op !== NO_COLUMN) this.action = this.operations.read(bytes, starts[op], ends[op]);
     else this.action = web ? WHOLE_RESPONSE : READ;
     if (this.action === UNKNOWN)
-      return `has the operation ${quote(this.cells.text(bytes, op))}, which --ops can explain`;
+      return `has the operation ${quote(this.cells.text(bytes, op))}, which ${named('ops')} can explain`;
     if (!web) return undefined;
     const code = readStatus(bytes, starts[status], ends[status]);
     // Apache writes a dash for a request that got no answer.
@@ -220,10 +223,10 @@ export class RowReader extends CellReader {
     this.writer.ttl = NO_TTL;
     if (ttl === NO_COLUMN) return undefined;
     const { starts, ends } = this.cells;
-    const value = readTtl(bytes, starts[ttl], ends[ttl], this.layout.ttlMark, this.layout.ttlUnit);
+    const value = readTtl(bytes, starts[ttl], ends[ttl], this.schema.ttlMark, this.schema.ttlUnit);
     if (value === UNREADABLE) return this.unreadable('ttl', bytes);
     // As in memcached, 0 on a set is "for ever". On other operations it only fills the column.
-    if (value > 0 || (value === 0 && (this.layout.web || this.table.format === 'unstale'))) this.writer.ttl = value;
+    if (value > 0 || (value === 0 && (this.schema.web || this.table.zeroTtlExpires))) this.writer.ttl = value;
     else if (value === 0 && (this.action === SET || this.action === FILL)) this.writer.ttl = Number.POSITIVE_INFINITY;
     return undefined;
   }

@@ -3,8 +3,10 @@ import { find, HASH, isPadding, LF } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import { UNFINISHED } from '../bytes/lines.ts';
 import type { RowWriter } from '../events/row-writer.ts';
-import { type RecordCounts, RecordReader } from '../formats/format.ts';
-import type { Format, Role } from '../options.ts';
+import type { Role } from '../fields/role.ts';
+import type { Format } from '../formats/formats.ts';
+import type { TimeUnit } from '../options.ts';
+import { type RecordCounts, RecordReader } from '../records.ts';
 
 export const MOST_CELLS = 4096;
 /** Only this much of a cell is judged, which bounds the time of every pattern. */
@@ -63,6 +65,16 @@ export interface Table {
   readonly headerLines?: number;
   readonly delimiter?: string;
   readonly sizesHaveHeaders?: boolean;
+  /** The unit of its times, where the format fixes one. */
+  readonly timeUnit?: TimeUnit;
+  /** Whether a file may leave some of the fixed columns empty, and so not have them. */
+  readonly hasOptionalColumns?: boolean;
+  /** Whether every line that starts with `#` is a directive, and never a key. */
+  readonly hasDirectives?: boolean;
+  /** Whether a TTL of 0 means "at once". Otherwise it is as in memcached, unless the table is a web log. */
+  readonly zeroTtlExpires?: boolean;
+  /** Whether the key's column, by name, holds `GET /path HTTP/1.1`. Without this, its values decide. */
+  holdsRequestLines?(column: string | undefined): boolean;
   createSplitter(): Splitter;
   /** Acts on a comment that bears on the rows. */
   note?(comment: string, writer: RowWriter, counts: RecordCounts): void;

@@ -1,14 +1,14 @@
-import { InputError } from '../base/errors.ts';
-import { formatBytes } from '../base/format.ts';
-import { firstBytes } from './bytes/chunks.ts';
-import { decode, isBinary, refuseContainer, textChunks } from './bytes/encoding.ts';
-import { openInput } from './bytes/input.ts';
+import { InputError } from '../../base/errors.ts';
+import { formatBytes } from '../../base/format.ts';
+import { firstBytes } from '../bytes/chunks.ts';
+import { decode, isBinary, refuseContainer, textChunks } from '../bytes/encoding.ts';
+import { openInput } from '../bytes/input.ts';
 
 const MOST_BYTES = 64 * 2 ** 20;
 
 /**
  * A small file's text, with LF for every line end. It may be UTF-8, UTF-16 or Windows-1252, and gzip or zstd.
- * `option` is the flag that named it, for messages.
+ * `option` is the one that gave the path, as `named` spells it, for messages.
  */
 export async function readTextFile(path: string, option: string): Promise<string> {
   const input = await openInput(path, option);

@@ -1,5 +1,7 @@
 // From a table and a sample of its rows to a way of reading it.
+
 import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
 import { counted, listed, quote } from '../../base/text.ts';
 import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
@@ -8,12 +10,14 @@ import { isWrite, UNKNOWN } from '../events/actions.ts';
 import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
 import { operationOf } from '../fields/operations.ts';
+import { ROLES, type Role } from '../fields/role.ts';
 import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
-import type { FileFormat } from '../formats/format.ts';
-import { type ReadOptions, ROLES, type Role } from '../options.ts';
-import { type Column, columnsOf, holdsNumbers, isRequestLine, named } from './columns.ts';
+import type { FileParser } from '../formats/format.ts';
+import type { ReadOptions } from '../options.ts';
+import type { TextSample } from '../sample.ts';
+import { type Column, columnsNamed, columnsOf, holdsNumbers, isRequestLine } from './columns.ts';
 import { findRoles, type Roles } from './roles.ts';
-import { type Layout, RowReader } from './row-reader.ts';
+import { RowReader, type RowSchema } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
 const SAMPLE_ROWS = 2000;
@@ -28,7 +32,7 @@ function timeColumn(
   table: Table,
   { time, date }: Roles,
   rows: Sample,
-  settings: ReadOptions,
+  options: ReadOptions,
 ): Promise<TimeColumn> | undefined {
   if (!time) return undefined;
   const joined = (cell: (index: number) => string): string =>
@@ -38,17 +42,11 @@ function timeColumn(
     for await (const _ of feedLines(input.name, textChunks(input), visitor)) if (visitor.done) break;
   };
   const values = date ? rows.slice(0, time.values.length).map((row) => joined((index) => row[index])) : time.values;
-  const timeUnit = settings.timeUnit ?? (table.format === 'unstale' ? 's' : undefined);
+  const timeUnit = options.timeUnit ?? table.timeUnit;
   return readTimeColumn(
     { file: input.name, name: time.label, delimiter: table.delimiter, values, scan },
-    { ...settings, timeUnit },
+    { ...options, timeUnit },
   );
-}
-
-/** In an access log a fair share of them can be garbage, and in our own format a key is never taken apart. */
-function holdsRequestLines({ format }: Table, key: Column | undefined): boolean {
-  if (format === 'access') return key?.name === 'request';
-  return format !== 'unstale' && format !== 'keys' && mostly(key?.values ?? [], isRequestLine, 0.5);
 }
 
 function holdsMethods({ values }: Column): boolean {
@@ -58,11 +56,11 @@ function holdsMethods({ values }: Column): boolean {
   );
 }
 
-function checkOperations(file: string, op: Column, settings: ReadOptions): void {
-  const unknown = op.values.filter((value) => operationOf(value, settings.ops) === UNKNOWN);
+function checkOperations(file: string, op: Column, options: ReadOptions): void {
+  const unknown = op.values.filter((value) => operationOf(value, options.ops) === UNKNOWN);
   if (unknown.length * 2 <= op.values.length) return;
   const codes = [...new Set(unknown)].slice(0, 4).map(quote);
-  const fix = 'say what each means, as in --ops 0=read,1=write, or give --columns op=none';
+  const fix = `say what each means, as in ${named('ops', '0=read,1=write')}, or give ${named('columns', 'op=none')}`;
   throw new InputError(`${file}: column ${quote(op.label)} holds unknown operations (${codes.join(', ')}); ${fix}.`);
 }
 
@@ -88,14 +86,15 @@ function unusedWarnings(
   columns: readonly Column[],
   roles: Roles,
   requestLine: boolean,
-  settings: ReadOptions,
+  options: ReadOptions,
 ): string[] {
   const unused = columns.filter((column) => !Object.values(roles).includes(column));
-  const lacking = (role: Role): boolean => !roles[role] && !settings.columns.has(role);
+  const lacking = (role: Role): boolean => !roles[role] && !options.columns.has(role);
   const isWriteWord = (value: string): boolean =>
-    /^[a-z]{3,}$/i.test(value) && isWrite(operationOf(value, settings.ops));
-  const op = lacking('op') && !requestLine && named(unused, NAMES.op).find(({ values }) => values.some(isWriteWord));
-  const count = lacking('count') && named(unused, COUNT_NAMES).find(holdsNumbers);
+    /^[a-z]{3,}$/i.test(value) && isWrite(operationOf(value, options.ops));
+  const op =
+    lacking('op') && !requestLine && columnsNamed(unused, NAMES.op).find(({ values }) => values.some(isWriteWord));
+  const count = lacking('count') && columnsNamed(unused, COUNT_NAMES).find(holdsNumbers);
   const sentences = [
     op &&
       `took every row as a read, though column ${quote(op.label)} holds ${quote(op.values.find(isWriteWord))}; give --columns op=${op.index + 1}, and --ops for its other words.`,
@@ -108,37 +107,34 @@ function unusedWarnings(
   return sentences.filter((sentence) => typeof sentence === 'string');
 }
 
-/** `head` is the start of the file's text, up to a line feed. */
-export async function tableFormat(
-  input: Input,
-  head: Buffer,
+export async function tableParser(
+  { input, head }: TextSample,
+  options: ReadOptions,
   table: Table,
-  settings: ReadOptions,
-): Promise<FileFormat> {
+): Promise<FileParser> {
   const file = input.name;
   const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
   if (rows.length === 0 && !table.roles)
     throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
   const columns = columnsOf(table.names, rows);
-  const { roles, guessed } = findRoles(file, table, columns, settings);
+  const { roles, guessed } = findRoles(file, table, columns, options);
   const { key, op, status, size, keySize, ttl, hit } = roles;
-  const requestLine = holdsRequestLines(table, key);
+  const requestLine = table.holdsRequestLines?.(key?.name) ?? mostly(key?.values ?? [], isRequestLine, 0.5);
   const web = status !== undefined && (table.roles !== undefined || requestLine || !op || holdsMethods(op));
-  if (op && !web) checkOperations(file, op, settings);
-  const time = await timeColumn(input, table, roles, rows, settings);
+  if (op && !web) checkOperations(file, op, options);
+  const time = await timeColumn(input, table, roles, rows, options);
   const hasValues = (column: Column | undefined): boolean =>
     column !== undefined && rows.some((row) => /^[^-]*[1-9]/.test(row[column.index] ?? ''));
 
-  const layout: Layout = {
-    places: Object.fromEntries(ROLES.map((role) => [role, roles[role]?.index ?? NO_COLUMN])) as Layout['places'],
+  const schema: RowSchema = {
+    places: Object.fromEntries(ROLES.map((role) => [role, roles[role]?.index ?? NO_COLUMN])) as RowSchema['places'],
     web,
     requestLine,
     times: time?.spelling,
     ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
     ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
   };
-  // Our own format has places for a size and a TTL, which a file need not use.
-  const present = ROLES.filter((role) => roles[role] && (table.format !== 'unstale' || roles[role].values.length > 0));
+  const present = ROLES.filter((role) => roles[role] && (!table.hasOptionalColumns || roles[role].values.length > 0));
   return {
     format: table.format,
     columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
@@ -150,11 +146,11 @@ export async function tableFormat(
     timeUnitAssumed: time?.unitAssumed,
     warnings: [
       ...columnWarnings(table, roles, guessed),
-      ...unusedWarnings(columns, roles, requestLine, settings),
+      ...unusedWarnings(columns, roles, requestLine, options),
       ...(time?.warning ? [time.warning] : []),
       ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
     ],
     parse: (writer, counts) =>
-      feedLines(file, textChunks(input), new RowReader(table, layout, settings, writer, counts)),
+      feedLines(file, textChunks(input), new RowReader(table, schema, options, writer, counts)),
   };
 }

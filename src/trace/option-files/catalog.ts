@@ -1,14 +1,15 @@
-import { InputError } from '../base/errors.ts';
-import { formatCount } from '../base/format.ts';
-import { parseCount, parseNumber } from '../base/quantities.ts';
-import { quote } from '../base/text.ts';
-import type { KeyClass } from '../workload/traffic.ts';
-import { parseUpdateInterval, type UpdateInterval } from '../workload/update-interval.ts';
-import { durationOf, FOR_EVER_WORD, sizeOf } from './fields/amounts.ts';
-import { plainName, rankOf, unitOf } from './fields/names.ts';
-import { decimalMarkOf, isBlank, plainDigits, wholeMarkOf } from './fields/numbers.ts';
+import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
+import { parseCount, parseNumber } from '../../base/quantities.ts';
+import { named } from '../../base/spelling.ts';
+import { quote } from '../../base/text.ts';
+import type { KeyClass } from '../../workload/traffic.ts';
+import { parseUpdateInterval, type UpdateInterval } from '../../workload/update-interval.ts';
+import { durationOf, FOR_EVER_WORD, sizeOf } from '../fields/amounts.ts';
+import { plainName, rankOf, unitOf } from '../fields/names.ts';
+import { decimalMarkOf, isBlank, plainDigits, wholeMarkOf } from '../fields/numbers.ts';
+import type { SampleRow } from '../tables/table.ts';
 import { readSheetFile, type SheetFile } from './sheet-file.ts';
-import type { SampleRow } from './tables/table.ts';
 
 const MOST_KEYS = 2 ** 31 - 1;
 
@@ -115,7 +116,8 @@ function parseRate(text: string, where: string): number {
 /** Null stands for keys that never change. */
 function parseUpdates(text: string, where: string, unit: string): UpdateInterval | null {
   if (FOR_EVER_WORD.test(text)) return null;
-  if (/^file:/i.test(text)) refuse(text, where, 'possible in a catalog: leave it blank, and give it as --updates');
+  if (/^file:/i.test(text))
+    refuse(text, where, `possible in a catalog: leave it blank, and give it as ${named('updates')}`);
   const form = /^[\d.]/.test(text)
     ? `exp:${parseSeconds(text, where, unit)}`
     : text.replace(/(?<=\d),(?=\d\d?(\D|$))/g, '.');
@@ -124,7 +126,7 @@ function parseUpdates(text: string, where: string, unit: string): UpdateInterval
 
 /** The classes in a `--catalog` file. One that names no update interval takes `defaultUpdates`. */
 export async function readCatalog(path: string, defaultUpdates: UpdateInterval | undefined): Promise<KeyClass[]> {
-  const sheet = await readSheetFile(path, '--catalog', (header) => fieldOf(header) !== undefined);
+  const sheet = await readSheetFile(path, named('catalog'), (header) => fieldOf(header) !== undefined);
   const read = createReaders(sheet);
   const hasSizes = sheet.rows.some(read.size);
   const classes = sheet.rows.map((row, index): KeyClass => {

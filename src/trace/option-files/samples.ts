@@ -1,10 +1,11 @@
-import { InputError } from '../base/errors.ts';
-import { quote } from '../base/text.ts';
-import { durationOf } from './fields/amounts.ts';
-import { mostly, rankOf, unitOf } from './fields/names.ts';
-import { decimalMarkOf, isBlank } from './fields/numbers.ts';
+import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
+import { quote } from '../../base/text.ts';
+import { durationOf } from '../fields/amounts.ts';
+import { mostly, rankOf, unitOf } from '../fields/names.ts';
+import { decimalMarkOf, isBlank } from '../fields/numbers.ts';
+import { EPOCH_FROM } from '../trace.ts';
 import { readSheetFile, type SheetFile } from './sheet-file.ts';
-import { EPOCH_FROM } from './trace.ts';
 
 const NAMES = `interval intervals updateinterval updateintervals gap gaps lifetime duration durations delta sample
   samples seconds value`.split(/\s+/);
@@ -23,11 +24,11 @@ function nameRank(name: string): number {
 
 function intervalColumn({ name, names, rows }: SheetFile): number {
   const columns = names.map((_, column) => column);
-  const named = columns
+  const headed = columns
     .filter((column) => nameRank(names[column]) >= 0)
     .sort((a, b) => nameRank(names[a]) - nameRank(names[b]));
   const figures = columns.filter((column) => mostly(rows, ({ cells }) => isFigure(cells[column])));
-  if (named.length > 0 || figures.length === 1 || columns.length === 1) return named[0] ?? figures[0] ?? 0;
+  if (headed.length > 0 || figures.length === 1 || columns.length === 1) return headed[0] ?? figures[0] ?? 0;
   throw new InputError(
     `${name}: it is unclear which column holds the intervals; head it "interval", even if it is the only one.`,
   );
@@ -59,7 +60,7 @@ function samplesIn(sheet: SheetFile): { samples: Sample[]; header: string } {
 
 /** The intervals in an `--updates file:PATH` file: seconds, ascending, with a mean above 0. */
 export async function readSamples(path: string): Promise<Float64Array> {
-  const sheet = await readSheetFile(path.trim(), '--updates', (name) => nameRank(name) >= 0);
+  const sheet = await readSheetFile(path.trim(), named('updates'), (name) => nameRank(name) >= 0);
   const { samples, header } = sheet.rows.length > 0 ? samplesIn(sheet) : { samples: [], header: '' };
   const given = samples.filter(({ text }) => !isBlank(text));
   const mark = decimalMarkOf(

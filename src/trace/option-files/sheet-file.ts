@@ -1,14 +1,14 @@
-// A small table of settings, in which every row must be right.
-import { InputError } from '../base/errors.ts';
-import { formatCount } from '../base/format.ts';
-import { printable } from '../base/text.ts';
-import { readTextFile } from './read-text.ts';
-import { DelimitedSplitter } from './tables/delimited.ts';
-import { findSheet, type Sheet } from './tables/sheet.ts';
-import { CellVisitor, type SampleRow } from './tables/table.ts';
+// A small table that an option names, in which every row must be right.
+import { InputError } from '../../base/errors.ts';
+import { formatCount } from '../../base/format.ts';
+import { printable } from '../../base/text.ts';
+import { DelimitedSplitter } from '../tables/delimited.ts';
+import { findSheet, type Sheet } from '../tables/sheet.ts';
+import { CellVisitor, type SampleRow } from '../tables/table.ts';
+import { readTextFile } from './text-file.ts';
 
 export interface SheetFile extends Sheet {
-  /** The flag and the path, to begin a message with. */
+  /** The option and the path, to begin a message with. */
   readonly name: string;
   readonly rows: readonly SampleRow[];
   /** The same, and a row's line. */

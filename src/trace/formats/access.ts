@@ -1,5 +1,5 @@
-// Access logs: Common and Combined, W3C extended, and Squid's own.
-import { InputError } from '../../base/errors.ts';
+// The Common and Combined access logs of Apache and nginx.
+
 import {
   CLOSE_BRACKET,
   COLON,
@@ -16,19 +16,18 @@ import {
 } from '../bytes/ascii.ts';
 import { mostly } from '../fields/names.ts';
 import type { ReadOptions } from '../options.ts';
-import { DelimitedSplitter, RenamingSplitter } from '../tables/delimited.ts';
-import type { Cells, Splitter, Table } from '../tables/table.ts';
+import { linesMatch, type TextSample } from '../sample.ts';
+import type { Cells, Splitter } from '../tables/table.ts';
+import { tableParser } from '../tables/table-parser.ts';
+import type { FileParser } from './format.ts';
 
-export const ACCESS_LINE = /\[(\d\d\/[A-Za-z]{3}\/\d{4}|\d{4}-\d\d-\d\d)[^\]]{0,40}\] .*?" +(\d{3}|-)( |$)/;
-export const SQUID_LINE = /^\d{9,10}\.\d+ +-?\d+ \S+ [A-Z_]+\/\d{3} \d+ \S+ \S+/;
-export const W3C_FIELDS = /^#\s*Fields:(.*)/im;
+const ACCESS_LINE = /\[(\d\d\/[A-Za-z]{3}\/\d{4}|\d{4}-\d\d-\d\d)[^\]]{0,40}\] .*?" +(\d{3}|-)( |$)/;
 
 const ACCESS_NAMES = ['host', 'time', 'request', 'status', 'size'];
 const [HOST, TIME, REQUEST, STATUS] = [0, 1, 2, 3];
 const EXTRA_NAMES = Array.from({ length: 16 }, (_, index) => `extra${index + 1}`);
 /** Apache's vhost_combined: a host name, and then the three fields that Common begins with. */
 const VIRTUAL_HOST = /^[a-z][\w-]*(\.[\w-]+)+(:\d+)? [\da-f.:]+ \S+ \S+ \[/i;
-const SQUID_NAMES = ['time', 'elapsed', 'client', 'status', 'bytes', 'method', 'URL', 'user', 'peer', 'type'];
 
 /** Other fields may have brackets too: an IPv6 address, or a process id from syslog. */
 function opensTime(bytes: Buffer, at: number): boolean {
@@ -85,42 +84,20 @@ class AccessSplitter implements Splitter {
   }
 }
 
-export function accessTable(lines: readonly string[], { columns }: ReadOptions): Table {
+export function recognises(sample: TextSample): boolean {
+  return linesMatch(sample, ACCESS_LINE);
+}
+
+export function open(sample: TextSample, options: ReadOptions): Promise<FileParser> {
+  const { columns } = options;
   const names = columns.size > 0 ? [...ACCESS_NAMES, ...EXTRA_NAMES] : ACCESS_NAMES;
-  const host = mostly(lines, (line) => VIRTUAL_HOST.test(line)) ? HOST : undefined;
-  return {
+  const host = mostly(sample.lines, (line) => VIRTUAL_HOST.test(line)) ? HOST : undefined;
+  return tableParser(sample, options, {
     format: 'access',
     names,
     roles: { host, time: TIME, key: REQUEST, status: STATUS, size: STATUS + 1 },
+    // A fair share of them can be garbage, so their values do not decide.
+    holdsRequestLines: (column) => column === 'request',
     createSplitter: () => new AccessSplitter(names.length, host !== undefined || columns.size > 0),
-  };
-}
-
-export function squidTable(): Table {
-  return {
-    format: 'squid',
-    names: SQUID_NAMES,
-    roles: { time: 0, status: 3, size: 4, op: 5, key: 6 },
-    sizesHaveHeaders: true,
-    createSplitter: () => new DelimitedSplitter(' '),
-  };
-}
-
-function w3cNames(text: string): string[] | undefined {
-  return W3C_FIELDS.exec(text)?.[1].trim().split(/\s+/);
-}
-
-/** IIS lists its fields again at each restart, and they may have changed. */
-class W3cSplitter extends RenamingSplitter {
-  comment(text: string): void {
-    const names = w3cNames(text);
-    if (names) this.rename(names);
-  }
-}
-
-export function w3cTable(file: string, head: string, lines: readonly string[]): Table {
-  const names = w3cNames(head);
-  if (!names) throw new InputError(`${file}: a W3C log needs its "#Fields:" line; put it back, or use --format tsv.`);
-  const delimiter = mostly(lines, (line) => line.includes('\t'), 0.5) ? '\t' : ' ';
-  return { format: 'w3c', names, delimiter, createSplitter: () => new W3cSplitter(delimiter, names) };
+  });
 }

@@ -1,9 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { parseCount, parseDuration, parseList, parseNumber, parseRatio, parseSize } from '../../src/base/quantities.ts';
-import { readCatalog } from '../../src/trace/catalog-file.ts';
-import { readTextFile } from '../../src/trace/read-text.ts';
-import { readSamples } from '../../src/trace/samples-file.ts';
+import { named } from '../../src/base/spelling.ts';
+import { readCatalog } from '../../src/trace/option-files/catalog.ts';
+import { readSamples } from '../../src/trace/option-files/samples.ts';
+import { readTextFile } from '../../src/trace/option-files/text-file.ts';
 import { scratchFile } from '../support/files.ts';
 import { lines, refusal } from './read.ts';
 
@@ -89,12 +90,12 @@ describe('small text files', () => {
     ['gzipped UTF-16', gzipSync(Buffer.from(`\ufeff${text}`, 'utf16le'))],
     ['Windows-1252', Buffer.from(text.replace('–', '\x96').replace('€', '\x80'), 'latin1')],
   ])('%s', async (_, content) => {
-    expect(await readTextFile(scratchFile(content), '--topology')).toBe(text);
+    expect(await readTextFile(scratchFile(content), named('topology'))).toBe(text);
   });
 
   test('one that unpacks past the limit is refused', async () => {
     const bomb = Buffer.concat(Array(100).fill(gzipSync('a\n'.repeat(2 ** 19))));
-    expect(await refusal(readTextFile(scratchFile(bomb), '--topology'))).toMatch(/^--topology: .* limit of 64MiB/);
+    expect(await refusal(readTextFile(scratchFile(bomb), named('topology')))).toMatch(/^--topology: .* limit of 64MiB/);
   });
 });
 

@@ -1,9 +1,14 @@
 // The format that `generate` and the live cache's recorder write.
+
 import { InputError } from '../../base/errors.ts';
 import { find, isDigit, LF } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
+import type { ReadOptions } from '../options.ts';
+import type { TextSample } from '../sample.ts';
 import { RenamingSplitter } from '../tables/delimited.ts';
-import type { Cells, Table } from '../tables/table.ts';
+import type { Cells } from '../tables/table.ts';
+import { tableParser } from '../tables/table-parser.ts';
+import type { FileParser } from './format.ts';
 
 const VERSION = 1;
 const NAMES = ['time', 'op', 'key', 'size', 'ttl'];
@@ -13,10 +18,10 @@ const THINNED =
 /** A spreadsheet may save it with another delimiter. */
 const HEADER_DELIMITER = /^[" ]*time[" ]*([,;\t])/im;
 
-export const VERSION_LINE = /^#\s*unstale trace, version (\d+)/im;
+const VERSION_LINE = /^#\s*unstale trace, version (\d+)/im;
 
 /** A recorder that restarts writes its header again, perhaps with other columns. */
-class OwnSplitter extends RenamingSplitter {
+class UnstaleSplitter extends RenamingSplitter {
   override split(bytes: Buffer, start: number, limit: number, last: boolean, cells: Cells): number {
     if (isDigit(bytes[start])) return super.split(bytes, start, limit, last, cells);
     const end = find(bytes, LF, start, limit);
@@ -31,25 +36,33 @@ class OwnSplitter extends RenamingSplitter {
   }
 }
 
-export function ownTable(file: string, head: string): Table {
+export function recognises({ text }: TextSample): boolean {
+  return VERSION_LINE.test(text);
+}
+
+export function open(sample: TextSample, options: ReadOptions): Promise<FileParser> {
   const checkVersion = (text: string): boolean => {
     const version = VERSION_LINE.exec(text)?.[1];
     if (version === undefined || Number(version) <= VERSION) return version !== undefined;
     throw new InputError(
-      `${file}: it is a trace of version ${version}, and this release reads up to ${VERSION}; upgrade unstale.`,
+      `${sample.input.name}: it is a trace of version ${version}, and this release reads up to ${VERSION}; upgrade unstale.`,
     );
   };
-  checkVersion(head);
-  const delimiter = HEADER_DELIMITER.exec(head)?.[1] ?? ',';
-  return {
+  checkVersion(sample.text);
+  const delimiter = HEADER_DELIMITER.exec(sample.text)?.[1] ?? ',';
+  return tableParser(sample, options, {
     format: 'unstale',
     names: NAMES,
     roles: { time: 0, op: 1, key: 2, size: 3, ttl: 4 },
     delimiter,
-    createSplitter: () => new OwnSplitter(delimiter, NAMES),
+    timeUnit: 's',
+    hasOptionalColumns: true,
+    zeroTtlExpires: true,
+    holdsRequestLines: () => false,
+    createSplitter: () => new UnstaleSplitter(delimiter, NAMES),
     note(comment, writer, counts) {
       if (checkVersion(comment)) writer.restart();
       if (/^#\s*updates:\s*thinned/i.test(comment)) counts.warnings.add(THINNED);
     },
-  };
+  });
 }
