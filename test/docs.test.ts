@@ -17,6 +17,10 @@ const PAGES = [
 test.each([
   ['README.md', 'plan examples/shop.csv'],
   ['docs/guides/redis.md', 'simulate examples/shop.csv --policy lru --freshness remove --size 250,500,1000,2000'],
+  [
+    'docs/guides/experiment.md',
+    'simulate --keys 5000 --zipf 0.8 --rate 20 --updates exp:5m --requests 200k --size 250 --policy lru,s3fifo --freshness ttl-miss:1m,remove,renew',
+  ],
 ])("%s shows the example's real output", async (page, command) => {
   const shown = /```text\n(.*?)```/s.exec(read(page))[1].split('\n');
   const { stdout } = await unstale(command.split(' '), { cwd: ROOT, env: { COLUMNS: '100' } });
