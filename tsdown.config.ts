@@ -19,6 +19,16 @@ const licences: Rolldown.Plugin = {
   },
 };
 
+/** An inferred type is printed with each member's comment at the end of the line before, where no editor finds it. */
+const memberComments: Rolldown.Plugin = {
+  name: 'member comments',
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle).filter((file) => file.type === 'chunk')) {
+      if (/\.d\.c?ts$/.test(chunk.fileName)) chunk.code = chunk.code.replaceAll('; /**', ';\n  /**');
+    }
+  },
+};
+
 export default defineConfig([
   {
     // Each file directly under src/ is an entry point.
@@ -27,6 +37,7 @@ export default defineConfig([
     target: 'node20',
     fixedExtension: false,
     dts: true,
+    plugins: [memberComments],
   },
   {
     entry: { 'report-page': 'src/report/browser/main.ts' },

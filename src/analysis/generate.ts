@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
-import { type Given, type OptionTable, oneOf, parseSwitch, underHeading } from '../base/options.ts';
+import { type Given, oneOf, parseSwitch, underHeading } from '../base/options.ts';
 import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
 import { type OnProgress, SWEEP_OPTIONS } from '../sweep/options.ts';
@@ -34,33 +34,35 @@ function parseOutput(output: string | OutputStream, name: string): string | Outp
   throw new InputError(`${name}: ${quote(output)} is neither a path nor a stream.`);
 }
 
-export const GENERATE_OPTIONS = {
-  ...SYNTHETIC_OPTIONS,
-  ...underHeading('Output', {
-    /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
-    output: {
-      parse: parseOutput,
-      required: true,
-      short: 'o',
-      value: 'file',
-      help: 'a file, gzipped if it ends in .gz (the command writes to standard output without one)',
-    },
-    /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
-    format: {
-      parse: oneOf(GENERATED_FORMATS),
-      default: 'csv',
-      value: 'name',
-      help: `${GENERATED_FORMATS.join(', ')}; only csv holds updates`,
-    },
-    /** Write every update however many there are. */
-    allUpdates: {
-      parse: parseSwitch,
-      default: false,
-      help: 'write every update, even where they far outnumber the requests',
-    },
-  }),
+const OUTPUT_OPTIONS = underHeading('Output', {
+  /** A path, gzipped if it ends in `.gz`, or a stream, which is left open. */
+  output: {
+    parse: parseOutput,
+    required: true,
+    short: 'o',
+    value: 'file',
+    help: 'a file, gzipped if it ends in .gz (the command writes to standard output without one)',
+  },
+  /** `csv` (the default), `oracleGeneral`, or `keys` for one key a line. Only `csv` holds updates. */
+  format: {
+    parse: oneOf(GENERATED_FORMATS),
+    default: 'csv',
+    value: 'name',
+    help: `${GENERATED_FORMATS.join(', ')}; only csv holds updates`,
+  },
+  /** Write every update however many there are. */
+  allUpdates: {
+    parse: parseSwitch,
+    default: false,
+    help: 'write every update, even where they far outnumber the requests',
+  },
   onProgress: SWEEP_OPTIONS.onProgress,
-} satisfies OptionTable;
+});
+
+export const GENERATE_OPTIONS: typeof SYNTHETIC_OPTIONS & typeof OUTPUT_OPTIONS = {
+  ...SYNTHETIC_OPTIONS,
+  ...OUTPUT_OPTIONS,
+};
 
 export interface GenerateOptions extends Given<typeof GENERATE_OPTIONS> {}
 

@@ -10,10 +10,9 @@ import { parseAnalysisOptions } from './options.ts';
 
 const MOST_HOT_KEYS = 1000;
 
-export const INSPECT_OPTIONS = {
+const OWN_OPTIONS = {
   /** A trace's path, or several paths to merge by time. */
   trace: { parse: oneOrMore(parseText), required: true },
-  ...TRACE_OPTIONS,
   /** How many of the hottest keys to list. Default: 10. */
   top: {
     parse: countFrom(1, MOST_HOT_KEYS),
@@ -22,6 +21,8 @@ export const INSPECT_OPTIONS = {
     help: 'how many of the hottest keys to list',
   },
 } satisfies OptionTable;
+
+export const INSPECT_OPTIONS: typeof OWN_OPTIONS & typeof TRACE_OPTIONS = { ...OWN_OPTIONS, ...TRACE_OPTIONS };
 
 export interface InspectOptions extends Given<typeof INSPECT_OPTIONS> {}
 

@@ -21,10 +21,7 @@ import { type KeyResult, replayPerKey } from './per-key.ts';
 const REPLAYS_TO_CHOOSE = 20;
 const MOST_KEYS_LISTED = 100_000;
 
-export const SIMULATE_OPTIONS = {
-  ...CONFIGURATION_OPTIONS,
-  ...WORKLOAD_OPTIONS,
-  ...SWEEP_OPTIONS,
+const OWN_OPTIONS = {
   /** Also give the figures of this many of the most popular keys of a synthetic workload. */
   perKey: {
     parse: countFrom(0, MOST_KEYS_LISTED),
@@ -33,6 +30,11 @@ export const SIMULATE_OPTIONS = {
     help: 'also the figures of this many of the most popular synthetic keys',
   },
 };
+
+export const SIMULATE_OPTIONS: typeof CONFIGURATION_OPTIONS &
+  typeof WORKLOAD_OPTIONS &
+  typeof SWEEP_OPTIONS &
+  typeof OWN_OPTIONS = { ...CONFIGURATION_OPTIONS, ...WORKLOAD_OPTIONS, ...SWEEP_OPTIONS, ...OWN_OPTIONS };
 
 export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
 

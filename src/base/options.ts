@@ -22,6 +22,7 @@ export interface Option {
   readonly heading?: string;
 }
 
+/** A table that joins others is given the type `typeof A & typeof B`, which keeps their comments in users' editors. */
 export type OptionTable = Readonly<Record<string, Option>>;
 
 type GivenValue<Declared extends Option> = Parameters<Declared['parse']>[0];

@@ -57,9 +57,15 @@ function parseListen(value: string | number | readonly (string | number)[], name
   return addresses;
 }
 
+/** Each service adds its own default. */
+export const LISTEN = {
+  parse: parseListen,
+  value: 'address',
+  help: 'HOST:PORT or unix:PATH; may be repeated',
+  repeat: 'array',
+} as const;
+
 export const SERVICE_OPTIONS = {
-  /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
-  listen: { parse: parseListen, value: 'address', help: 'HOST:PORT or unix:PATH; may be repeated', repeat: 'array' },
   /** Connections that each address accepts. Default: 1,024. */
   maxFaces: { parse: countFrom(1), default: 1024, value: 'count', help: 'connections that each address accepts' },
   /** Above a round trip between the origin and its farthest router. Default: 250 ms. */

@@ -43,9 +43,13 @@ export const SYNTHETIC_OPTIONS = underHeading('Workload', {
   seed: { parse: countFrom(0), default: 1, value: 'number', help: 'the same seed gives the same run' },
 });
 
-export const WORKLOAD_OPTIONS = {
+const TRACE_PATHS = {
   /** A trace's path, or several paths to merge by time. Without it the workload is synthetic. */
   trace: { parse: oneOrMore(parseText), default: [] },
+};
+
+export const WORKLOAD_OPTIONS: typeof TRACE_PATHS & typeof SYNTHETIC_OPTIONS & typeof TRACE_OPTIONS = {
+  ...TRACE_PATHS,
   ...SYNTHETIC_OPTIONS,
   ...TRACE_OPTIONS,
 };

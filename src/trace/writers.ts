@@ -3,14 +3,14 @@
 import { REQUEST } from '../workload/batch.ts';
 import { NextRequests } from '../workload/next-requests.ts';
 import type { Workload } from '../workload/workload.ts';
+import { FIRST_LINE } from './version.ts';
 
-const CSV_TRACE_VERSION = 1;
 const RECORD_BYTES = 24;
 
 /** Our own format, the only one of the three that holds updates and TTLs. Times are to the microsecond. */
 export async function* csvTrace(workload: Workload, thinned: boolean): AsyncIterable<string> {
   const { columns, keyName } = workload;
-  yield `# unstale trace, version ${CSV_TRACE_VERSION}\n${thinned ? '# updates: thinned\n' : ''}`;
+  yield `${FIRST_LINE}${thinned ? '# updates: thinned\n' : ''}`;
   yield `time,op,key${columns.sizes ? ',size' : ''}${columns.ttls ? ',ttl' : ''}\n`;
   for await (const { length, keys, kinds, times, sizes, ttls } of workload.batches()) {
     let text = '';

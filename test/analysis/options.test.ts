@@ -1,3 +1,6 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { generate, inspect, network, plan, predict, reproduce, simulate, windowSizes } from '../../src/analysis.ts';
 import { unstale } from '../support/cli.ts';
@@ -48,4 +51,14 @@ test("a user's text is never respelt, even if it holds the marks that join two s
 test('an option that is null or undefined is left out', async () => {
   const options = { keys: 100, size: 10 };
   expect(await predict({ ...options, seed: null, zipf: undefined, stray: undefined })).toEqual(await predict(options));
+});
+
+test('below the command line, no error has a flag written into it', () => {
+  const source = fileURLToPath(new URL('../../src', import.meta.url));
+  const files = readdirSync(source, { recursive: true }).filter((file) => /^(?!cli).*\.ts$/.test(file));
+  const errors = files.flatMap(
+    (file) => readFileSync(join(source, file), 'utf8').match(/new InputError\(.*?\);$/gms) ?? [],
+  );
+  expect(errors.length).toBeGreaterThan(100);
+  expect(errors.filter((error) => /[ '`]--[a-z]/.test(error))).toEqual([]);
 });

@@ -31,9 +31,11 @@ const ROUTER_OPTIONS = underHeading(LIST.heading, {
     parse: listOf(parseRouterPolicy),
     help: POLICY_NAMES.filter((name) => name !== 'belady').join(', '),
   },
+  /** For one router, in entries (`5000`, `10k`) or bytes (`64MiB`). One, an array, or text with commas. */
   size: CONFIGURATION_OPTIONS.size,
   /** One scheme, an array, or text with commas. */
   freshness: { ...CONFIGURATION_OPTIONS.freshness, parse: listOf(parseScheme), help: SCHEME_FORMS },
+  /** Requests left uncounted. Default: none on a trace, enough on a synthetic workload. */
   warmup: CONFIGURATION_OPTIONS.warmup,
   /** The term of `pior`'s leases. Default: 2 s. */
   lease: {
@@ -74,8 +76,7 @@ const FAULT_OPTIONS = underHeading('Faults', {
   restartEvery: { parse: parsePeriod, value: 'time', help: 'mean time between origin restarts (default: never)' },
 });
 
-export const NETWORK_OPTIONS = {
-  ...TOPOLOGY_OPTIONS,
+const TIME_OPTIONS = {
   /** Of each link, each way. Default: the topology file's, or 5 ms. */
   delay: {
     parse: parseDuration,
@@ -83,9 +84,6 @@ export const NETWORK_OPTIONS = {
     help: "of each link, each way (default: the file's, or 5ms)",
     heading: 'Network',
   },
-  ...ROUTER_OPTIONS,
-  ...FAULT_OPTIONS,
-  ...WORKLOAD_OPTIONS,
   /** Simulated time to count, in place of `requests`. */
   duration: {
     parse: parsePeriod,
@@ -93,6 +91,18 @@ export const NETWORK_OPTIONS = {
     help: 'simulated time to count, in place of --requests',
     heading: 'Workload',
   },
+};
+
+export const NETWORK_OPTIONS: typeof TOPOLOGY_OPTIONS &
+  typeof TIME_OPTIONS &
+  typeof ROUTER_OPTIONS &
+  typeof FAULT_OPTIONS &
+  typeof WORKLOAD_OPTIONS = {
+  ...TOPOLOGY_OPTIONS,
+  ...TIME_OPTIONS,
+  ...ROUTER_OPTIONS,
+  ...FAULT_OPTIONS,
+  ...WORKLOAD_OPTIONS,
 };
 
 export interface NetworkOptions extends Given<typeof NETWORK_OPTIONS> {}

@@ -57,9 +57,7 @@ const GOAL_OPTIONS = underHeading('Goal', {
   allCurves: { parse: parseSwitch, default: false, help: 'in --json, give curves for every policy and the limit' },
 });
 
-export const PLAN_OPTIONS = {
-  ...GOAL_OPTIONS,
-  ...CONFIGURATION_OPTIONS,
+const SPACE_OPTIONS = {
   /** The policies to choose from. Default: every real one. */
   policy: { ...LIST, parse: policy.parse, help: `${policy.help} (default: every real one)` },
   /** The sizes to choose from, in entries (`5000`, `10k`) or bytes (`64MiB`). Default: all. */
@@ -74,6 +72,16 @@ export const PLAN_OPTIONS = {
     parse: listOf(parseFamily),
     help: `${freshness.help} (default: all; leave out T or N to have it chosen)`,
   },
+};
+
+export const PLAN_OPTIONS: typeof GOAL_OPTIONS &
+  Omit<typeof CONFIGURATION_OPTIONS, keyof typeof SPACE_OPTIONS> &
+  typeof SPACE_OPTIONS &
+  typeof WORKLOAD_OPTIONS &
+  typeof SWEEP_OPTIONS = {
+  ...GOAL_OPTIONS,
+  ...CONFIGURATION_OPTIONS,
+  ...SPACE_OPTIONS,
   ...WORKLOAD_OPTIONS,
   ...SWEEP_OPTIONS,
 };

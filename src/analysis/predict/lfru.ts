@@ -7,7 +7,9 @@ import { ZipfPopulation } from '../../model/zipf-population.ts';
 import { DEFAULT_RATE, SYNTHETIC_OPTIONS } from '../../trace/source-options.ts';
 
 export const WINDOW_OPTIONS = {
+  /** The number of keys. Default: 100,000. */
   keys: SYNTHETIC_OPTIONS.keys,
+  /** The Zipf exponent. Default: 0.8. */
   zipf: SYNTHETIC_OPTIONS.zipf,
   /** All requests a second. Default: 1,000. */
   rate: { ...SYNTHETIC_OPTIONS.rate, default: DEFAULT_RATE },

@@ -60,8 +60,7 @@ const MODEL_OPTIONS = underHeading('Models', {
   check: { parse: parseSwitch, default: false, help: 'also replay each configuration, and print the error' },
 });
 
-export const PREDICT_OPTIONS = {
-  ...CONFIGURATION_OPTIONS,
+const MODELLED_OPTIONS = {
   /** One, an array, or text with commas. `bound` is the most that any policy can hit under a TTL. */
   policy: { ...CONFIGURATION_OPTIONS.policy, parse: listOf(parseModelledPolicy) },
   /** One scheme, an array, or text with commas. Default: `none`, or with `maxStale` each kind of TTL. */
@@ -70,9 +69,12 @@ export const PREDICT_OPTIONS = {
     parse: listOf(parseAutoScheme),
     help: `${CONFIGURATION_OPTIONS.freshness.help} (default: none)`,
   },
-  ...MODEL_OPTIONS,
-  ...WORKLOAD_OPTIONS,
 };
+
+export const PREDICT_OPTIONS: Omit<typeof CONFIGURATION_OPTIONS, keyof typeof MODELLED_OPTIONS> &
+  typeof MODELLED_OPTIONS &
+  typeof MODEL_OPTIONS &
+  typeof WORKLOAD_OPTIONS = { ...CONFIGURATION_OPTIONS, ...MODELLED_OPTIONS, ...MODEL_OPTIONS, ...WORKLOAD_OPTIONS };
 
 export interface PredictOptions extends Given<typeof PREDICT_OPTIONS> {}
 

@@ -12,6 +12,7 @@ import { type MeasuredChart, measurePanel } from './panels.ts';
 export const REPRODUCE_OPTIONS = {
   /** Figures (`zheng-8`), papers (`zheng`), `all`, or the paths of declarations. */
   name: { parse: oneOrMore(parseText), required: true },
+  /** The most threads to use. Default: one for each core. */
   threads: SWEEP_OPTIONS.threads,
   onProgress: SWEEP_OPTIONS.onProgress,
 } satisfies OptionTable;

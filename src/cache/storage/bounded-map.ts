@@ -1,6 +1,7 @@
 import { grown } from '../../base/arrays.ts';
 import type { Size } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
+import { NEVER } from '../../base/time.ts';
 import { createFreshness } from '../../freshness/create.ts';
 import type { Freshness } from '../../freshness/freshness.ts';
 import { type FreshnessSpec, hasTtl } from '../../freshness/spec.ts';
@@ -15,7 +16,6 @@ export type Missing = typeof MISSING;
 
 /** The simulator's default, so that a policy which draws numbers draws the same ones here. */
 export const SEED = 1;
-const NO_EXPIRY = Number.POSITIVE_INFINITY;
 
 export interface StorageConfig {
   readonly size: Size;
@@ -47,7 +47,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
 
   constructor({ size, policy, scheme }: StorageConfig, clock: Clock) {
     const fixed = hasTtl(scheme) && scheme.ttl !== 'given' && scheme.ttl.unit === 'seconds' ? scheme.ttl : undefined;
-    this.defaultTtl = fixed?.amount ?? NO_EXPIRY;
+    this.defaultTtl = fixed?.amount ?? NEVER;
     // A fixed TTL is given to the scheme key by key, so that any one copy can have another.
     const perKey = fixed && hasTtl(scheme) ? { ...scheme, ttl: 'given' as const } : scheme;
     this.freshness = createFreshness(perKey, { seed: SEED, autoRenewed: 0 });
@@ -105,7 +105,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     if (ttl !== undefined) this.allowOwnTtls();
     const expiry = this.timed
       ? this.freshness.expiryOnFetch(hash, fetched ?? this.now(), ttl ?? this.defaultTtl)
-      : NO_EXPIRY;
+      : NEVER;
     const slot = held === NO_SLOT ? store.add(hash, weight, expiry) : held;
     if (slot === NO_SLOT) return false;
     if (this.timed) store.expiries[slot] = expiry;
@@ -186,6 +186,6 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     if (this.timed) return;
     this.timed = true;
     this.freshness = createFreshness({ text: 'ttl-miss:given', scheme: 'ttl-miss', ttl: 'given' }, { seed: SEED });
-    this.store.expiries = new Float64Array(this.values.length).fill(NO_EXPIRY);
+    this.store.expiries = new Float64Array(this.values.length).fill(NEVER);
   }
 }

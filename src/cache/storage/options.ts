@@ -4,21 +4,14 @@ import type { Given, OptionTable, Parsed } from '../../base/options.ts';
 import { parseSize } from '../../base/quantities.ts';
 import { quote } from '../../base/text.ts';
 import type { FreshnessSpec } from '../../freshness/spec.ts';
-import { parsePolicy } from '../../policy/catalog.ts';
-import type { PolicyFactory } from '../../policy/policy.ts';
+import { parseRealPolicy } from '../../policy/catalog.ts';
 import type { StorageConfig } from './bounded-map.ts';
-
-function parseLivePolicy(value: Parameters<typeof parsePolicy>[0], name: string): PolicyFactory {
-  const policy = parsePolicy(value, name);
-  if (!policy.isLimit) return policy.create;
-  throw new InputError(`${name}: ${policy.name} needs knowledge that no real cache has; use another, such as s3fifo.`);
-}
 
 export const STORAGE_OPTIONS = {
   /** In entries (`5000`, `'10k'`) or, with `sizeOf`, in bytes (`'64MiB'`). Default: 10,000 entries. */
   size: { parse: parseSize, default: 10_000 },
   /** Which entry goes when the cache is full. Default: `'lru'`. */
-  policy: { parse: parseLivePolicy, default: 'lru' },
+  policy: { parse: parseRealPolicy, default: 'lru' },
 } satisfies OptionTable;
 
 // Extend this, since a table that is spread into another loses its comments in the published types.
@@ -31,7 +24,7 @@ export function storageConfig(
   if (size.unit === 'bytes' && !sizeOf) {
     throw new InputError('A size in bytes needs sizeOf, a function that returns the bytes of a value.');
   }
-  return { size, policy, scheme };
+  return { size, policy: policy.create, scheme };
 }
 
 /** The weight of a value for which `sizeOf` returned this. */

@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { type Given, type OptionTable, type Parsed, parseOptions, parseText } from '../../base/options.ts';
 import { parseChoice } from '../../base/quantities.ts';
+import { FIRST_LINE } from '../../trace/version.ts';
 import type { Telemetry } from './telemetry.ts';
 
 /** A Node writable is one. */
@@ -62,7 +63,7 @@ export class Recorder {
     this.epochSeconds = epochSeconds;
     this.telemetry = telemetry;
     sink.on?.('error', (error) => this.fail(error));
-    this.append(`# unstale trace, version 1\ntime,op,key${sized ? ',size' : ''}\n`);
+    this.append(`${FIRST_LINE}time,op,key${sized ? ',size' : ''}\n`);
   }
 
   request(key: string, bytes?: number): void {

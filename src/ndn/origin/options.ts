@@ -5,7 +5,7 @@ import { type Given, type OptionTable, type Parsed, parseOptions } from '../../b
 import { parseBytes, parseCount, parseDuration } from '../../base/quantities.ts';
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
-import { ORIGIN_ADDRESS, periodFrom, SERVICE_OPTIONS, type Service, type ServiceStats } from '../service.ts';
+import { LISTEN, ORIGIN_ADDRESS, periodFrom, SERVICE_OPTIONS, type Service, type ServiceStats } from '../service.ts';
 import { parseName } from '../wire/name.ts';
 
 /** As many as a router holds by default. */
@@ -28,7 +28,7 @@ function parseScheme(freshness: string, name: string): { readonly published: num
   return { published: count === 'auto' ? AUTO_PUBLISHED : parseCount(count, `${name} pior`, 0, 1e6) };
 }
 
-export const ORIGIN_OPTIONS = {
+const OWN_OPTIONS = {
   /** The folder to serve. */
   dir: { parse: parseFolder, required: true, value: 'folder', help: 'the folder to serve' },
   /** The name under which its files appear, such as `/demo`. */
@@ -58,9 +58,11 @@ export const ORIGIN_OPTIONS = {
     value: 'bytes',
     help: 'for the files being served, and so the largest file',
   },
-  ...SERVICE_OPTIONS,
-  listen: { ...SERVICE_OPTIONS.listen, default: ORIGIN_ADDRESS },
+  /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
+  listen: { ...LISTEN, default: ORIGIN_ADDRESS },
 } satisfies OptionTable;
+
+export const ORIGIN_OPTIONS: typeof OWN_OPTIONS & typeof SERVICE_OPTIONS = { ...OWN_OPTIONS, ...SERVICE_OPTIONS };
 
 export interface OriginOptions extends Given<typeof ORIGIN_OPTIONS> {}
 

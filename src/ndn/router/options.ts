@@ -3,11 +3,11 @@ import { parseSize } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
 import type { RouterConfig } from '../../network/protocol/router.ts';
 import { parseRealPolicy } from '../../policy/catalog.ts';
-import { ROUTER_ADDRESS, SERVICE_OPTIONS, type Service, type ServiceStats, uniqueId } from '../service.ts';
+import { LISTEN, ROUTER_ADDRESS, SERVICE_OPTIONS, type Service, type ServiceStats, uniqueId } from '../service.ts';
 import { LONGEST_PATH } from '../wire/pior-header.ts';
 import { parseRoutes } from './routes.ts';
 
-export const ROUTER_OPTIONS = {
+const OWN_OPTIONS = {
   /** `PREFIX=ADDRESS`, or several. The longest prefix that matches a name wins. */
   route: {
     parse: parseRoutes,
@@ -27,9 +27,11 @@ export const ROUTER_OPTIONS = {
   },
   /** Interests that may wait in the PIT. Default: 16k. */
   maxPending: { parse: countFrom(1), default: '16k', value: 'count', help: 'Interests that may wait for an answer' },
-  ...SERVICE_OPTIONS,
-  listen: { ...SERVICE_OPTIONS.listen, default: ROUTER_ADDRESS },
+  /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
+  listen: { ...LISTEN, default: ROUTER_ADDRESS },
 } satisfies OptionTable;
+
+export const ROUTER_OPTIONS: typeof OWN_OPTIONS & typeof SERVICE_OPTIONS = { ...OWN_OPTIONS, ...SERVICE_OPTIONS };
 
 export interface RouterOptions extends Given<typeof ROUTER_OPTIONS> {}
 

@@ -8,9 +8,9 @@ import type { TextSample } from '../sample.ts';
 import { RenamingSplitter } from '../tables/delimited.ts';
 import type { Cells } from '../tables/table.ts';
 import { tableParser } from '../tables/table-parser.ts';
+import { TRACE_VERSION } from '../version.ts';
 import type { FileParser } from './format.ts';
 
-const VERSION = 1;
 const NAMES = ['time', 'op', 'key', 'size', 'ttl'];
 const THINNED =
   'it holds only the first update after each request, so pushes and the origin load of renew are undercounted.';
@@ -43,9 +43,9 @@ export function recognises({ text }: TextSample): boolean {
 export function open(sample: TextSample, options: ReadOptions): Promise<FileParser> {
   const checkVersion = (text: string): boolean => {
     const version = VERSION_LINE.exec(text)?.[1];
-    if (version === undefined || Number(version) <= VERSION) return version !== undefined;
+    if (version === undefined || Number(version) <= TRACE_VERSION) return version !== undefined;
     throw new InputError(
-      `${sample.input.name}: it is a trace of version ${version}, and this release reads up to ${VERSION}; upgrade unstale.`,
+      `${sample.input.name}: it is a trace of version ${version}, and this release reads up to ${TRACE_VERSION}; upgrade unstale.`,
     );
   };
   checkVersion(sample.text);
