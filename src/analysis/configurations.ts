@@ -4,7 +4,7 @@ import { formatCount } from '../base/format.ts';
 import { countFrom, listOf, underHeading } from '../base/options.ts';
 import { parseSize, type Size } from '../base/quantities.ts';
 import { named } from '../base/spelling.ts';
-import { FRESHNESS_FORMS, type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import { FRESHNESS_FORMS, type FreshnessSpec, parseFreshness, timerOf } from '../freshness/spec.ts';
 import { POLICY_NAMES, parsePolicy } from '../policy/catalog.ts';
 import type { Columns } from '../workload/batch.ts';
 
@@ -72,7 +72,9 @@ export function refuseGivenTtls(scheme: string): never {
 /** Refuses a size or a scheme that needs a column which the workload lacks. */
 export function checkColumns(sizes: readonly Size[], schemes: readonly FreshnessSpec[], columns: Columns): void {
   checkSizes(sizes, columns);
-  for (const { text, ttl } of schemes.filter(hasTtl)) {
+  for (const scheme of schemes) {
+    const [text, ttl] = [scheme.text, timerOf(scheme)?.ttl];
+    if (ttl === undefined) continue;
     if (ttl === 'given' && !columns.ttls) refuseGivenTtls(text);
     if (!columns.times && (ttl === 'given' || ttl.unit === 'seconds')) {
       throw new InputError(

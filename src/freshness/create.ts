@@ -3,6 +3,7 @@ import { Freshness } from './freshness.ts';
 import { Reactive, Remove, Renew, RenewKnownTop, RenewLearnedTop } from './invalidation.ts';
 import type { FreshnessSpec } from './spec.ts';
 import { TtlMiss, TtlPeriodic, TtlRequest } from './ttl.ts';
+import { WithTimer } from './with-timer.ts';
 
 export interface FreshnessContext {
   readonly seed: number;
@@ -12,8 +13,7 @@ export interface FreshnessContext {
   readonly autoRenewed?: number;
 }
 
-/** The scheme for one cache. */
-export function createFreshness(spec: FreshnessSpec, { seed, rankOf, autoRenewed }: FreshnessContext): Freshness {
+function createSingle(spec: FreshnessSpec, { seed, rankOf, autoRenewed }: FreshnessContext): Freshness {
   switch (spec.scheme) {
     case 'none':
       return new Freshness();
@@ -35,4 +35,10 @@ export function createFreshness(spec: FreshnessSpec, { seed, rankOf, autoRenewed
       return rankOf ? new RenewKnownTop(renewed, rankOf) : new RenewLearnedTop(renewed);
     }
   }
+}
+
+/** The scheme for one cache. */
+export function createFreshness(spec: FreshnessSpec, context: FreshnessContext): Freshness {
+  const scheme = createSingle(spec, context);
+  return spec.timer ? new WithTimer(scheme, createSingle({ text: spec.text, ...spec.timer }, context)) : scheme;
 }

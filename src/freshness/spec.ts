@@ -13,16 +13,21 @@ export interface TtlSpec {
   readonly ttl: Ttl | 'given';
 }
 
-export type FreshnessSpec = { /** As it was typed. */ readonly text: string } & (
+type Invalidation =
   | { readonly scheme: (typeof PLAIN_SCHEMES)[number] }
-  | TtlSpec
-  | { readonly scheme: 'renew-top'; readonly renewed: number | 'auto' }
-);
+  | { readonly scheme: 'renew-top'; readonly renewed: number | 'auto' };
+
+export type FreshnessSpec = {
+  /** As it was typed. */
+  readonly text: string;
+  /** The timer that an invalidation scheme has as well, as in `remove+ttl-miss:1h`. */
+  readonly timer?: TtlSpec;
+} & (Invalidation | TtlSpec);
 
 export const FRESHNESS_FORMS =
-  'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, reactive, remove, renew, renew-top:N or renew-top:auto';
+  'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, reactive, remove, renew, renew-top:N, renew-top:auto, or a pair such as remove+ttl-miss:T';
 
-export function parseFreshness(value: string, option = 'freshness'): FreshnessSpec {
+function parseSingle(value: string, option: string): FreshnessSpec {
   const text = String(value).trim();
   const [name, ...rest] = text.split(':').map((part) => part.trim().toLowerCase());
   const argument = rest.join(':');
@@ -41,6 +46,27 @@ export function parseFreshness(value: string, option = 'freshness'): FreshnessSp
   throw new InputError(`${option}: ${quote(value)} is not a freshness scheme; use ${FRESHNESS_FORMS}.`);
 }
 
+export function parseFreshness(value: string, option = 'freshness'): FreshnessSpec {
+  // A plus before a digit belongs to a number.
+  const parts = String(value)
+    .split(/\+(?=\s*[a-z])/i)
+    .map((part) => parseSingle(part, option));
+  if (parts.length === 1) return parts[0];
+  const [invalidation, timer] = [parts.find(neverStale), parts.find(hasTtl)];
+  if (parts.length > 2 || !invalidation || !timer) {
+    throw new InputError(
+      `${option}: ${quote(value)} must join one invalidation scheme and one timer, as in remove+ttl-miss:1h.`,
+    );
+  }
+  return { ...invalidation, text: value.trim(), timer: { scheme: timer.scheme, ttl: timer.ttl } };
+}
+
+/** The scheme's timer, whether that is all of it or goes with invalidation. */
+export function timerOf(spec: FreshnessSpec): TtlSpec | undefined {
+  return hasTtl(spec) ? spec : spec.timer;
+}
+
+/** Whether a timer is all that the scheme has. */
 export function hasTtl(spec: FreshnessSpec): spec is FreshnessSpec & TtlSpec {
   return 'ttl' in spec;
 }

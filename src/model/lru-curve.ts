@@ -4,7 +4,7 @@ import { firstIndex } from '../base/arrays.ts';
 import { ABSENT, IntMap } from '../base/int-map.ts';
 import { deriveSeed, fixedUniform } from '../base/random.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, REQUEST, UPDATE } from '../workload/batch.ts';
 import { meanInterval } from '../workload/update-interval.ts';
 import { type TimelineSpec, UpdateTimeline } from '../workload/update-timeline.ts';
 import { DepthCounts } from './depth-counts.ts';
@@ -44,7 +44,8 @@ export interface CurveCounts {
 }
 
 /** Whether LRU's order, and which copies are valid, are the same at every size under this scheme. */
-export function hasCurve({ scheme }: FreshnessSpec): boolean {
+export function hasCurve({ scheme, timer }: FreshnessSpec): boolean {
+  if (timer) return false;
   return scheme === 'none' || scheme === 'renew' || scheme === 'reactive' || scheme === 'ttl-request';
 }
 
@@ -72,6 +73,8 @@ export class LruCurve {
   private sampledRequests = 0;
   private sampledBytes = 0;
   private bytesRequested = 0;
+  /** Among all keys: the counted requests that no cache may answer. */
+  private readonly passed = { requests: 0, bytes: 0 };
   private start = 0;
 
   constructor(options: LruCurveOptions) {
@@ -96,27 +99,29 @@ export class LruCurve {
       reuse.seconds = times ? times[index] : 0;
       reuse.bytes = sizes ? sizes[index] : 0;
       reuse.counted = reuse.requests >= warmup;
-      if (isRequest) {
+      if (kinds[index] !== UPDATE) {
         if (++reuse.requests === warmup) this.start = reuse.seconds;
         if (reuse.counted) this.bytesRequested += reuse.bytes;
         reuse.givenTtl = ttls ? ttls[index] : Number.POSITIVE_INFINITY;
-        if (reuse.key !== ABSENT) this.request(curves);
+        if (!isRequest) this.pass();
+        else if (reuse.key !== ABSENT) this.request(curves);
       } else if (reuse.key !== ABSENT) this.update(curves, keys[index]);
     }
   }
 
   /** For one of the schemes, and any size in entries or one of the sizes in bytes. */
   countsAt({ text, scheme }: FreshnessSpec, size: number): CurveCounts {
-    const { sampledShare: share, reuse } = this;
+    const { sampledShare: share, reuse, passed } = this;
     const curve = this.curves.get(text) as SchemeCurve;
     const level = this.byteSizes ? this.byteSizes.indexOf(size) : Math.round(size * share);
     const requests = Math.max(0, reuse.requests - this.warmup);
     const seconds = reuse.seconds - this.start;
     // A sample has too many or too few of the hottest keys. Those rarely miss, so its misses are what it measures well.
     const found = this.found.upTo(level);
-    const scale = found > 0 ? Math.max(0, requests - (this.sampledRequests - found) / share) / found : 0;
+    const scale =
+      found > 0 ? Math.max(0, requests - passed.requests - (this.sampledRequests - found) / share) / found : 0;
     const hits = curve.hits.upTo(level) * scale;
-    const bytesMissed = (this.sampledBytes - curve.bytesHit.upTo(level)) / share;
+    const bytesMissed = (this.sampledBytes - curve.bytesHit.upTo(level)) / share + passed.bytes;
     const copySeconds = this.arrivals.upTo(level) * seconds - this.arrivalTimes.upTo(level);
     return {
       requests,
@@ -141,6 +146,12 @@ export class LruCurve {
     const { byteSizes, sampledShare } = this;
     if (!byteSizes || depth === NOWHERE) return depth;
     return firstIndex(byteSizes.length, (index) => depth <= byteSizes[index] * sampledShare);
+  }
+
+  private pass(): void {
+    if (!this.reuse.counted) return;
+    this.passed.requests++;
+    this.passed.bytes += this.reuse.bytes;
   }
 
   private request(curves: readonly SchemeCurve[]): void {

@@ -1,7 +1,7 @@
 // Hasslinger et al., Eq. 4: a static cache under a periodic reset, for any sequence of requests. Each of its keys
 // misses once in every period that has a request for it. All keys' periods start together, at the trace's start.
 import type { Ttl } from '../base/quantities.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, PASS, UPDATE } from '../workload/batch.ts';
 import type { CurveCounts } from './lru-curve.ts';
 
 /** `requestsByKey` chooses the keys. The first `warmup` requests are left uncounted. */
@@ -21,7 +21,7 @@ export function countPeriodicHits(
   for (const { length, keys, kinds, times, sizes } of events) {
     for (let index = 0; index < length; index++) {
       const key = keys[index];
-      if (kinds[index] !== REQUEST) {
+      if (kinds[index] === UPDATE) {
         outdated[key] = 1;
         continue;
       }
@@ -29,7 +29,7 @@ export function countPeriodicHits(
       if (++requests === warmup) start = times?.[index] ?? 0;
       const bytes = sizes && requests > warmup ? sizes[index] : 0;
       counts.bytesRequested += bytes;
-      if (Number.isNaN(fetchedIn[key])) continue;
+      if (kinds[index] === PASS || Number.isNaN(fetchedIn[key])) continue;
       if (ttl.amount === 0 || fetchedIn[key] !== Math.floor(periods)) {
         fetchedIn[key] = Math.floor(periods);
         outdated[key] = 0;

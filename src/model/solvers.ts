@@ -43,7 +43,8 @@ function publishedSolver(policy: string, freshness: FreshnessSpec): Solver | und
 }
 
 export function solverFor(policy: string, freshness: FreshnessSpec, model: ModelName): Solver | undefined {
-  const { scheme } = freshness;
+  const { scheme, timer } = freshness;
+  if (timer) return undefined;
   if (model === 'default' || model === 'paper') {
     if (policy === 'bound') return neverStale(freshness) ? undefined : solveBound;
     if (model === 'paper') return publishedSolver(policy, freshness);

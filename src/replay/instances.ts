@@ -1,5 +1,5 @@
 import { Random } from '../base/random.ts';
-import { type Batch, copyEvent, createBatch, REQUEST } from '../workload/batch.ts';
+import { type Batch, copyEvent, createBatch, UPDATE } from '../workload/batch.ts';
 
 /** Shares requests among instances at random. Every instance hears of every update. */
 export class InstanceRouter {
@@ -23,7 +23,7 @@ export class InstanceRouter {
     const { share, routes } = this;
     const everyone = -1;
     for (let index = start; index < end; index++) {
-      routes[index] = batch.kinds[index] === REQUEST ? this.random.below(this.instances) : everyone;
+      routes[index] = batch.kinds[index] === UPDATE ? everyone : this.random.below(this.instances);
     }
     share.keyLimit = batch.keyLimit;
     for (let instance = 0; instance < this.instances; instance++) {

@@ -3,7 +3,7 @@ import { createFreshness } from '../freshness/create.ts';
 import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
 import { parsePolicy } from '../policy/catalog.ts';
 import type { Foresight } from '../policy/policy.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, UPDATE } from '../workload/batch.ts';
 import { NextRequests } from '../workload/next-requests.ts';
 import { UpdateTimeline } from '../workload/update-timeline.ts';
 import type { Hints } from '../workload/workload.ts';
@@ -119,7 +119,7 @@ export class Replay {
 function afterRequests({ length, kinds }: Batch, start: number, requests: number): number {
   if (requests > length - start) return length;
   let end = start;
-  for (let left = requests; left > 0 && end < length; end++) if (kinds[end] === REQUEST) left--;
+  for (let left = requests; left > 0 && end < length; end++) if (kinds[end] !== UPDATE) left--;
   return end;
 }
 

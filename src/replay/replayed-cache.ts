@@ -3,7 +3,7 @@ import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';
 import { NO_SLOT } from '../policy/policy.ts';
 import { Store, type StoreOptions, type StoreOwner } from '../policy/store.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, PASS, UPDATE } from '../workload/batch.ts';
 import type { UpdateTimeline } from '../workload/update-timeline.ts';
 import { HiddenPushes } from './hidden-pushes.ts';
 import { Tally } from './tally.ts';
@@ -64,13 +64,15 @@ export class ReplayedCache implements StoreOwner {
       const slot = slots[key] - 1;
       const size = sizes === undefined ? 0 : sizes[index];
       if (tracksTime) this.time = (times as Float64Array)[index];
-      if (kinds[index] !== REQUEST) {
+      const kind = kinds[index];
+      if (kind === UPDATE) {
         if (slot !== NO_SLOT) this.update(slot, key, size);
         continue;
       }
 
       this.requests++;
       bytesRequested += size;
+      if (kind === PASS) continue;
       if (learns) freshness.observe(key);
       let valid = slot !== NO_SLOT;
       let expiry = NEVER;
@@ -78,7 +80,7 @@ export class ReplayedCache implements StoreOwner {
         const now = clock === undefined ? this.requests : clock[index];
         const ttl = ttls === undefined ? NEVER : ttls[index];
         store.now = now;
-        valid &&= now < store.expiries[slot];
+        valid &&= now < store.expiries[slot] && !(revalidates && this.outdated[slot] === 1);
         expiry = valid ? freshness.expiryOnHit(store.expiries[slot], now, ttl) : freshness.expiryOnFetch(key, now, ttl);
         if (slot !== NO_SLOT) store.expiries[slot] = expiry;
       }

@@ -1,7 +1,7 @@
 // From a user's options to a source of events.
 import { InputError } from '../base/errors.ts';
 import { named } from '../base/spelling.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, UPDATE } from '../workload/batch.ts';
 import { withDrawnUpdates } from '../workload/drawn-updates.ts';
 import { timelineOf } from '../workload/synthetic.ts';
 import type { CatalogPopularity, Traffic } from '../workload/traffic.ts';
@@ -91,7 +91,7 @@ function withEvenTimes(workload: Workload, rate: number): Workload {
       for await (const batch of workload.batches()) {
         if (times.length < batch.length) times = new Float64Array(batch.keys.length);
         for (let index = 0; index < batch.length; index++) {
-          if (batch.kinds[index] === REQUEST) requests++;
+          if (batch.kinds[index] !== UPDATE) requests++;
           times[index] = requests / rate;
         }
         yield { ...batch, times } satisfies Batch;

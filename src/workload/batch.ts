@@ -1,5 +1,7 @@
 export const REQUEST = 0;
 export const UPDATE = 1;
+/** A request whose answer no shared cache may keep. It counts, always misses, and leaves the cache as it was. */
+export const PASS = 2;
 
 export const BATCH_EVENTS = 32_768;
 
@@ -17,7 +19,7 @@ export interface Batch {
   keyLimit: number;
   /** Small integers from 0. */
   readonly keys: Int32Array;
-  /** `REQUEST` or `UPDATE`. */
+  /** `REQUEST`, `UPDATE` or `PASS`. */
   readonly kinds: Uint8Array;
   /** Seconds since the workload began, never decreasing. Epoch values would lose the digits that TTLs compare. */
   readonly times: Float64Array | undefined;

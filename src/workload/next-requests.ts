@@ -1,5 +1,5 @@
 import { withRoom } from '../base/arrays.ts';
-import { type Batch, REQUEST } from './batch.ts';
+import { type Batch, PASS, REQUEST } from './batch.ts';
 
 /** For each request to one cache, the next one that its copy could answer. */
 export class NextRequests {
@@ -22,7 +22,8 @@ export class NextRequests {
       if (kinds[index] === REQUEST) {
         following[latest[key]] = ++this.requests;
         latest[key] = this.requests;
-      } else if (this.updatesEndCopies) latest[key] = 0;
+      } else if (kinds[index] === PASS) this.requests++;
+      else if (this.updatesEndCopies) latest[key] = 0;
     }
   }
 

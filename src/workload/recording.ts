@@ -1,4 +1,4 @@
-import { type Batch, type Columns, REQUEST } from './batch.ts';
+import { type Batch, type Columns, PASS, UPDATE } from './batch.ts';
 import { packBatch, packedBytes, unpackBatch } from './packed-batch.ts';
 import { openTemporary, readTemporary, removeTemporary, type TemporaryFile, writeTemporary } from './temporary-file.ts';
 import type { Hints, Workload } from './workload.ts';
@@ -20,6 +20,8 @@ export interface Recording {
   readonly hints: Hints;
   readonly keyLimit: number;
   readonly requests: number;
+  /** Those of the requests that no cache may answer. */
+  readonly passes: number;
   readonly events: number;
   /** The time of the last event, or 0. */
   readonly seconds: number;
@@ -29,10 +31,10 @@ export interface Recording {
   readonly overflow: TemporaryFile | undefined;
 }
 
-function countRequests({ length, kinds }: Batch): number {
-  let requests = 0;
-  for (let index = 0; index < length; index++) if (kinds[index] === REQUEST) requests++;
-  return requests;
+function countOf(kind: number, { length, kinds }: Batch): number {
+  let count = 0;
+  for (let index = 0; index < length; index++) if (kinds[index] === kind) count++;
+  return count;
 }
 
 /** Reads a workload to its end. Pass the result to `discard` when it has served. */
@@ -42,7 +44,7 @@ export async function record(
 ): Promise<Recording> {
   const { columns } = workload;
   const chunks: Chunk[] = [];
-  const totals = { keyLimit: 0, requests: 0, events: 0, seconds: 0 };
+  const totals = { keyLimit: 0, requests: 0, passes: 0, events: 0, seconds: 0 };
   let overflow: TemporaryFile | undefined;
   let scratch = new Uint8Array(0);
   let written = 0;
@@ -52,7 +54,8 @@ export async function record(
       await onBatch?.();
       if (length === 0) continue;
       totals.keyLimit = batch.keyLimit;
-      totals.requests += countRequests(batch);
+      totals.requests += length - countOf(UPDATE, batch);
+      totals.passes += countOf(PASS, batch);
       totals.events += length;
       totals.seconds = batch.times?.[length - 1] ?? 0;
       const bytes = packedBytes(columns, length);

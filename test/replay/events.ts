@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { replayAll } from '../../src/replay/replay.ts';
-import { createBatch, REQUEST, UPDATE } from '../../src/workload/batch.ts';
+import { createBatch, PASS, REQUEST, UPDATE } from '../../src/workload/batch.ts';
 
 /** Few keys and whole seconds, so that evictions, ties and ages of exactly the TTL are all common. */
 export const eventLists = fc
@@ -9,6 +9,7 @@ export const eventLists = fc
       pause: fc.nat(2),
       key: fc.nat(9),
       update: fc.nat(3).map((draw) => draw === 0),
+      pass: fc.nat(9).map((draw) => draw === 9),
       size: fc.integer({ min: 1, max: 9 }),
     }),
     { minLength: 20, maxLength: 150, size: 'max' },
@@ -23,10 +24,10 @@ export function batchesOf(events, length = 7) {
   for (let start = 0; start < events.length; start += length) {
     const batch = createBatch({ times: true, sizes: true, ttls: true }, length);
     batch.keyLimit = 1 + Math.max(...events.slice(0, start + length).map(({ key }) => key));
-    for (const { time, key, update, size = 1, ttl = Infinity } of events.slice(start, start + length)) {
+    for (const { time, key, update, pass, size = 1, ttl = Infinity } of events.slice(start, start + length)) {
       const at = batch.length++;
       [batch.times[at], batch.keys[at], batch.sizes[at], batch.ttls[at]] = [time, key, size, ttl];
-      batch.kinds[at] = update ? UPDATE : REQUEST;
+      batch.kinds[at] = update ? UPDATE : pass ? PASS : REQUEST;
     }
     batches.push(batch);
   }

@@ -36,6 +36,32 @@ test.each(['none', 'reactive', 'remove', 'renew', 'renew-top', 'ttl-miss', 'ttl-
   },
 );
 
+test.each([
+  ['remove', 'ttl-miss'],
+  ['remove', 'ttl-request'],
+  ['reactive', 'ttl-miss'],
+  ['renew', 'ttl-miss'],
+  ['renew-top', 'ttl-request'],
+])('%s with %s counts what a naive cache counts', (scheme, timer) => {
+  const property = fc.property(eventLists, room, fc.nat(12), (events, space, ttl) => {
+    const freshness = `${scheme === 'renew-top' ? 'renew-top:4' : scheme}+${timer}:${ttl}s`;
+    expect(replayEvents(events, { ...space, freshness, hints: { ranks: 'keys' } })).toMatchObject(
+      naiveReplay(events, { ...space, policy: 'lru', scheme, timer, ttl, renews: (key) => key < 4 }),
+    );
+  });
+  fc.assert(property, { numRuns: 100 });
+});
+
+test.each(['none+ttl-miss:1s', 'remove+renew', 'ttl-miss:1s+ttl-request:1s', 'remove+renew+ttl-miss:1s'])(
+  '%s is no pair of schemes',
+  (freshness) => expect(() => replayEvents([], { freshness })).toThrow('one invalidation scheme and one timer'),
+);
+
+test('belady looks past the requests that pass by the cache', () => {
+  const events = [get(0, 0), get(0, 9, { pass: true }), get(0, 1), get(0, 2), get(0, 1, { pass: true }), get(0, 0)];
+  expect(replayEvents(events, { policy: 'belady', capacity: 2 })).toMatchObject({ requests: 6, hits: 1 });
+});
+
 test.each(POLICY_NAMES)('the four invalidation schemes never serve a stale hit under %s', (policy) => {
   let staleWithoutThem = 0;
   const property = fc.property(eventLists, room, fc.integer({ min: 1, max: 3 }), (events, space, instances) => {

@@ -1,7 +1,10 @@
 // The rules of the manual, written as plainly as possible and sharing no code with the engine.
 
-/** Events are `{ time, key, update, size }`. `renews` says whether an update replaces a key's copy. */
-export function naiveReplay(events, { policy, capacity, bytes, scheme, ttl, ttlInRequests, warmup = 0, renews }) {
+/** Events are `{ time, key, update, pass, size }`. `renews` says whether an update replaces a key's copy. */
+export function naiveReplay(
+  events,
+  { policy, capacity, bytes, scheme, timer = scheme, ttl, ttlInRequests, warmup = 0, renews },
+) {
   let held = [];
   const versions = new Map();
   const counts = { requests: 0, hits: 0, staleHits: 0, pushes: 0, signals: 0 };
@@ -14,7 +17,7 @@ export function naiveReplay(events, { policy, capacity, bytes, scheme, ttl, ttlI
     while (used() > capacity) held.shift();
   };
 
-  for (const { time, key, update, size } of events) {
+  for (const { time, key, update, pass, size } of events) {
     const copy = held.find((each) => each.key === key);
     const count = (field) => {
       if (requests >= warmup + (update ? 0 : 1)) counts[field]++;
@@ -35,6 +38,7 @@ export function naiveReplay(events, { policy, capacity, bytes, scheme, ttl, ttlI
 
     requests++;
     count('requests');
+    if (pass) continue;
     const now = ttlInRequests ? requests : time;
     const version = versions.get(key) ?? 0;
     if (!copy) {
@@ -45,7 +49,7 @@ export function naiveReplay(events, { policy, capacity, bytes, scheme, ttl, ttlI
     }
     if (policy === 'lru') held = [...held.filter((other) => other !== copy), copy];
     const age = now - copy.since;
-    const expired = scheme.startsWith('ttl') && (ttlInRequests ? age > ttl : age >= ttl);
+    const expired = timer.startsWith('ttl') && (ttlInRequests ? age > ttl : age >= ttl);
     if (expired || (scheme === 'reactive' && copy.version !== version)) {
       Object.assign(copy, { version, since: now });
       resize(copy, size);
@@ -54,7 +58,7 @@ export function naiveReplay(events, { policy, capacity, bytes, scheme, ttl, ttlI
     count('hits');
     if (copy.version !== version) count('staleHits');
     if (scheme === 'reactive') count('signals');
-    if (scheme === 'ttl-request') copy.since = now;
+    if (timer === 'ttl-request') copy.since = now;
   }
   return counts;
 }

@@ -79,7 +79,7 @@ export function renewedOf(row: Row): number | undefined {
 }
 
 export function isNeverStale(row: Row): boolean {
-  return ['reactive', 'remove', 'renew', 'renew-top'].includes(kindOf(row));
+  return ['reactive', 'remove', 'renew', 'renew-top'].some((name) => kindOf(row).split('+').includes(name));
 }
 
 /** Names rows by the fields in which they differ. */
