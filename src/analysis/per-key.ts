@@ -1,7 +1,7 @@
 // A replay's figures for each of the most popular keys.
 import { rankLookup } from '../replay/foresight.ts';
-import { Replay } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import { startReplay } from '../server/servers.ts';
 import { copyEvent, createBatch, REQUEST } from '../workload/batch.ts';
 import { play, type Recording } from '../workload/recording.ts';
 
@@ -23,7 +23,7 @@ export function replayPerKey(setup: ReplaySetup, recording: Recording, count: nu
   // Only pushes need the timeline, and it makes each reading slow.
   const hints = { ...recording.hints, timeline: undefined };
   const rankOf = rankLookup(() => hints) as (key: number) => number;
-  const replay = new Replay(
+  const replay = startReplay(
     setup,
     () => hints,
     () => play(recording),

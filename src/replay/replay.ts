@@ -22,6 +22,16 @@ export interface ReplayOutcome {
 /** Reads all the events from the start, for a policy that looks ahead. */
 export type Preview = () => Iterable<Batch>;
 
+/** What a replay asks of a cache. */
+export interface EventCache {
+  /** Requests so far. */
+  readonly requests: number;
+  /** Runs the batch's events from `start` up to `end`. */
+  run(batch: Batch, start: number, end: number): void;
+  /** Everything from the start up to this time, which is no earlier than the last event. */
+  tally(time: number): Tally;
+}
+
 function readNextRequests(setup: ReplaySetup, scheme: FreshnessSpec, preview: Preview): NextRequests[] {
   const updatesEndCopies = scheme.scheme === 'remove' || scheme.scheme === 'reactive';
   const tables = Array.from({ length: setup.instances }, () => new NextRequests(updatesEndCopies));
@@ -64,7 +74,7 @@ function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview)
 /** Runs events through one configuration, and counts those after the warm-up. */
 export class Replay {
   private readonly setup: ReplaySetup;
-  private readonly caches: ReplayedCache[];
+  private readonly caches: readonly EventCache[];
   private readonly router: InstanceRouter;
   /** The request counts at which a tally is still to be taken, the soonest first. */
   private readonly stops: number[];
@@ -72,10 +82,12 @@ export class Replay {
   private readonly end: number;
   private time = 0;
 
-  constructor(setup: ReplaySetup, hints: () => Hints, preview?: Preview) {
+  /** `caches`, one for each instance, take the place of ours. A setup with a server needs them. */
+  constructor(setup: ReplaySetup, hints: () => Hints, preview?: Preview, caches?: readonly EventCache[]) {
+    if (setup.server && !caches) throw new Error(`A replay for ${setup.server.name} was started without its model.`);
     const { warmup, midpoint = 0, requests = Number.POSITIVE_INFINITY } = setup;
     this.setup = setup;
-    this.caches = createCaches(setup, hints, preview);
+    this.caches = caches ?? createCaches(setup, hints, preview);
     this.router = new InstanceRouter(setup.instances, setup.seed);
     this.end = warmup + requests;
     this.stops = [...new Set([warmup, warmup + midpoint, this.end])].filter((stop) => stop > 0);
@@ -124,8 +136,13 @@ function afterRequests({ length, kinds }: Batch, start: number, requests: number
 }
 
 /** A whole replay of events that can be read more than once. */
-export function replayAll(setup: ReplaySetup, hints: Hints, events: Preview): ReplayOutcome {
-  const replay = new Replay(setup, () => hints, events);
+export function replayAll(
+  setup: ReplaySetup,
+  hints: Hints,
+  events: Preview,
+  caches?: readonly EventCache[],
+): ReplayOutcome {
+  const replay = new Replay(setup, () => hints, events, caches);
   for (const batch of events()) {
     replay.feed(batch);
     if (replay.done) break;

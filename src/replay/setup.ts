@@ -1,5 +1,12 @@
 import type { Size } from '../base/quantities.ts';
 
+/** Somebody else's cache, whose model takes the place of ours. */
+export interface ServerSetup {
+  readonly name: 'nginx' | 'varnish' | 'redis' | 'cdn';
+  /** Servers store each entry's key, and a replay knows keys only by number. */
+  readonly meanKeyBytes: number;
+}
+
 /** One replay, as plain data that a thread or another machine can be sent. */
 export interface ReplaySetup {
   readonly policy: string;
@@ -16,4 +23,6 @@ export interface ReplaySetup {
   readonly requests?: number;
   /** Also tally the counted requests up to this many. */
   readonly midpoint?: number;
+  /** With a server, `policy` is one of its own, and `size` is its own setting in bytes. */
+  readonly server?: ServerSetup;
 }

@@ -1,5 +1,6 @@
-import { type ReplayOutcome, replayAll } from '../replay/replay.ts';
+import type { ReplayOutcome } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import { replaySetup } from '../server/servers.ts';
 import { play, type Recording } from '../workload/recording.ts';
 
 export interface Job {
@@ -8,5 +9,5 @@ export interface Job {
 }
 
 export function runJob({ recording, setup }: Job): ReplayOutcome {
-  return replayAll(setup, recording.hints, () => play(recording));
+  return replaySetup(setup, recording.hints, () => play(recording));
 }

@@ -2,8 +2,9 @@
 import { on } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { Replay, type ReplayOutcome } from '../replay/replay.ts';
+import type { ReplayOutcome } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import { startReplay } from '../server/servers.ts';
 import { BATCH_EVENTS, type Batch } from '../workload/batch.ts';
 import { packBatch, packedBytes } from '../workload/packed-batch.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -56,7 +57,7 @@ function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, op
   const shareable = !(hints.ranks instanceof Int32Array);
   return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && options.threads > 1
     ? otherThread({ setup, columns: workload.columns, hints })
-    : new Replay(setup, workload.hints);
+    : startReplay(setup, workload.hints);
 }
 
 export async function replayStream(
@@ -70,7 +71,7 @@ export async function replayStream(
       if (batch.length > 0) await (consumer ??= chooseConsumer(setup, workload, batch, options)).feed(batch);
       options.onProgress?.({ stage: 'replaying', share: workload.progress() });
     }
-    return await (consumer ?? new Replay(setup, workload.hints)).finish();
+    return await (consumer ?? startReplay(setup, workload.hints)).finish();
   } finally {
     await consumer?.close?.();
   }

@@ -1,0 +1,30 @@
+import { InputError } from '../base/errors.ts';
+import type { Parser } from '../base/options.ts';
+import { listed, quote } from '../base/text.ts';
+import { splitPolicy } from '../policy/settings.ts';
+import type { Server } from './server.ts';
+
+/** Reads a server's policies, which are written as ours are: `lru:min_uses=2:inactive=1h`. */
+export function policyParser(
+  server: string,
+  names: readonly string[],
+  parsers: Readonly<Record<string, Parser<string, number>>> = {},
+): Server['parsePolicy'] {
+  const known = Object.keys(parsers);
+  return (text, option) => {
+    const { name, settings: given } = splitPolicy(text);
+    if (!names.includes(name)) {
+      throw new InputError(`${option}: ${server} has no policy ${quote(name)}; use ${listed(names, 'or')}.`);
+    }
+    const settings: Record<string, number> = {};
+    for (const [setting, value] of given) {
+      if (!known.includes(setting)) {
+        const takes = known.length > 0 ? listed(known, 'and') : 'none';
+        throw new InputError(`${option}: ${server}'s ${name} has no setting ${quote(setting)}. It takes ${takes}.`);
+      }
+      if (setting in settings) throw new InputError(`${option}: ${name} is given ${setting} twice; keep one.`);
+      settings[setting] = parsers[setting](String(value), `${option} ${name}:${setting}`);
+    }
+    return { text: [name, ...given.map((pair) => pair.join('='))].join(':'), name, settings };
+  };
+}
