@@ -26,6 +26,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
   protected readonly store: Store;
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
   protected outdated: Uint8Array = new Uint8Array(0);
+  protected wakesAt: number = NEVER;
   private readonly freshness: Freshness;
   /** By key: its slot plus 1, so that new memory reads as absent. */
   private slots = new Int32Array(0);
@@ -36,8 +37,8 @@ export abstract class ServerModel implements EventCache, StoreOwner {
     this.store = new Store({ capacity, weighted: true, expiring: true, denseKeys: true, policy, random }, this);
   }
 
-  /** Does what the server does by itself up to this time. */
-  protected abstract advance(now: number): void;
+  /** Does what the server does by itself up to this time, once `wakesAt` has come. */
+  protected wake(_now: number): void {}
 
   /** Answers a request. `slot` is the key's entry or `NO_SLOT`, and a copy fetched now expires at `expiry`. */
   protected abstract request(key: number, slot: number, size: number, expiry: number): Answer;
@@ -53,7 +54,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
       const key = keys[index];
       // With no times, requests come a second apart, which every server's clock can tell apart.
       const now = times === undefined ? this.requests : times[index];
-      this.advance(now);
+      if (now >= this.wakesAt) this.wake(now);
       store.now = now;
       const slot = slots[key] - 1;
       if (kinds[index] === UPDATE) {
@@ -65,6 +66,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
       counts.bytesRequested += size;
       if (kinds[index] === PASS) continue;
       const expiry = freshness.expiryOnFetch(key, now, ttls === undefined ? NEVER : ttls[index]);
+      if (slot === NO_SLOT && expiry <= now) continue;
       const answer = this.request(key, slot, size, expiry);
       if (answer === MISS) continue;
       counts.hits++;
@@ -78,6 +80,10 @@ export abstract class ServerModel implements EventCache, StoreOwner {
       this.counts.signals++;
       this.drop(slot);
     } else this.outdated[slot] = 1;
+  }
+
+  protected slotOf(key: number): number {
+    return this.slots[key] - 1;
   }
 
   /** The answer that this copy gives. */

@@ -1,5 +1,7 @@
 import { InputError } from '../base/errors.ts';
+import { formatBytes } from '../base/format.ts';
 import type { Parser } from '../base/options.ts';
+import { parseBytes, parseDuration } from '../base/quantities.ts';
 import { listed, quote } from '../base/text.ts';
 import { splitPolicy } from '../policy/settings.ts';
 import type { Server } from './server.ts';
@@ -26,5 +28,20 @@ export function policyParser(
       settings[setting] = parsers[setting](String(value), `${option} ${name}:${setting}`);
     }
     return { text: [name, ...given.map((pair) => pair.join('='))].join(':'), name, settings };
+  };
+}
+
+export function parseWholeSeconds(value: string, name: string): number {
+  const seconds = parseDuration(value, name);
+  if (Number.isInteger(seconds)) return seconds;
+  throw new InputError(`${name}: ${quote(value)} is not a whole number of seconds.`);
+}
+
+/** Reads `10m` as the servers do, as 10 MiB. */
+export function bytesFrom(least: number): Parser<string, number> {
+  return (value, name) => {
+    const bytes = parseBytes(value.replace(/(?<=\d[kmg])$/, 'ib'), name);
+    if (bytes >= least) return bytes;
+    throw new InputError(`${name}: ${quote(value)} is too small; give at least ${formatBytes(least)}.`);
   };
 }

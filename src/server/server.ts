@@ -22,6 +22,8 @@ export interface ModelOptions {
   readonly freshness: Freshness;
   readonly meanKeyBytes: number;
   readonly random: Random;
+  /** The events hold one key in this many. `bytes` is scaled already, and the model scales its other limits. */
+  readonly keyStride: number;
 }
 
 export interface Advice {
@@ -32,7 +34,7 @@ export interface Advice {
   readonly purges: boolean;
   /** The first that matches applies, and what matches none is not cached. */
   readonly routes: readonly RouteRule[];
-  /** The most keys that the cache is expected to hold at once. */
+  /** The most keys that the cache is expected to know at once. Under nginx's `min_uses`, those not stored count too. */
   readonly entries: number;
   readonly meanKeyBytes: number;
 }

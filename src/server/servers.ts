@@ -27,14 +27,14 @@ export function checkFreshness(server: Server, spec: FreshnessSpec, option = nam
   throw new InputError(`${option}: ${server.name} cannot run ${spec.text}; use ${schemes}, where T is a duration.`);
 }
 
-function modelsOf(setup: ReplaySetup): EventCache[] | undefined {
+function modelsOf(setup: ReplaySetup, keyStride = 1): EventCache[] | undefined {
   if (!setup.server) return undefined;
   const { seed, size, instances } = setup;
   const server = SERVERS[setup.server.name];
   const policy = server.parsePolicy(setup.policy, named('policy'));
   const scheme = parseFreshness(setup.freshness);
   checkFreshness(server, scheme);
-  const shared = { bytes: size.amount, policy, meanKeyBytes: setup.server.meanKeyBytes };
+  const shared = { bytes: size.amount, policy, keyStride, meanKeyBytes: setup.server.meanKeyBytes };
   return Array.from({ length: instances }, (_, instance) =>
     server.createModel({
       ...shared,
@@ -49,7 +49,7 @@ export function startReplay(setup: ReplaySetup, hints: () => Hints, preview?: Pr
   return new Replay(setup, hints, preview, modelsOf(setup));
 }
 
-/** The whole of such a replay. */
-export function replaySetup(setup: ReplaySetup, hints: Hints, events: Preview): ReplayOutcome {
-  return replayAll(setup, hints, events, modelsOf(setup));
+/** The whole of such a replay, on events that hold one key in `keyStride`. */
+export function replaySetup(setup: ReplaySetup, hints: Hints, events: Preview, keyStride = 1): ReplayOutcome {
+  return replayAll(setup, hints, events, modelsOf(setup, keyStride));
 }

@@ -9,5 +9,5 @@ export interface Job {
 }
 
 export function runJob({ recording, setup }: Job): ReplayOutcome {
-  return replaySetup(setup, recording.hints, () => play(recording));
+  return replaySetup(setup, recording.hints, () => play(recording), recording.keyStride);
 }

@@ -1,9 +1,19 @@
-import { parseCount, parseDuration } from '../../base/quantities.ts';
-import { RoughModel } from '../rough.ts';
+import { countFrom } from '../../base/options.ts';
 import type { Server } from '../server.ts';
-import { policyParser } from '../server-policy.ts';
+import { bytesFrom, parseWholeSeconds, policyParser } from '../server-policy.ts';
+import { NginxModel } from './model.ts';
+import { nginxSettings } from './settings.ts';
 
 const POLICIES = ['lru'];
+/** nginx counts a key's uses in ten bits. */
+const MOST_USES = 1023;
+const LEAST_ZONE_BYTES = 32 * 1024;
+
+const parsePolicy = policyParser('nginx', POLICIES, {
+  min_uses: countFrom(1, MOST_USES),
+  inactive: parseWholeSeconds,
+  keys_zone: bytesFrom(LEAST_ZONE_BYTES),
+});
 
 export const NGINX: Server = {
   name: 'nginx',
@@ -13,8 +23,8 @@ export const NGINX: Server = {
   purges: false,
   policies: POLICIES,
   searched: ['lru', 'lru:min_uses=2'],
-  parsePolicy: policyParser('nginx', POLICIES, { min_uses: parseCount, inactive: parseDuration }),
+  parsePolicy,
   scaledSize: (bytes, stride) => Math.ceil(bytes / stride),
-  createModel: (options) => new RoughModel(options, options.bytes, (size) => Math.ceil((size + 600) / 4096) * 4096),
-  settings: ({ bytes }) => `proxy_cache_path /var/cache/nginx/unstale keys_zone=unstale:10m max_size=${bytes};`,
+  createModel: (options) => new NginxModel(options),
+  settings: (advice) => nginxSettings(advice, parsePolicy(advice.policy, 'policy')),
 };

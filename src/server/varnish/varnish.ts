@@ -1,20 +1,23 @@
-import { parseDuration } from '../../base/quantities.ts';
-import { RoughModel } from '../rough.ts';
 import type { Server } from '../server.ts';
-import { policyParser } from '../server-policy.ts';
+import { parseWholeSeconds, policyParser } from '../server-policy.ts';
+import { VarnishModel } from './model.ts';
+import { varnishSettings } from './settings.ts';
 
 const POLICIES = ['lru'];
+
+const parsePolicy = policyParser('varnish', POLICIES, { grace: parseWholeSeconds });
 
 export const VARNISH: Server = {
   name: 'varnish',
   keyKind: 'url',
   sized: true,
+  // varnishd refuses less.
   leastBytes: 2 ** 20,
   purges: true,
   policies: POLICIES,
-  searched: ['lru'],
-  parsePolicy: policyParser('varnish', POLICIES, { grace: parseDuration }),
+  searched: POLICIES,
+  parsePolicy,
   scaledSize: (bytes, stride) => Math.ceil(bytes / stride),
-  createModel: (options) => new RoughModel(options, options.bytes, (size) => size + 600),
-  settings: ({ bytes }) => `# varnishd -s malloc,${bytes}`,
+  createModel: (options) => new VarnishModel(options),
+  settings: (advice) => varnishSettings(advice, parsePolicy(advice.policy, 'policy')),
 };
