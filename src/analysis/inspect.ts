@@ -69,7 +69,7 @@ export async function inspect(given: InspectOptions): Promise<Inspection> {
   if (paths.length === 0) throw new InputError('There is no trace to inspect; give a file, or - for standard input.');
   const trace = await openTrace(paths, options);
   const statistics = new KeyStatistics();
-  for await (const batch of trace.batches()) statistics.add(batch);
+  for await (const batch of trace.batches()) statistics.add(batch, trace.hints().warmRequests);
 
   const workload = trace.summary();
   const reading = trace.reading();

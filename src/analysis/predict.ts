@@ -74,13 +74,14 @@ async function fromEquations(source: SyntheticSource, questions: Questions): Pro
   return { workload: source.summary, results, warnings: [...warnings, ...noisy] };
 }
 
-async function fromTrace({ workload, seed }: TraceSource, questions: Questions): Promise<Findings> {
-  if (questions.perKey > 0) refusePerKeyOfTrace();
-  checkColumns(questions.size, questions.freshness, workload.columns);
+async function fromTrace({ workload, seed }: TraceSource, asked: Questions): Promise<Findings> {
+  if (asked.perKey > 0) refusePerKeyOfTrace();
+  checkColumns(asked.size, asked.freshness, workload.columns);
   const recording = await record(workload);
   try {
-    checkWarmup(questions.warmup ?? 0, recording.requests);
     const summary = workload.summary();
+    checkWarmup(asked.warmup ?? 0, summary.requests);
+    const questions = { ...asked, warmup: (asked.warmup ?? 0) + (recording.hints.warmRequests ?? 0) };
     const queries = queriesOf(questions, summary.keys).filter(isModelled);
     const predictor = new TracePredictor(recording, questions, queries, seed);
     const answers = queries.map((query) =>
@@ -91,7 +92,7 @@ async function fromTrace({ workload, seed }: TraceSource, questions: Questions):
       questions.check ? traceReplayer(recording, questions, seed) : undefined,
     );
     const independence = results.some(({ method }) => method === 'fit')
-      ? measureIndependence(recording, predictor.fit().model, { sampleKeys: questions.sampleKeys, seed })
+      ? measureIndependence(recording, predictor.fit(), { sampleKeys: questions.sampleKeys, seed })
       : undefined;
     const distance = independence ? [describeIndependence(independence)] : [];
     return {

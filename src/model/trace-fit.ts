@@ -1,8 +1,9 @@
 // The workload of independent requests that has a trace's own rates.
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, PASS, UPDATE } from '../workload/batch.ts';
 import type { KeyClass, Traffic } from '../workload/traffic.ts';
 import { meanInterval, type UpdateInterval } from '../workload/update-interval.ts';
 import { type TimelineSpec, UpdateTimeline } from '../workload/update-timeline.ts';
+import type { Rates } from './traffic-model.ts';
 
 /** Keys share a class if their figures agree to these steps, as logarithms. Small counts stay apart. */
 const COUNT_STEP = 0.03;
@@ -26,11 +27,15 @@ export class TraceFit {
   private readonly updates: Float32Array;
   private readonly sizes: Float32Array;
   private readonly ttls: Float32Array;
+  private unreadWarmRequests: number;
+  private readonly shared = { requests: 0, bytes: 0 };
+  private readonly passed = { requests: 0, bytes: 0 };
   private readonly added: UpdateInterval | undefined;
   private readonly timeline: UpdateTimeline | undefined;
 
   /** The timeline is the one in the trace's hints, where updates are added to it. */
-  constructor(keyLimit: number, timeline?: TimelineSpec) {
+  constructor(keyLimit: number, timeline?: TimelineSpec, warmRequests = 0) {
+    this.unreadWarmRequests = warmRequests;
     this.requests = new Float64Array(keyLimit);
     this.updates = new Float32Array(keyLimit);
     this.sizes = new Float32Array(keyLimit);
@@ -44,7 +49,12 @@ export class TraceFit {
     for (let index = 0; index < length; index++) {
       const key = keys[index];
       const time = times ? times[index] : 0;
-      if (kinds[index] === REQUEST) {
+      if (kinds[index] !== UPDATE) {
+        if (this.unreadWarmRequests-- > 0) continue;
+        const totals = kinds[index] === PASS ? this.passed : this.shared;
+        totals.requests++;
+        totals.bytes += sizes ? sizes[index] : 0;
+        if (kinds[index] === PASS) continue;
         this.requests[key]++;
         if (sizes && sizes[index] > 0) this.sizes[key] = sizes[index];
         this.ttls[key] = ttls ? ttls[index] : Number.POSITIVE_INFINITY;
@@ -52,7 +62,23 @@ export class TraceFit {
     }
   }
 
-  /** For a trace of this length. A key's own updates become exponential ones at the same rate. */
+  /** Rates of the fitted traffic, as shares of all the requests, those that pass by the cache included. */
+  withPasses<Fitted extends Rates>(rates: Fitted): Fitted {
+    const { shared, passed } = this;
+    if (passed.requests === 0) return rates;
+    const share = shared.requests / (shared.requests + passed.requests);
+    return {
+      ...rates,
+      hit: rates.hit * share,
+      stale: rates.stale * share,
+      wait: 1 - (1 - rates.wait) * share,
+      pushes: rates.pushes * share,
+      signals: rates.signals * share,
+      byteHit: rates.byteHit && (rates.byteHit * shared.bytes) / (shared.bytes + passed.bytes),
+    };
+  }
+
+  /** The requests that a cache may answer, in a trace of this length. A key's own updates become exponential ones at the same rate. */
   traffic(seconds: number): Traffic {
     const addedRate = this.added ? 1 / meanInterval(this.added) : 0;
     const classes = this.totals().map(({ keys, requests, updates, ttl, size }): KeyClass => {
@@ -84,6 +110,7 @@ export class TraceFit {
       totals.ttl += ttls[key];
       totals.size += sizes[key];
     }
-    return [...classes.values()];
+    // The equations need a key, even where every request passes by.
+    return classes.size > 0 ? [...classes.values()] : [{ keys: 1, requests: 1, updates: 0, ttl: 1, size: 1 }];
   }
 }

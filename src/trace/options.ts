@@ -78,6 +78,12 @@ export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its cont
   },
   /** `dmy` or `mdy`, for dates such as 01/02/2024. */
   dateOrder: { parse: oneOf(DATE_ORDERS), value: 'order', help: 'dmy or mdy, for dates such as 01/02/2024' },
+  /** Takes every response to be the same for everybody, whatever the log says of it. */
+  shareAll: {
+    parse: parseSwitch,
+    default: false,
+    help: 'let the cache keep responses that the log shows to be private',
+  },
   /** Ends each key before its `?`. */
   dropQuery: { parse: parseSwitch, default: false, help: 'end each key before its "?"' },
   /** Keeps only the keys that start with this, or with one of these. */

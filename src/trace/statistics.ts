@@ -1,7 +1,7 @@
 // What a trace's events add up to.
 import { withRoom } from '../base/arrays.ts';
 import { Random } from '../base/random.ts';
-import { type Batch, REQUEST } from '../workload/batch.ts';
+import { type Batch, UPDATE } from '../workload/batch.ts';
 
 const MOST_INTERVALS_KEPT = 100_000;
 /** Rarer keys are ranked more by chance than by popularity, which would flatten the fit. */
@@ -50,18 +50,21 @@ export class KeyStatistics {
   requests = new Float64Array(0);
   updates = new Float64Array(0);
   private updatedAt = new Float64Array(0);
+  private seen = 0;
   private intervalCount = 0;
   private intervalSum = 0;
   private readonly intervals = new Float64Array(MOST_INTERVALS_KEPT);
   private readonly random = new Random(1, 'update intervals');
 
-  add({ length, keyLimit, keys, kinds, times, sizes }: Batch): void {
+  /** `warmRequests` is from the trace's hints. */
+  add({ length, keyLimit, keys, kinds, times, sizes }: Batch, warmRequests = 0): void {
     const requests = (this.requests = withRoom(this.requests, keyLimit));
     const updates = (this.updates = withRoom(this.updates, keyLimit));
     const updatedAt = (this.updatedAt = withRoom(this.updatedAt, keyLimit));
     for (let index = 0; index < length; index++) {
       const key = keys[index];
-      if (kinds[index] === REQUEST) {
+      if (kinds[index] !== UPDATE) {
+        if (this.seen++ < warmRequests) continue;
         requests[key]++;
         if (sizes) this.bytesRequested += sizes[index];
         continue;

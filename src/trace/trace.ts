@@ -1,5 +1,6 @@
 import type { Workload } from '../workload/workload.ts';
 import type { Compression } from './bytes/compression.ts';
+import type { REASONS } from './evidence.ts';
 import type { Role } from './fields/role.ts';
 import type { Format } from './formats/formats.ts';
 
@@ -32,17 +33,56 @@ export interface FileReading {
   readonly disordered: number;
 }
 
+/** The requests that no shared cache may answer, for one reason. */
+export interface Unshareable {
+  readonly reason: (typeof REASONS)[number]['reason'];
+  readonly description: string;
+  readonly requests: number;
+  /** The URLs to which the reason applies, and the most requested of them. */
+  readonly keys: number;
+  readonly examples: readonly { readonly key: string; readonly requests: number }[];
+}
+
+/** A monitor or a crawler that makes a notable share of the requests. */
+export interface Automated {
+  readonly kind: 'monitor' | 'crawler';
+  /** The name in its user agent, or else its address. */
+  readonly name: string;
+  readonly requests: number;
+  /** One of the URLs that it asks for. */
+  readonly example: string;
+}
+
 export interface Reading {
   readonly files: readonly FileReading[];
   /** Writes that were taken to fill the cache, and left out. */
   readonly fills: number;
-  /** The updates that were seen as a change in a URL's size or ETag. */
+  /** The updates that were seen as a change in a URL's size, ETag or Last-Modified date. */
   readonly changes: number;
   /** Reads and writes that `--key-prefix` left out. */
   readonly filtered: number;
   /** The time of the first event in ISO 8601, or null unless the trace's times are dates. */
   readonly start: string | null;
+  /** Whether keys are URLs, or those of a key-value store. */
+  readonly keyKind: 'url' | 'key';
+  /** The commonest reason first. */
+  readonly unshareable: readonly Unshareable[];
+  /** Up to five, the busiest first. */
+  readonly automated: readonly Automated[];
+  /** The keys that a captured server held before the capture began. */
+  readonly heldAtStart: number;
 }
+
+/** Of a trace whose records are all plain reads. */
+export const PLAIN_READING: Omit<Reading, 'files' | 'start'> = {
+  fills: 0,
+  changes: 0,
+  filtered: 0,
+  keyKind: 'key',
+  unshareable: [],
+  automated: [],
+  heldAtStart: 0,
+};
 
 /** Numbers between these are taken as seconds since 1970: from 1989 to 2103. */
 export const EPOCH_FROM = 6e8;
@@ -55,4 +95,6 @@ export function startDate(seconds: number): string | null {
 export interface Trace extends Workload {
   /** Complete once every batch has been read. */
   reading(): Reading;
+  /** The bits of `evidence.ts` that any of the key's lines show. Complete once every batch has been read. */
+  evidenceOf(key: number): number;
 }

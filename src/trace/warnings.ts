@@ -1,14 +1,14 @@
 // What a reading assumed or left out, in words.
 
 import { InputError } from '../base/errors.ts';
-import { formatCount, formatDuration } from '../base/format.ts';
+import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
 import { named } from '../base/spelling.ts';
-import { counted } from '../base/text.ts';
+import { counted, listed, quote } from '../base/text.ts';
 import type { EventMaker } from './events/event-maker.ts';
 import { FILL_SECONDS } from './events/fills.ts';
 import type { RowWriter } from './events/row-writer.ts';
 import type { FileParser } from './formats/format.ts';
-import type { FileReading, Reading } from './trace.ts';
+import type { FileReading, Reading, Unshareable } from './trace.ts';
 
 const SKIPS_NAMED = 3;
 /** With fewer requests, slow or unrepeated traffic is no sign of a misreading. */
@@ -30,7 +30,10 @@ export function fileWarnings(name: string, reading: FileReading, notes: readonly
   return sentences.filter((sentence) => sentence !== false).map((sentence) => `${name}: ${sentence}`);
 }
 
-function fillWarning(parsers: readonly FileParser[], { fills, changingSets, guessesMisses }: EventMaker): string {
+function fillWarning(
+  parsers: readonly FileParser[],
+  { fills, changingSets, guessesMisses, capture }: EventMaker,
+): string {
   if (!guessesMisses) {
     const split = `Took ${formatCount(changingSets)} of ${counted(fills + changingSets, 'set')} as updates`;
     return `${split}, since few follow a key's first read as fills would. --columns hit=NAME says which reads missed.`;
@@ -38,13 +41,34 @@ function fillWarning(parsers: readonly FileParser[], { fills, changingSets, gues
   const soon = parsers[0].has.times ? `within ${FILL_SECONDS}s of` : 'next after';
   const miss = parsers.every(({ showsMisses }) => showsMisses) ? 'a miss' : 'a read of a new, deleted or expired key';
   const split = `Took ${formatCount(fills)} of ${counted(fills + changingSets, 'set')} as filling the cache, not as updates`;
+  if (capture && !parsers[0].showsMisses)
+    return `${split}: those that store the same value again, or answer a miss. --writes updates counts them all.`;
   return `${split}: adds, and sets ${soon} ${miss}. --writes updates counts them all.`;
 }
 
-function changeWarning(changes: number, returns: number): string {
-  const back = `; ${formatCount(returns)} went back to an earlier size, as compression or a broken download also does`;
-  const inferred = `Inferred ${counted(changes, 'update')} from a change in a URL's size or ETag${returns > 0 ? back : ''}`;
-  return `${inferred}. --writes ignore leaves all updates out.`;
+function changeWarning(changes: number, resizes: number): string {
+  const signs = [resizes < changes && 'a new ETag or Last-Modified date', resizes > 0 && 'a lasting change in size'];
+  return `Inferred ${counted(changes, 'update')} from ${signs.filter(Boolean).join(' or ')}. --writes ignore leaves all updates out.`;
+}
+
+/** Some of the URLs, and how many more there are. */
+export function exampleUrls({ examples, keys }: Unshareable): string {
+  const more = keys > examples.length ? [`${formatCount(keys - examples.length)} more`] : [];
+  return listed([...examples.map(({ key }) => quote(key)), ...more], 'and');
+}
+
+export function sharingWarnings({ unshareable, heldAtStart }: Reading, allRequests: number): string[] {
+  const passes = unshareable.reduce((sum, { requests }) => sum + requests, 0);
+  const reasons = unshareable.map(
+    (group) => `${group.description} (${formatCount(group.requests)}): ${exampleUrls(group)}`,
+  );
+  const sentences = [
+    passes > 0 &&
+      `No shared cache may answer ${counted(passes, 'request')} (${formatPercent(passes / allRequests)}), so they always miss. Why: ${reasons.join('; ')}. --share-all caches them anyway.`,
+    heldAtStart > 0 &&
+      `The server was warm: it already held ${counted(heldAtStart, 'key')}, so a replay loads those before it starts to count.`,
+  ];
+  return sentences.filter((sentence) => sentence !== false);
 }
 
 export function eventWarnings(parsers: readonly FileParser[], writer: RowWriter, events: EventMaker): string[] {
@@ -55,7 +79,7 @@ export function eventWarnings(parsers: readonly FileParser[], writer: RowWriter,
     events.sortsSets && fillWarning(parsers, events),
     changeDetector !== undefined &&
       changeDetector.changes > 0 &&
-      changeWarning(changeDetector.changes, changeDetector.returns),
+      changeWarning(changeDetector.changes, changeDetector.resizes),
     writer.manyHosts &&
       'The log has several hosts or devices, so each key begins with its own; --columns host=none drops it.',
     writer.lostTtls && "TTLs were left out, as the trace's first lines give none; to replay them, start it at one.",

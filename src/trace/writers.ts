@@ -1,6 +1,6 @@
 // Events as the bytes of a trace file.
 
-import { REQUEST } from '../workload/batch.ts';
+import { UPDATE } from '../workload/batch.ts';
 import { NextRequests } from '../workload/next-requests.ts';
 import type { Workload } from '../workload/workload.ts';
 import { FIRST_LINE } from './version.ts';
@@ -16,7 +16,7 @@ export async function* csvTrace(workload: Workload, thinned: boolean): AsyncIter
     let text = '';
     for (let index = 0; index < length; index++) {
       const time = (times as Float64Array)[index].toFixed(6);
-      text += `${time},${kinds[index] === REQUEST ? 'get' : 'update'},${keyName(keys[index])}`;
+      text += `${time},${kinds[index] === UPDATE ? 'update' : 'get'},${keyName(keys[index])}`;
       if (sizes) text += `,${sizes[index] || ''}`;
       if (ttls) text += `,${Number.isFinite(ttls[index]) ? ttls[index] : ''}`;
       text += '\n';

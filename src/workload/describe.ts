@@ -7,13 +7,19 @@ export function updatesKnown({ updates, updateInterval, catalogUpdates }: Worklo
   return Boolean(updates) || updateInterval !== undefined || catalogUpdates === true;
 }
 
+/** A trace's count of updates, with a word on how sure it is. */
+export function countUpdates({ updates = 0, updatesInferred, updatesAreLowerBound }: WorkloadSummary): string {
+  const hedge = updatesAreLowerBound ? 'at least ' : 'about ';
+  return `${updatesInferred && updates > 0 ? hedge : ''}${formatCount(updates)}`;
+}
+
 /** The workload in one line. */
 export function describeWorkload(summary: WorkloadSummary): string {
   const { requests, keys, updates, updateInterval, duration } = summary;
   const parts: string[] = [];
   if (summary.source === 'trace') {
     parts.push(`${summary.files?.join(', ')}: ${formatCount(requests)} requests`);
-    if (updates) parts.push(`${summary.updatesInferred ? 'at least ' : ''}${formatCount(updates)} updates`);
+    if (updates) parts.push(`${countUpdates(summary)} updates`);
     parts.push(`${formatCount(keys)} keys`, duration === null ? 'no times' : formatDuration(duration));
   } else {
     parts.push(`${summary.catalog ?? `Zipf ${summary.zipf}`}: ${formatCount(keys)} keys`);

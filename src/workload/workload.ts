@@ -13,8 +13,16 @@ export interface WorkloadSummary {
   readonly keys: number;
   /** Updates read from a trace. */
   readonly updates?: number;
-  /** Whether those were inferred from what the log shows, which makes them a lower bound. */
+  /** Whether those were inferred from what the log shows. */
   readonly updatesInferred?: boolean;
+  /** Whether each inferred update is certain, as a new ETag is, so that there can only have been more. */
+  readonly updatesAreLowerBound?: boolean;
+  /** The share of the requests that the logged cache served, where the log says. */
+  readonly observedHitRatio?: number;
+  /** The requests of a web log that no shared cache may answer. */
+  readonly unshareable?: number;
+  /** The mean seconds that the origin took to answer, where the log says. */
+  readonly meanOriginTime?: number;
   /** `--updates` as it was typed. */
   readonly updateInterval?: string;
   /** Seconds from the first event to the last. Null where a trace has no times. */
@@ -36,6 +44,8 @@ export interface Hints {
   readonly classes?: readonly KeyClass[];
   /** Where updates are drawn, and the events hold only the first one after each request. */
   readonly timeline?: TimelineSpec;
+  /** The leading requests that only load what a captured server began with. Known by the first batch with events. */
+  readonly warmRequests?: number;
 }
 
 /** A stream of requests and updates. Wrappers copy it with a spread, so it is a plain object of closures. */

@@ -3,7 +3,6 @@ import { parseOptions } from '../../src/base/options.ts';
 import { forShell } from '../../src/base/spelling.ts';
 import { openTrace } from '../../src/trace/open.ts';
 import { TRACE_OPTIONS } from '../../src/trace/options.ts';
-import { REQUEST } from '../../src/workload/batch.ts';
 import { scratchFile } from '../support/files.ts';
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;
@@ -13,15 +12,18 @@ export async function readPaths(paths, options = {}) {
   const events = [];
   for await (const { length, keys, kinds, times, sizes, ttls } of trace.batches()) {
     for (let index = 0; index < length; index++) {
-      const op = kinds[index] === REQUEST ? 'get' : 'update';
+      const op = ['get', 'update', 'pass'][kinds[index]];
       events.push({ op, number: keys[index], time: times?.[index], size: sizes?.[index], ttl: ttls?.[index] });
     }
   }
   for (const event of events) event.key = trace.keyName(event.number);
+  const warm = events.splice(0, trace.hints().warmRequests ?? 0);
   const column = (name) => events.map((event) => event[name]);
   return {
     events,
-    /** Each event as `get key` or `update key`. */
+    warm,
+    evidence: Object.fromEntries(events.map(({ key, number }) => [key, trace.evidenceOf(number)])),
+    /** Each event as `get key`, `update key` or `pass key`. */
     story: events.map(({ op, key }) => `${op} ${key}`),
     keys: column('key'),
     times: column('time'),

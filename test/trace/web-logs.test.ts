@@ -82,7 +82,7 @@ describe('access logs', () => {
   const time = '[10/Oct/2023:13:55:36 +0000]';
 
   test.each([
-    ['Common', `192.0.2.1 - frank ${time} "GET /a HTTP/1.0" 200 2326`],
+    ['Common', `192.0.2.1 - - ${time} "GET /a HTTP/1.0" 200 2326`],
     ['fields after', `192.0.2.1 - - ${time} "GET /a HTTP/2.0" 200 2326 "-" "x \\"y\\" 500 1" 0.003 "HIT"`],
     ['syslog before', `Oct 10 13:55:36 web nginx[41]: [2001:db8::1] - - ${time} "GET /a HTTP/1.1" 200 2326`],
     ['forwarded addresses before', `"198.51.100.7, 10.0.0.1" 192.0.2.1 - - ${time} "GET /a HTTP/1.1" 200 2326`],

@@ -111,7 +111,7 @@ async function recorded({ workload, seed }: TraceSource, updates: UpdatesSpec | 
     timeline: interval && new UpdateTimeline({ seed, intervals: [interval], classEnds: new Float64Array(0) }),
     writes: events > requests,
     meanSize: meanSizeOf(play(recording)),
-    warmupFor: () => 0,
+    warmupFor: () => hints.warmRequests ?? 0,
     start: () =>
       runOf(
         play(recording),

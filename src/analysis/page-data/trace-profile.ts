@@ -37,7 +37,12 @@ function countGrid(recording: Recording, { rate, popularity }: Traffic, instance
   const pointsOf = (freshness: FreshnessSpec): CurvePoint[] =>
     sizes.map((amount) => ({ freshness, size: { amount, unit: 'entries' } }));
   const sampleKeys = Math.max(FEWEST_FOLLOWED_KEYS, (recording.keyLimit * FOLLOWED_EVENTS) / recording.events);
-  const counted = countPoints(recording, schemes.flatMap(pointsOf), { instances, seed, sampleKeys });
+  const counted = countPoints(recording, schemes.flatMap(pointsOf), {
+    instances,
+    seed,
+    sampleKeys,
+    warmup: recording.hints.warmRequests,
+  });
   const ratesAt = (point: CurvePoint): CountedRates => {
     const { hits, staleHits, pushes, requests } = counted(point).counts;
     const each = (count: number): number => Number((count / requests).toPrecision(5));
@@ -48,17 +53,18 @@ function countGrid(recording: Recording, { rate, popularity }: Traffic, instance
 }
 
 export function profileTrace(trace: Trace, recording: Recording, instances: number, seed: number): TraceProfile {
+  const warmup = recording.hints.warmRequests ?? 0;
   const statistics = new KeyStatistics();
-  const fit = new TraceFit(recording.keyLimit, recording.hints.timeline);
+  const fit = new TraceFit(recording.keyLimit, recording.hints.timeline, warmup);
   for (const batch of play(recording)) {
-    statistics.add(batch);
+    statistics.add(batch, warmup);
     fit.feed(batch);
   }
   const counts = statistics.descendingCounts();
   const hottest = statistics.hottest(HOT_KEYS).map((key) => ({
     key: trace.keyName(key),
     requests: statistics.requests[key],
-    share: statistics.requests[key] / recording.requests,
+    share: statistics.requests[key] / (recording.requests - warmup),
     updates: statistics.updates[key],
   }));
   const seconds = recording.seconds || recording.requests / ASSUMED_RATE;

@@ -1,6 +1,7 @@
 // How far a trace is from the independent requests that the equations assume.
 import { formatCount, formatPercent } from '../../base/format.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
+import type { TraceFit } from '../../model/trace-fit.ts';
 import type { TrafficModel } from '../../model/traffic-model.ts';
 import { recordedCurve } from '../../sweep/recorded-curves.ts';
 import type { Recording } from '../../workload/recording.ts';
@@ -15,17 +16,18 @@ const CLOSE = 0.02;
 
 export function measureIndependence(
   recording: Recording,
-  fitted: TrafficModel,
+  { fit, model: fitted }: { fit: TraceFit; model: TrafficModel },
   sampling: { sampleKeys: number; seed: number },
 ): Independence {
   const freshness = parseFreshness('none');
-  const curve = recordedCurve(recording, { ...sampling, schemes: [freshness] });
+  const warmup = recording.hints.warmRequests ?? 0;
+  const curve = recordedCurve(recording, { ...sampling, warmup, schemes: [freshness] });
   const { keys } = fitted.population;
   const fewest = Math.min(keys, FEWEST_COMPARED / curve.sampledShare);
   const sizes = spreadSizes(keys, COMPARED_SIZES).filter(({ amount }) => amount >= fewest);
   const gaps = sizes.map((size): Independence => {
-    const hitRatio = curve.countsAt(freshness, size.amount).hits / recording.requests;
-    const fittedHitRatio = fitted.predict({ policy: 'lru', size, freshness }).hit;
+    const hitRatio = curve.countsAt(freshness, size.amount).hits / (recording.requests - warmup);
+    const fittedHitRatio = fit.withPasses(fitted.predict({ policy: 'lru', size, freshness })).hit;
     return { distance: Math.abs(hitRatio - fittedHitRatio), size: size.amount, hitRatio, fittedHitRatio };
   });
   return gaps.reduce((widest, gap) => (gap.distance > widest.distance ? gap : widest));

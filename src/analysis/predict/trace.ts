@@ -94,7 +94,7 @@ export class TracePredictor {
   fit(): { fit: TraceFit; model: TrafficModel } {
     if (this.fitted) return this.fitted;
     const { recording } = this;
-    const fit = new TraceFit(recording.keyLimit, recording.hints.timeline);
+    const fit = new TraceFit(recording.keyLimit, recording.hints.timeline, recording.hints.warmRequests);
     for (const batch of play(recording)) fit.feed(batch);
     const seconds = recording.seconds || AN_INSTANT;
     this.fitted = { fit, model: new TrafficModel(fit.traffic(seconds), seconds) };
@@ -111,13 +111,16 @@ export class TracePredictor {
   }
 
   private fromFit(query: Query, counted: PointLookup): Answer {
-    const { model } = this.fit();
-    const figures = model.predict(query);
-    const points = pointsFor(query).map((point) => ({ ...counted(point), fitted: model.predict(point) }));
+    const { fit, model } = this.fit();
+    const figures = fit.withPasses(model.predict(query));
+    const points = pointsFor(query).map((point) => ({
+      ...counted(point),
+      fitted: fit.withPasses(model.predict(point)),
+    }));
     const anchors = points.map(({ counts, fitted }) => ({ counted: ratesOf(counts), fitted }));
     const rates = points.length > 0 ? anchored(figures, query.freshness, anchors) : figures;
     const result = resultOf(query, rates, requestRate(points[0]?.counts ?? this.recording));
-    const whole = this.questions.warmup && points.length === 0;
+    const whole = (this.questions.warmup ?? 0) > (this.recording.hints.warmRequests ?? 0) && points.length === 0;
     const notes = whole ? [`The fit of ${query.policy} covers the whole trace, --warmup included.`] : [];
     return {
       result: { ...result, method: 'fit' },

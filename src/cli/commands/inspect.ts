@@ -3,6 +3,8 @@ import { type HotKey, INSPECT_OPTIONS, type Inspection, type InspectOptions, ins
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { counted, printable, quote } from '../../base/text.ts';
 import type { FileReading } from '../../trace/trace.ts';
+import { exampleUrls } from '../../trace/warnings.ts';
+import { countUpdates } from '../../workload/describe.ts';
 import { addFlags } from '../flags.ts';
 import { csvLines, type OutputFlags, printJson, printLines, warn } from '../output.ts';
 import { type Column, table } from '../table.ts';
@@ -54,8 +56,9 @@ function fileLines(reading: FileReading): string[] {
 }
 
 function trafficLines(report: Inspection): string[] {
-  const { requests, keys, updates = 0, updatesInferred, duration } = report.workload;
+  const { requests, keys, updates = 0, duration, observedHitRatio, meanOriginTime } = report.workload;
   const { start, zipf, meanSize, updateIntervals: intervals, changes, fills, filtered } = report;
+  const ofRequests = (count: number): string => `${counted(count, 'request')} (${formatPercent(count / requests)})`;
   return [
     ...fact(
       'requests',
@@ -65,9 +68,21 @@ function trafficLines(report: Inspection): string[] {
     ),
     ...fact(
       'updates',
-      `${updatesInferred && updates > 0 ? 'at least ' : ''}${formatCount(updates)}`,
+      countUpdates(report.workload),
       updates > 0 && `to ${counted(report.updatedKeys, 'key')}`,
-      changes > 0 && `${formatCount(changes)} seen as a change in size or ETag`,
+      changes > 0 && `${formatCount(changes)} seen as a change in size or version`,
+    ),
+    ...report.unshareable.flatMap((group) =>
+      fact('not shared', `${ofRequests(group.requests)}: ${group.description}`).concat(fact('', exampleUrls(group))),
+    ),
+    ...fact(
+      'its cache',
+      observedHitRatio !== undefined && `hit ${formatPercent(observedHitRatio)} of these requests`,
+      report.heldAtStart > 0 && `began with ${counted(report.heldAtStart, 'key')}`,
+    ),
+    ...fact('origin', meanOriginTime !== undefined && `${formatDuration(meanOriginTime)} on average`),
+    ...report.automated.flatMap(({ kind, name, requests: count, example }) =>
+      fact(kind, `${name} makes ${ofRequests(count)}`, `such as ${quote(example)}`),
     ),
     ...fact(
       'left out',

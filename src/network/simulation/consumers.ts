@@ -48,13 +48,32 @@ export class Consumers {
 
   /** Some client reads this key. */
   begin(key: number, now: number): void {
+    const router = this.drawRouter();
+    const counts = this.counts[router];
+    counts.requests++;
+    this.send({ router, key, counts, began: now, number: 1 }, now);
+  }
+
+  /** Some client reads a key that no router may keep. It goes the whole way to the origin and back, and is never lost. */
+  pass(key: number, now: number, fetch: (interest: Interest) => Data): void {
+    const { topology, trees, delays } = this.setup;
+    const edge = this.drawRouter();
+    const route = key % topology.origins;
+    const { parents, uplinks } = trees[route];
+    let [hops, delay] = [0, 0];
+    for (let node = edge; node < topology.routers.length; node = parents[node], hops++) delay += delays[uplinks[node]];
+    const fields = { route, name: key, nonce: 0, lifetime: this.lifetime, hopLimit: NO_HOP_LIMIT, mustBeFresh: true };
+    const data = fetch(consumerInterest('interest-1', { ...fields, token: 0 }));
+    this.counts[edge].requests++;
+    this.counts[edge].record({ ...data, hops }, now, now + 2 * delay);
+  }
+
+  private drawRouter(): number {
     const { clients } = this.setup.topology;
     let group = clients[this.random.below(clients.length)];
     while (group.demand < 1 && this.random.uniform() >= group.demand)
       group = clients[this.random.below(clients.length)];
-    const counts = this.counts[group.router];
-    counts.requests++;
-    this.send({ router: group.router, key, counts, began: now, number: 1 }, now);
+    return group.router;
   }
 
   receive(data: Data, now: number): void {

@@ -4,7 +4,7 @@ import { Random } from '../../base/random.ts';
 import { NEVER } from '../../base/time.ts';
 import { TimeHeap } from '../../base/time-heap.ts';
 import type { TopKeys } from '../../freshness/top-keys.ts';
-import { type Batch, REQUEST } from '../../workload/batch.ts';
+import { type Batch, PASS, UPDATE } from '../../workload/batch.ts';
 import type { Host } from '../protocol/machine.ts';
 import type { Data, Interest, Packet } from '../protocol/packets.ts';
 import { type Router, RouterCounts } from '../protocol/router.ts';
@@ -85,12 +85,16 @@ export class Simulation {
       this.done = time > end;
       if (this.done) return;
       this.ledger.describe(batch, index);
-      if (kinds[index] !== REQUEST) {
+      if (kinds[index] === UPDATE) {
         this.updates.write(keys[index], time);
         continue;
       }
-      this.informer?.observe(keys[index]);
-      this.consumers.begin(keys[index], time);
+      if (kinds[index] === PASS)
+        this.consumers.pass(keys[index], time, (interest) => this.servers[interest.route].answer(interest));
+      else {
+        this.informer?.observe(keys[index]);
+        this.consumers.begin(keys[index], time);
+      }
       if (++this.requests === warmup) this.startCounting();
       this.done = this.requests === warmup + requests;
     }

@@ -7,6 +7,7 @@ import { formatCount, formatDuration, formatNumber, formatPercent } from '../../
 import { counted, quote } from '../../base/text.ts';
 import { TrafficModel } from '../../model/traffic-model.ts';
 import type { FileReading } from '../../trace/trace.ts';
+import { countUpdates } from '../../workload/describe.ts';
 import type { Traffic } from '../../workload/traffic.ts';
 import type { WorkloadSummary } from '../../workload/workload.ts';
 import type { Block, Section } from '../page.ts';
@@ -24,10 +25,20 @@ function facts(...lines: (readonly [label: string, ...parts: Part[]])[]): Block 
 }
 
 function summaryFacts(workload: WorkloadSummary, trace: TraceProfile | undefined): Block {
-  const { requests, keys, duration, updates, updatesInferred, updateInterval, catalogUpdates, zipfShift } = workload;
+  const {
+    requests,
+    keys,
+    duration,
+    updates,
+    observedHitRatio,
+    meanOriginTime,
+    updateInterval,
+    catalogUpdates,
+    zipfShift,
+  } = workload;
   const zipf = workload.zipf ?? trace?.zipf ?? null;
   const changes = [
-    !!updates && `${updatesInferred ? 'at least ' : ''}${formatCount(updates)} in the trace`,
+    !!updates && `${countUpdates(workload)} in the trace`,
     updateInterval && `${updateInterval} for each key`,
     catalogUpdates && 'as the catalog says',
   ];
@@ -51,6 +62,16 @@ function summaryFacts(workload: WorkloadSummary, trace: TraceProfile | undefined
       !!zipfShift && `shift ${zipfShift}`,
     ],
     ['Updates', ...changes, !changes.some(Boolean) && 'unknown'],
+    [
+      'Not shared',
+      ...(trace?.unshareable ?? []).map(({ requests, description }) => `${formatCount(requests)} ${description}`),
+    ],
+    ['Logged cache', observedHitRatio !== undefined && `${formatPercent(observedHitRatio)} hits`],
+    ['Origin', meanOriginTime !== undefined && `${formatDuration(meanOriginTime)} on average`],
+    [
+      'Automated',
+      ...(trace?.automated ?? []).map(({ kind, name, requests }) => `${kind} ${name} (${formatCount(requests)})`),
+    ],
     [
       'Left out',
       !!trace?.fills && `${counted(trace.fills, 'write')} that only filled the cache`,

@@ -20,7 +20,7 @@ export const DELETE = 9;
 export const IGNORED = 10;
 export const UNKNOWN = 11;
 
-/** A row's tag is its action, with a hash of its ETag above these bits. */
+/** A row's tag is its action, with a hash of its version (an ETag, a date or a stored value) above these bits. */
 export const ACTION_BITS = 4;
 export const ACTION_MASK = 2 ** ACTION_BITS - 1;
 

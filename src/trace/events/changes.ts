@@ -1,47 +1,97 @@
-/** Where a log counts headers in a response's size, the same body varies by about this much. */
-const HEADER_JITTER_BYTES = 32;
-const HEADER_JITTER_SHARE = 0.1;
+import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
+import { Variety } from './variety.ts';
 
-/** Sees in a web log that a URL has changed, from its whole size or its ETag. */
+/**
+ * Sees in a web log that a URL has changed. A version (an ETag or a Last-Modified date) decides at once. Sizes can be
+ * judged only with hindsight, so every row is surveyed before any is asked about.
+ */
 export class ChangeDetector {
   changes = 0;
-  /** Changes back to the size before the last, which compression or a broken download can also cause. */
-  returns = 0;
-  /** By key, with 0 for unknown. */
-  private readonly sizes: Float64Array;
-  private readonly formerSizes: Float64Array;
-  private readonly etags: Int32Array;
-  private readonly sizesHaveHeaders: boolean;
+  /** Those of the changes that only sizes show. */
+  resizes = 0;
+  /** By key, while it has had one answer: that answer, or 0, and how often it came. */
+  private readonly answers: Float64Array;
+  private readonly counts: Float64Array;
+  private readonly varied: ({ readonly sizes: SizeHistory | undefined; readonly variety: Variety } | undefined)[];
+  /** By key: its ETag and its date, with 0 for unknown. */
+  private readonly versions: Int32Array;
+  private readonly versioned: Uint8Array;
+  /** One bit a row. Pages with no edit are never touched. */
+  private readonly edits: Uint8Array;
+  private readonly noise: SizeNoise;
+  private readonly jitterBytes: number;
 
-  constructor(keys: number, sizesHaveHeaders: boolean) {
-    this.sizes = new Float64Array(keys).fill(0);
-    this.formerSizes = new Float64Array(keys);
-    this.etags = new Int32Array(keys);
-    this.sizesHaveHeaders = sizesHaveHeaders;
+  constructor(keys: number, rows: number, sizesHaveHeaders: boolean) {
+    this.answers = new Float64Array(keys);
+    this.counts = new Float64Array(keys);
+    this.varied = new Array(keys);
+    this.versions = new Int32Array(keys * 2);
+    this.versioned = new Uint8Array(keys);
+    this.edits = new Uint8Array(Math.ceil(rows / 8));
+    this.noise = new SizeNoise(sizesHaveHeaders);
+    this.jitterBytes = sizesHaveHeaders ? HEADER_JITTER_BYTES : 0;
   }
 
-  /** Whether this response shows a change. Its size or its ETag is 0 where it says nothing of that. */
-  observe(key: number, size: number, etag: number): boolean {
-    const known = this.sizes[key];
-    const jitter = this.sizesHaveHeaders ? Math.min(HEADER_JITTER_BYTES, known * HEADER_JITTER_SHARE) : 0;
-    const resized = size !== 0 && known !== 0 && Math.abs(size - known) > jitter;
-    const changed = resized || (etag !== 0 && this.etags[key] !== 0 && etag !== this.etags[key]);
-    if (resized) {
-      if (Math.abs(size - this.formerSizes[key]) <= jitter) this.returns++;
-      this.formerSizes[key] = known;
+  /** A response's size or version is 0 where it says nothing of that. */
+  survey(row: number, key: number, size: number, version: number, client: number): void {
+    if (version !== 0 && this.versioned[key] === 0) {
+      this.versioned[key] = 1;
+      this.answers[key] = this.counts[key] = 0;
+      this.varied[key] = undefined;
     }
+    const answer = this.versioned[key] ? -version : size;
+    if (answer === 0) return;
+    let varied = this.varied[key];
+    if (varied === undefined) {
+      const [first, count] = [(this.answers[key] ||= answer), this.counts[key]++];
+      if (first === answer || (answer > 0 && this.noise.same(first, answer))) return;
+      varied = this.varied[key] = {
+        sizes: answer > 0 ? new SizeHistory(first, count, this.noise, this.markEdit) : undefined,
+        variety: new Variety(first, count, this.jitterBytes),
+      };
+    }
+    varied.sizes?.observe(answer, row);
+    varied.variety.observe(answer, client);
+  }
+
+  /** A write is counted itself, so the difference that it makes must not count again. */
+  surveyWrite(key: number): void {
+    this.varied[key]?.sizes?.close();
+    this.answers[key] = this.counts[key] = 0;
+  }
+
+  /** Ends the survey of a key, and returns what its answers show against sharing it. */
+  conclude(key: number): number {
+    const varied = this.varied[key];
+    if (varied === undefined) return 0;
+    this.varied[key] = undefined;
+    varied.sizes?.close();
+    return varied.variety.evidence();
+  }
+
+  /** Whether this response shows a change. */
+  observe(row: number, key: number, version: number, isDate: boolean): boolean {
+    if (version === 0) {
+      if (!(this.edits[Math.floor(row / 8)] & (1 << (row % 8)))) return false;
+      this.resizes++;
+      this.changes++;
+      return true;
+    }
+    const at = key * 2 + Number(isDate);
+    const changed = this.versions[at] !== 0 && this.versions[at] !== version;
     if (changed) {
       this.changes++;
       this.forget(key);
     }
-    if (size !== 0) this.sizes[key] = size;
-    if (etag !== 0) this.etags[key] = etag;
+    this.versions[at] = version;
     return changed;
   }
 
-  /** An update has been counted, so the difference that it makes must not count again. */
   forget(key: number): void {
-    this.sizes[key] = 0;
-    this.etags[key] = 0;
+    this.versions[key * 2] = this.versions[key * 2 + 1] = 0;
   }
+
+  private readonly markEdit = (row: number): void => {
+    this.edits[Math.floor(row / 8)] |= 1 << (row % 8);
+  };
 }

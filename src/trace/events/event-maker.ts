@@ -1,10 +1,14 @@
-import { BATCH_EVENTS, type Batch, type Columns, createBatch, REQUEST, UPDATE } from '../../workload/batch.ts';
+import { Random } from '../../base/random.ts';
+import { BATCH_EVENTS, type Batch, type Columns, createBatch, PASS, REQUEST, UPDATE } from '../../workload/batch.ts';
 import type { ReadOptions } from '../options.ts';
-import { ACTION_BITS, ACTION_MASK, EXPIRE, FILL, isWrite, OTHER_RESPONSE, SET, WHOLE_RESPONSE } from './actions.ts';
-import { ChangeDetector } from './changes.ts';
+import { ACTION_BITS, ACTION_MASK, EXPIRE, FILL, isWrite, OTHER_RESPONSE, SET } from './actions.ts';
+import { Capture } from './capture.ts';
+import type { ChangeDetector } from './changes.ts';
 import { FillDetector } from './fills.ts';
+import { DATED } from './marks.ts';
 import { WINDOW_ROWS } from './row-sorter.ts';
-import { ABSENT, NO_TTL, type RowShape, type Rows, rowShape } from './rows.ts';
+import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
+import type { WebSurvey } from './web-survey.ts';
 
 const FOR_EVER = Number.POSITIVE_INFINITY;
 
@@ -12,8 +16,10 @@ const FOR_EVER = Number.POSITIVE_INFINITY;
 export interface RowFacts {
   readonly columns: Columns;
   readonly keys: number;
-  readonly web: boolean;
-  readonly sizesHaveHeaders: boolean;
+  readonly shape: RowShape;
+  /** What a first pass found in a web log, or in a capture of a cache server. */
+  readonly web: WebSurvey | undefined;
+  readonly surveyed: Capture | undefined;
   /** Whether any row may make no event: a set, which may be a fill, or a TTL's change. */
   readonly hasSets: boolean;
   /** Whether a key's first read is taken to have missed, where the trace does not say. */
@@ -28,6 +34,10 @@ export class EventMaker {
   readonly batch: Batch;
   readonly guessesMisses: boolean;
   requests = 0;
+  /** Those of the requests that no shared cache may answer. */
+  passes = 0;
+  /** The leading requests that only fill the cache, which `requests` leaves out. */
+  warmRequests = 0;
   updates = 0;
   fills = 0;
   /** Sets that were not fills. */
@@ -40,6 +50,9 @@ export class EventMaker {
   /** By an event's key, the row's. Numbering them in time order makes results the same for any order of lines. */
   private readonly rowKeys: Int32Array | undefined;
   readonly changeDetector: ChangeDetector | undefined;
+  readonly capture: Capture | undefined;
+  private readonly web: WebSurvey | undefined;
+  private row = 0;
   private readonly fillDetector: FillDetector | undefined;
   /** By a row's key: the event's plus 1. */
   private readonly eventKeys: Int32Array | undefined;
@@ -50,21 +63,23 @@ export class EventMaker {
   private readonly writes: ReadOptions['writes'];
 
   constructor(
-    { columns, keys, web, sizesHaveHeaders, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
+    { columns, keys, shape, web, surveyed, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
     writes: ReadOptions['writes'],
   ) {
     this.batch = createBatch(columns);
-    this.shape = rowShape(columns);
+    this.shape = shape;
+    this.web = web;
+    this.capture = surveyed && new Capture(keys, !surveyed.rewritesByHabit);
     this.writes = writes;
     this.guessesMisses = guessesMisses;
-    const keepsNumbers = inOrder && !hasSets && writes !== 'ignore';
+    const keepsNumbers = inOrder && !hasSets && !surveyed && writes !== 'ignore';
     this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
     this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
     this.sizes = columns.sizes && (hasGaps || web) ? new Float64Array(keys) : undefined;
     this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
-    this.fillDetector = hasSets && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
-    const seesChanges = web && (writes === undefined || writes === 'updates');
-    this.changeDetector = seesChanges ? new ChangeDetector(keys, sizesHaveHeaders) : undefined;
+    this.fillDetector =
+      hasSets && !surveyed && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
+    this.changeDetector = writes === undefined || writes === 'updates' ? web?.changes : undefined;
   }
 
   /** Whether the batch might not hold the events of another run of rows. */
@@ -74,7 +89,11 @@ export class EventMaker {
 
   /** Whether it tells sets that fill from sets that update. */
   get sortsSets(): boolean {
-    return this.fillDetector !== undefined && this.fills + this.changingSets > 0;
+    return (
+      this.writes === undefined &&
+      (this.fillDetector ?? this.capture) !== undefined &&
+      this.fills + this.changingSets > 0
+    );
   }
 
   rowKeyOf(key: number): number {
@@ -93,11 +112,43 @@ export class EventMaker {
     }
   }
 
+  /** A capture shows no size for a key that is never set, so such a key is taken to be of the mean size. */
+  guessSizes(): void {
+    const { sizes } = this;
+    const known = sizes?.reduce((count, size) => count + Number(size > 0), 0);
+    if (!sizes || !known) return;
+    const mean = Math.round(sizes.reduce((sum, size) => sum + size, 0) / known);
+    for (let key = 0; key < sizes.length; key++) sizes[key] ||= mean;
+  }
+
+  /** Reads each key that the server began with, in an order that tells a small cache nothing of what is to come. */
+  *warm(held: Uint8Array): Generator<Batch> {
+    const { batch, sizes, ttls } = this;
+    const order = new Int32Array(held.reduce((count, flag) => count + flag, 0));
+    const random = new Random(1, 'keys held at the start');
+    for (let key = 0; key < held.length; key++) {
+      if (held[key] === 0) continue;
+      const place = random.below(this.warmRequests + 1);
+      order[this.warmRequests++] = order[place];
+      order[place] = key;
+    }
+    for (const key of order) {
+      if (batch.times) batch.times[batch.length] = 0;
+      if (batch.sizes) batch.sizes[batch.length] = sizes?.[key] ?? 0;
+      if (batch.ttls && ttls) batch.ttls[batch.length] = ttls[key] === NO_TTL ? FOR_EVER : ttls[key];
+      this.emit(REQUEST, key);
+      this.requests--;
+      if (!this.full) continue;
+      yield batch;
+      batch.length = 0;
+    }
+  }
+
   add({ words, values, start, end }: Rows): void {
-    const { sizes, ttls, shape, fillDetector, changeDetector, batch } = this;
+    const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
     const before = batch.length;
-    for (let at = start * stride; at < end * stride; at += stride) {
+    for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];
       const action = tag & ACTION_MASK;
@@ -107,15 +158,14 @@ export class EventMaker {
       if (sizes && givenSize > 0 && action !== OTHER_RESPONSE) sizes[key] = givenSize;
       if (ttls && givenTtl !== NO_TTL) ttls[key] = givenTtl;
       const ttl = ttls === undefined || ttls[key] === NO_TTL ? FOR_EVER : ttls[key];
-      const isFill = fillDetector?.observe(action, key, time / 1e9, ttl) === true;
+      const isFill = capture
+        ? capture.observe(tag, key, time / 1e9, givenTtl, words[(at + shape.detail) * 2]) && this.writes === undefined
+        : fillDetector?.observe(action, key, time / 1e9, ttl) === true;
 
       const first = batch.length;
       if (isWrite(action)) this.addWrite(action, key, isFill);
-      else if (action !== EXPIRE) {
-        const wholeSize = action === WHOLE_RESPONSE ? givenSize : 0;
-        if (changeDetector?.observe(key, wholeSize, tag >>> ACTION_BITS)) this.emit(UPDATE, key);
-        this.emit(REQUEST, key);
-      }
+      else if (web) this.addResponse(web, key, tag >>> ACTION_BITS, words[(at + shape.detail) * 2 + 1]);
+      else if (action !== EXPIRE) this.emit(REQUEST, key);
       for (let event = first; event < batch.length; event++) {
         if (Number.isNaN(this.origin)) this.origin = time;
         if (batch.times) batch.times[event] = (time - this.origin) / 1e9;
@@ -134,6 +184,16 @@ export class EventMaker {
     }
     this.duration = duration;
     this.longestGap = longestGap;
+  }
+
+  private addResponse(web: WebSurvey, key: number, version: number, marks: number): void {
+    if (web.countsAsPass(key, marks)) {
+      this.passes++;
+      this.emit(PASS, key);
+      return;
+    }
+    if (this.changeDetector?.observe(this.row, key, version, (marks & DATED) !== 0)) this.emit(UPDATE, key);
+    this.emit(REQUEST, key);
   }
 
   private addWrite(action: number, key: number, isFill: boolean): void {
@@ -156,7 +216,7 @@ export class EventMaker {
     if (number === batch.keyLimit) batch.keyLimit++;
     batch.keys[batch.length] = number;
     batch.kinds[batch.length++] = kind;
-    if (kind === REQUEST) this.requests++;
-    else this.updates++;
+    if (kind === UPDATE) this.updates++;
+    else this.requests++;
   }
 }

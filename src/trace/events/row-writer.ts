@@ -2,11 +2,12 @@ import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii
 import { decode, spellings } from '../bytes/encoding.ts';
 import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
-import { EXPIRE, FILL, HIT, MISS, SET } from './actions.ts';
+import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
 import { KeyTable } from './key-table.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
+import { Visitors } from './visitors.ts';
 
 /** Where the path begins in a whole URL, or `start` in any other key. */
 function pathStart(bytes: Buffer, start: number, end: number): number {
@@ -19,6 +20,12 @@ function pathStart(bytes: Buffer, start: number, end: number): number {
 export class RowWriter {
   size = 0;
   ttl = NO_TTL;
+  client = 0;
+  marks = 0;
+  /** The seconds that the origin took, or -1. */
+  originTime = -1;
+  readonly originTimes = { count: 0, sum: 0 };
+  readonly visitors = new Visitors();
   /** Rows that `--key-prefix` left out. */
   filtered = 0;
   /** Whether a row lacks a size or a TTL that a later one may give. */
@@ -94,8 +101,16 @@ export class RowWriter {
     if (shape.size !== ABSENT && (block.values[at + shape.size] = this.size) === 0) this.hasGaps = true;
     if (shape.ttl !== ABSENT && (block.values[at + shape.ttl] = this.ttl) === NO_TTL) this.hasGaps = true;
     if (shape.ttl === ABSENT && this.ttl > 0 && this.ttl < Number.POSITIVE_INFINITY) this.lostTtls = true;
-    if (tag === MISS) this.sawMiss = true;
-    if (tag === SET || tag === FILL || tag === EXPIRE) this.hasSets = true;
+    const action = tag & ACTION_MASK;
+    if (shape.detail !== ABSENT) {
+      block.words[(at + shape.detail) * 2] = this.client;
+      block.words[(at + shape.detail) * 2 + 1] = this.marks;
+      if (this.originTime >= 0 && !isWrite(action)) {
+        this.originTimes.count++;
+        this.originTimes.sum += this.originTime;
+      }
+    } else if (action === MISS) this.sawMiss = true;
+    if (action === SET || action === FILL || action === EXPIRE) this.hasSets = true;
     this.rows++;
     if (keys.queued === GROUP) this.resolveKeys();
     if (block.end === BLOCK_ROWS) this.flush();
@@ -135,6 +150,8 @@ export class RowWriter {
 
   endFile(): void {
     this.flush();
+    this.client = this.marks = 0;
+    this.originTime = -1;
     this.shift = 0;
     this.restarted = false;
     this.fileStart = this.rows;

@@ -12,12 +12,14 @@ export interface RowShape {
   readonly time: number;
   readonly size: number;
   readonly ttl: number;
+  /** Two words: a hash of the client, and the marks of a web log's line. */
+  readonly detail: number;
 }
 
-export function rowShape({ times, sizes, ttls }: Columns): RowShape {
+export function rowShape({ times, sizes, ttls }: Columns, details: boolean): RowShape {
   let stride = 1;
-  const [time, size, ttl] = [times, sizes, ttls].map((present) => (present ? stride++ : ABSENT));
-  return { stride, time, size, ttl };
+  const [time, size, ttl, detail] = [times, sizes, ttls, details].map((present) => (present ? stride++ : ABSENT));
+  return { stride, time, size, ttl, detail };
 }
 
 /** Rows side by side, of which those from `start` up to `end` are in use. */

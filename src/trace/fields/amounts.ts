@@ -1,8 +1,7 @@
-// Sizes, TTLs and ETags, read in place where they are plain and from their text where they are not.
+// Sizes and TTLs, read in place where they are plain and from their text where they are not.
 import { bytesOf, secondsOf } from '../../base/quantities.ts';
-import { BACKSLASH, DASH, QUOTE, SLASH, wholeNumber } from '../bytes/ascii.ts';
+import { DASH, wholeNumber } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
-import { ACTION_BITS } from '../events/actions.ts';
 import { type DecimalMark, isBlank, isNumber, plainDigits, wholeMarkOf } from './numbers.ts';
 
 export const BLANK = -1;
@@ -51,14 +50,4 @@ export function readTtl(bytes: Buffer, start: number, end: number, mark: Decimal
   const text = decode(bytes.subarray(start, end));
   if (isAbsent(text)) return BLANK;
   return FOR_EVER_WORD.test(text) ? Number.POSITIVE_INFINITY : (durationOf(text, mark, unit) ?? UNREADABLE);
-}
-
-/** A hash that fits a row's tag, or 0 for a blank. Quotes and the `W/` that a compressing proxy adds do not count. */
-export function hashEtag(bytes: Buffer, start: number, end: number): number {
-  if (isBlankSpan(bytes, start, end)) return 0;
-  let hash = 0x811c9dc5;
-  for (let at = end - start > 2 && bytes[start + 1] === SLASH ? start + 2 : start; at < end; at++) {
-    if (bytes[at] !== QUOTE && bytes[at] !== BACKSLASH) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-  }
-  return (hash ^ (hash >>> 16)) & (2 ** (30 - ACTION_BITS) - 1) || 1;
 }

@@ -5,7 +5,8 @@ const words = (text: string): string[] => text.split(/\s+/);
 
 export const KEY_NAMES = words('key cachekey keyid keyname keyhash objid objectid objectkey itemid itemkey lbn lba');
 export const URL_NAMES = words(`url requesturl requrl httprequestrequesturl urloriginal fullurl uri requesturi requri
-  clientrequesturi csuri request requestline path requestpath urlpath uripath clientrequestpath csuristem`);
+  clientrequesturi csuri request requestline path requestpath urlpath uripath clientrequestpath csuristem
+  reqpath xenvoyoriginpath xenvoyoriginalpath httpurl httptarget urlfull req`);
 /** These often name something else, so they count only where no column has a better name. */
 const WEAK_KEY_NAMES = words(`id object obj item block blockid blocknumber page pageid resource file filename
   name objectname contentid productid sku offset hash`);
@@ -19,30 +20,56 @@ export const WHOLE_URL = /^(request|req|clientrequest|cs)ur[il]$/;
 export const DOUBTFUL_NAMES = words('t when seconds action event type');
 export const HIT_COUNT_NAMES = words('cachehits cachehit hit ishit');
 
+/** These name the site's host for certain. A plain "host" may be the client's, or the machine that wrote the log. */
+export const SITE_NAMES = words(`requesthost clientrequesthost httphost xhostheader hostheader cshost reqhost authority
+  urldomain vhost virtualhost servername domainname`);
+
+function responseHeader(name: string): string[] {
+  return ['', 'senthttp', 'upstreamhttp', 'sc', 'response', 'resp', 'downstream'].map((prefix) => prefix + name);
+}
+
 export const NAMES: Readonly<Record<Role, readonly string[]>> = {
   key: [...KEY_NAMES, ...URL_NAMES, ...WEAK_KEY_NAMES],
   time: words(`timestamp ts time datetime optime edgestarttimestamp msec timeiso8601 timelocal eventtime starttime
     startutc unixtime unixtimestamp epoch epochtime clocktime accesstime logtime arrivaltime createdat t when
-    requesttimestamp edgeendtimestamp date seconds`),
+    requesttimestamp edgeendtimestamp reqtimesec timegenerated requestdatetime relativeunix date loggedat seconds`),
   date: words('date day'),
   op: words(`op operation method requestmethod httpmethod clientrequestmethod csmethod verb command cmd opcode optype
-    opname operationtype requesttype rw readwrite iswrite isread action event type`),
+    reqmethod requestverb httprequestmethod opname operationtype requesttype rw readwrite iswrite isread action event type`),
   status: words(`status statuscode httpstatus responsestatus edgeresponsestatus scstatus downstreamstatus responsecode
-    httpcode code response`),
+    httpstatuscode httpresponsestatuscode elbstatuscode respstatus httpcode code response`),
   size: words(`size objsize objectsize valuesize valsize itemsize bodybytessent edgeresponsebodybytes sccontentlen
-    contentlength responsesize responsebytes downstreamcontentsize bodybytes bytes length len filesize
-    bytessent scbytes edgeresponsebytes`),
+    contentlength rspcontentlen responsebodysize httpresponsebodybytes responsesize responsebytes downstreamcontentsize
+    bodybytes bytes length len filesize bytessent sentbytes scbytes edgeresponsebytes`),
   keySize: words('keysize'),
   ttl: words('ttl timetolive maxage expiresin'),
-  etag: words('etag senthttpetag upstreamhttpetag scetag responseetag'),
-  host: words('requesthost clientrequesthost httphost xhostheader cshost vhost host'),
-  query: words('csuriquery querystring args query urlquery'),
+  etag: responseHeader('etag'),
+  host: [...SITE_NAMES, ...words('host hostname domain')],
+  query: words('csuriquery querystring args query urlquery querystr uriquery'),
   count: words('opcount'),
-  hit: [...HIT_COUNT_NAMES, ...words('cachestatus result status')],
+  hit: [
+    ...words(`upstreamcachestatus cachecachestatus cfcachestatus xedgeresulttype resulttype xcache senthttpxcache
+      fastlyinfostate responsestate cacheresult cachestatus cache cs ucs`),
+    ...HIT_COUNT_NAMES,
+    ...words('result status'),
+  ],
+  lastModified: responseHeader('lastmodified'),
+  cacheControl: responseHeader('cachecontrol'),
+  setCookie: responseHeader('setcookie'),
+  vary: responseHeader('vary'),
+  contentType: [...responseHeader('contenttype'), ...words('rspcontenttype edgeresponsecontenttype mimetype')],
+  user: words('remoteuser csusername authuser clientusername httpauthorization authorization username userid user'),
+  client: words(`clientip cip cliip remoteip remoteaddr sourceip clientaddress clienthost requestip xforwardedfor fwd
+    client ip remotehost host`),
+  agent: words(
+    'useragent httpuseragent csuseragent clientrequestuseragent requestuseragent useragentoriginal ua agent',
+  ),
+  originTime: words(`upstreamresponsetime urt originresponsedurationms originresponsetime originduration upstreamtime
+    upstreamservicetime xenvoyupstreamservicetime targetprocessingtime backendprocessingtime origintime apptime service`),
 };
 
 /** Sizes under these names count the response's headers too. */
-export const SIZES_WITH_HEADERS = words('bytessent scbytes edgeresponsebytes');
+export const SIZES_WITH_HEADERS = words('bytessent sentbytes scbytes edgeresponsebytes responsebytes');
 
 const UNIT_WORDS = {
   s: 's|secs?|seconds',

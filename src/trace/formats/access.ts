@@ -1,87 +1,92 @@
-// The Common and Combined access logs of Apache and nginx.
-
-import {
-  CLOSE_BRACKET,
-  COLON,
-  closingQuote,
-  DASH,
-  find,
-  isDigit,
-  LF,
-  OPEN_BRACKET,
-  QUOTE,
-  SLASH,
-  SPACE,
-  skipPadding,
-} from '../bytes/ascii.ts';
-import { mostly } from '../fields/names.ts';
+// The Common and Combined access logs of Apache and nginx. Fields that a site has added are known by their values.
+import { mostly, NAMES, rankOf } from '../fields/names.ts';
+import type { Role } from '../fields/role.ts';
 import type { ReadOptions } from '../options.ts';
 import { linesMatch, type TextSample } from '../sample.ts';
-import type { Cells, Splitter } from '../tables/table.ts';
-import { tableParser } from '../tables/table-parser.ts';
+import { type Column, columnsOf } from '../tables/columns.ts';
+import { holdsSites, isAddress, isHostName } from '../tables/hosts.ts';
+import { responseColumn } from '../tables/response-roles.ts';
+import { sampleRows } from '../tables/table.ts';
+import { SAMPLE_ROWS, tableParser } from '../tables/table-parser.ts';
+import {
+  ACCESS_NAMES,
+  AccessSplitter,
+  BEFORE,
+  BETWEEN,
+  EXTRA,
+  HOST,
+  REQUEST,
+  SIZE,
+  STATUS,
+  TIME,
+} from './access-line.ts';
 import type { FileParser } from './format.ts';
 
-const ACCESS_LINE = /\[(\d\d\/[A-Za-z]{3}\/\d{4}|\d{4}-\d\d-\d\d)[^\]]{0,40}\] .*?" +(\d{3}|-)( |$)/;
+const ACCESS_LINE = /\[(\d\d\/[A-Za-z]{3}\/\d{4}|\d{4}-\d\d-\d\d)[^\]]{0,40}\] .*?" +"?(\d{3}|-)"?(\s|$)/;
+const ADDED_ROLES = [
+  'hit',
+  'etag',
+  'cacheControl',
+  'setCookie',
+  'contentType',
+  'vary',
+  'lastModified',
+  'originTime',
+] as const;
+const HTTP_DATE = /^[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} [\d:]{8} GMT$/;
 
-const ACCESS_NAMES = ['host', 'time', 'request', 'status', 'size'];
-const [HOST, TIME, REQUEST, STATUS] = [0, 1, 2, 3];
-const EXTRA_NAMES = Array.from({ length: 16 }, (_, index) => `extra${index + 1}`);
-/** Apache's vhost_combined: a host name, and then the three fields that Common begins with. */
-const VIRTUAL_HOST = /^[a-z][\w-]*(\.[\w-]+)+(:\d+)? [\da-f.:]+ \S+ \S+ \[/i;
+type Places = Partial<Record<Role, number>>;
 
-/** Other fields may have brackets too: an IPv6 address, or a process id from syslog. */
-function opensTime(bytes: Buffer, at: number): boolean {
-  const isCommon = bytes[at + 3] === SLASH && bytes[at + 7] === SLASH;
-  return isDigit(bytes[at + 1]) && (isCommon || (bytes[at + 5] === DASH && bytes[at + 8] === DASH));
+const holds = (column: Column | undefined, test: (value: string) => boolean): boolean =>
+  mostly(column?.values ?? [], test);
+
+/** The fields before the time end in `%h %l %u`, though a site may put its host in any place. */
+function visitorRoles(columns: readonly Column[], added: readonly Column[]): Places {
+  const leading = columns.slice(BEFORE, BETWEEN).filter(({ cells }) => mostly(cells, Boolean, 0.5));
+  const [user] = leading;
+  const isClient = (value: string): boolean => isAddress(value) || isHostName(value);
+  // With no address after it, a name in the first place is the client's.
+  const namedClient = leading.some((column) => holds(column, isAddress)) ? undefined : leading[2];
+  const isSite = (column: Column): boolean =>
+    column !== namedClient &&
+    holds(column, (value) => isHostName(value) || isAddress(value) || value === '_') &&
+    (rankOf(column.name, NAMES.host) >= 0 || holdsSites(column, columns[REQUEST], columns[SIZE]));
+  const referer = columns[EXTRA].values.some((value) => value.includes('://')) ? columns[EXTRA] : undefined;
+  const outermostFirst = leading.toReversed();
+  const isDense = ({ cells }: Column): boolean => mostly(cells, (cell) => cell.length > 1, 0.5);
+  const host = [...outermostFirst, ...added].find((column) => column !== referer && isDense(column) && isSite(column));
+  const client = outermostFirst.find((column) => column !== host && holds(column, isClient));
+  const isUser =
+    leading.length >= 3 && user !== host && !holds(user, (value) => isAddress(value) || /^\d+\.\d+$/.test(value));
+  const hostIndex = host && host === outermostFirst[0] && holds(columns[HOST], isHostName) ? HOST : host?.index;
+  return { host: hostIndex, client: client?.index, user: isUser ? user.index : undefined };
 }
 
-/** Finds the bracketed time, and after it the quoted field that a status follows, wherever they are in the line. */
-class AccessSplitter implements Splitter {
-  private readonly width: number;
-  private readonly needsHost: boolean;
-
-  constructor(width: number, needsHost: boolean) {
-    this.width = width;
-    this.needsHost = needsHost;
-  }
-
-  split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {
-    const end = bytes.indexOf(LF, start);
-    let open = find(bytes, OPEN_BRACKET, start, end);
-    while (open < end && !opensTime(bytes, open)) open = find(bytes, OPEN_BRACKET, open + 1, end);
-    let at = find(bytes, CLOSE_BRACKET, open, end);
-    cells.set(TIME, open + 1, at);
-    if (this.needsHost) cells.set(HOST, start, find(bytes, COLON, start, find(bytes, SPACE, start, end)));
-    cells.count = 0;
-    while (at < end && cells.count === 0) {
-      const quote = find(bytes, QUOTE, at + 1, end);
-      at = closingQuote(bytes, quote + 1, end);
-      if (at === end) break;
-      const next = skipPadding(bytes, at + 1);
-      if (next === at + 1 || !(isDigit(bytes[next]) || bytes[next] === DASH)) continue;
-      cells.set(REQUEST, quote + 1, at);
-      this.splitRest(bytes, next, end, cells);
-    }
-    if (cells.count === 0 && skipPadding(bytes, start) < end) cells.problem = 'has no [time] "request" status';
-    return end + 1;
-  }
-
-  private splitRest(bytes: Buffer, start: number, end: number, cells: Cells): void {
-    let column = STATUS;
-    for (let at = start; at < end && column < this.width; at = skipPadding(bytes, at)) {
-      const from = at;
-      if (bytes[at] === QUOTE) {
-        at = closingQuote(bytes, from + 1, end);
-        cells.set(column++, from + 1, at);
-        if (at < end) at++;
-      } else {
-        do at++;
-        while (at < end && bytes[at] > SPACE);
-        cells.set(column++, from, at);
-      }
-    }
-    cells.count = column;
-  }
+function addedRoles(columns: readonly Column[]): Places {
+  const extras = columns.slice(EXTRA, BEFORE);
+  let free = [...extras, ...columns.slice(BETWEEN)];
+  const places: Places = {};
+  const take = (role: Role, column: Column | undefined): void => {
+    places[role] ??= column?.index;
+    free = free.filter(({ index }) => index !== places[role]);
+  };
+  for (const role of ADDED_ROLES) take(role, responseColumn(role, free));
+  take(
+    'agent',
+    responseColumn('agent', free) ??
+      free.find(
+        (column) => column === extras[1] && holds(column, (value) => /[a-z]/i.test(value) && !isHostName(value)),
+      ),
+  );
+  take(
+    'lastModified',
+    free.find((column) => holds(column, (value) => HTTP_DATE.test(value))),
+  );
+  // ingress-nginx ends in the upstream's address, length, time and status.
+  const upstream = extras.findIndex((column) => holds(column, (value) => /^[\d.]+:\d+$/.test(value)));
+  if (upstream >= 0 && holds(extras[upstream + 2], (value) => /^\d+\.\d{3}$/.test(value)))
+    take('originTime', extras[upstream + 2]);
+  return { ...places, ...visitorRoles(columns, free) };
 }
 
 export function recognises(sample: TextSample): boolean {
@@ -89,15 +94,18 @@ export function recognises(sample: TextSample): boolean {
 }
 
 export function open(sample: TextSample, options: ReadOptions): Promise<FileParser> {
-  const { columns } = options;
-  const names = columns.size > 0 ? [...ACCESS_NAMES, ...EXTRA_NAMES] : ACCESS_NAMES;
-  const host = mostly(sample.lines, (line) => VIRTUAL_HOST.test(line)) ? HOST : undefined;
+  const labels = [...ACCESS_NAMES];
+  const rows = sampleRows({ createSplitter: () => new AccessSplitter(BEFORE, labels) }, sample.head, SAMPLE_ROWS);
+  const cells = rows.map((row) => row.cells);
+  const roles = { ...addedRoles(columnsOf(labels, cells)), time: TIME, key: REQUEST, status: STATUS, size: SIZE };
+  const used = Object.values(roles).filter((index): index is number => index !== undefined && index < BEFORE);
+  const width = options.columns.size > 0 ? BEFORE : Math.max(...used) + 1;
   return tableParser(sample, options, {
     format: 'access',
-    names,
-    roles: { host, time: TIME, key: REQUEST, status: STATUS, size: STATUS + 1 },
+    names: ACCESS_NAMES,
+    roles,
     // A fair share of them can be garbage, so their values do not decide.
     holdsRequestLines: (column) => column === 'request',
-    createSplitter: () => new AccessSplitter(names.length, host !== undefined || columns.size > 0),
+    createSplitter: () => new AccessSplitter(width),
   });
 }

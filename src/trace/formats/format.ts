@@ -5,7 +5,7 @@ import type { RowWriter } from '../events/row-writer.ts';
 import type { ReadOptions } from '../options.ts';
 import type { RecordCounts } from '../records.ts';
 import type { TextSample } from '../sample.ts';
-import type { FileReading, Trace } from '../trace.ts';
+import type { FileReading, Reading, Trace } from '../trace.ts';
 
 /** One whose records split into cells describes them as a `Table`, and leaves the rest to `tableParser`. */
 export interface TextFormat {
@@ -26,10 +26,11 @@ export interface BinaryFormat {
 export interface FileParser extends Pick<FileReading, 'format' | 'columns' | 'timeFormat'> {
   readonly has: Columns;
   readonly web?: boolean;
+  readonly keyKind?: Reading['keyKind'];
   readonly sizesHaveHeaders?: boolean;
   /** Whether it says which reads missed. */
   readonly showsMisses?: boolean;
-  /** Whether it surely watches a cache, so that a set after a first read needs no other proof of being a fill. */
+  /** Whether it is a capture of a cache server's commands, with their times and clients. */
   readonly watchesCache?: boolean;
   readonly timeUnitAssumed?: boolean;
   readonly warnings?: readonly string[];

@@ -7,7 +7,7 @@ import type { Input } from '../bytes/input.ts';
 import { READ } from '../events/actions.ts';
 import { IdTable, idText } from '../events/id-table.ts';
 import { NO_TTL } from '../events/rows.ts';
-import { type FileReading, startDate, type Trace } from '../trace.ts';
+import { type FileReading, PLAIN_READING, startDate, type Trace } from '../trace.ts';
 import type { FileParser } from './format.ts';
 
 const RECORD_BYTES = 24;
@@ -141,6 +141,7 @@ export function stream(path: string, input: Input): Trace {
       const late = `${input.name}: ${formatCount(decoder.disordered)} records are dated before an earlier one`;
       return decoder.disordered > 0 ? [`${late}; they keep their places and take its time.`] : [];
     },
-    reading: () => ({ files: [fileReading()], fills: 0, changes: 0, filtered: 0, start: startDate(decoder.start) }),
+    reading: () => ({ ...PLAIN_READING, files: [fileReading()], start: startDate(decoder.start) }),
+    evidenceOf: () => 0,
   };
 }

@@ -14,11 +14,13 @@ import {
   skipPadding,
   wholeNumber,
 } from '../bytes/ascii.ts';
+import { firstBytes } from '../bytes/chunks.ts';
 import { textChunks } from '../bytes/encoding.ts';
 import { feedLines } from '../bytes/lines.ts';
-import { CHANGE, FILL, IGNORED } from '../events/actions.ts';
+import { ACTION_BITS, CHANGE, FILL, IGNORED, SET } from '../events/actions.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
+import { hashSpan, hashVersion } from '../fields/hashes.ts';
 import { Vocabulary } from '../fields/operations.ts';
 import { createTimeReader } from '../fields/time-reader.ts';
 import type { ReadOptions } from '../options.ts';
@@ -31,6 +33,7 @@ const MONITOR_LINE = /^\+?\d+\.\d+ (\[\d+ \S+\] |\(db \d+\) )?"/;
 
 const GIVES_TTL = /"(p?setex|p?expire(at)?|[ep]x(at)?)" "/i;
 const GIVES_SIZE = /\] "(m?set(nx)?|p?setex)" "/i;
+const SEARCHED_BYTES = 2 ** 24;
 const PLUS = 43;
 const LETTER_X = 120;
 const ESCAPES = new Map([...'nrtab'].map((letter, index) => [letter.charCodeAt(0), '\n\r\t\x07\b'.charCodeAt(index)]));
@@ -89,7 +92,9 @@ class MonitorReader extends RecordReader {
     const hasDatabase = bytes[start] === OPEN_BRACKET;
     this.database = hasDatabase ? wholeNumber(bytes, start + 1, find(bytes, SPACE, start, end)) : 0;
     this.words = 0;
-    for (let at = find(bytes, QUOTE, start, end); at < end; this.words++) {
+    const command = find(bytes, QUOTE, start, end);
+    this.writer.client = hashSpan(bytes, start, command);
+    for (let at = command; at < end; this.words++) {
       const close = closingQuote(bytes, at + 1, end);
       if (bytes[at] !== QUOTE || close === end) return false;
       if (this.words * 2 === this.bounds.length) this.bounds = withRoom(this.bounds, this.words * 2 + 2);
@@ -114,9 +119,16 @@ class MonitorReader extends RecordReader {
       const value = word - 1 + command.valueAt;
       const hasValue = command.valueAt > 0 && value < words;
       writer.size = hasValue ? unescapedLength(bytes, bounds[value * 2], bounds[value * 2 + 1]) : 0;
-      this.add(action, bytes, word);
+      this.add(action | (this.hashValue(bytes, action, hasValue ? value : 0) << ACTION_BITS), bytes, word);
     }
     if (command.second !== IGNORED && words > 2) this.add(command.second, bytes, 2);
+  }
+
+  /** Of the one word that is the value, or else of all that a set stores, such as the fields of a hash. */
+  private hashValue(bytes: Buffer, action: number, word: number): number {
+    const { bounds, words } = this;
+    if (word > 0) return hashVersion(bytes, bounds[word * 2], bounds[word * 2 + 1]);
+    return action === SET && words > 2 ? hashVersion(bytes, bounds[4], bounds[words * 2 - 1]) : 0;
   }
 
   /** Sets the TTL that the command gives, and returns its action. */
@@ -154,8 +166,10 @@ export function recognises(sample: TextSample): boolean {
   return linesMatch(sample, MONITOR_LINE);
 }
 
-export function open({ input, text }: TextSample, options: ReadOptions): FileParser {
+export async function open({ input, text: head }: TextSample, options: ReadOptions): Promise<FileParser> {
   refuseColumns(input.name, 'redis', options);
+  // A warm server may answer many reads before its first set.
+  const text = GIVES_SIZE.test(head) ? head : (await firstBytes(textChunks(input), SEARCHED_BYTES)).toString('latin1');
   return {
     format: 'redis',
     columns: {},

@@ -16,7 +16,7 @@ export function open(sample: TextSample, options: ReadOptions): Promise<FilePars
   return tableParser(sample, options, {
     format: 'squid',
     names: SQUID_NAMES,
-    roles: { time: 0, status: 3, size: 4, op: 5, key: 6 },
+    roles: { time: 0, client: 2, status: 3, hit: 3, size: 4, op: 5, key: 6, user: 7, contentType: 9 },
     sizesHaveHeaders: true,
     createSplitter: () => new DelimitedSplitter(' '),
   });

@@ -12,6 +12,8 @@ export interface Column {
   readonly label: string;
   /** Its first values that are not blank. */
   readonly values: readonly string[];
+  /** Its first cells, one for each row. */
+  readonly cells: readonly string[];
 }
 
 /** Judging a column takes only this many values. */
@@ -33,7 +35,8 @@ export function columnsOf(names: readonly string[], rows: readonly (readonly str
     for (let row = 0; row < rows.length && values.length < ENOUGH_VALUES; row++) {
       if (!isBlank(rows[row][index] ?? '') && rows[row][index] !== name) values.push(rows[row][index]);
     }
-    return { index, name, label: name || String(index + 1), values };
+    const cells = rows.slice(0, ENOUGH_VALUES).map((row) => row[index] ?? '');
+    return { index, name, label: name || String(index + 1), values, cells };
   });
 }
 

@@ -15,6 +15,7 @@ import {
   NAMES,
   plainName,
   rankOf,
+  SITE_NAMES,
   URL_NAMES,
   WHOLE_URL,
 } from '../fields/names.ts';
@@ -36,6 +37,8 @@ import {
   nameRank,
   runsOneWay,
 } from './columns.ts';
+import { holdsSites, isHostName } from './hosts.ts';
+import { RESPONSE_ROLES, responseColumn } from './response-roles.ts';
 import type { Table } from './table.ts';
 
 export type Roles = Partial<Record<Role, Column>>;
@@ -44,6 +47,8 @@ type Picker = (free: Column[]) => Column | undefined;
 
 /** A column of words with fewer distinct values than this share is more likely a label than a key. */
 const LABEL_SHARE = 0.1;
+
+const HTTP_STATUS = /^(10[01]|20[0-6]|30[0-8]|4[0-5]\d|499|5[0-2]\d)$/;
 
 const isStatus = (value: string): boolean => /^([A-Z_]+\/)?[0-5]\d\d( |$)|^0$/.test(value);
 const isAmount = (value: string): boolean => /^[\d.+-]/.test(value) || FOR_EVER_WORD.test(value);
@@ -67,6 +72,8 @@ class RoleFinder {
   readonly roles: Roles = {};
   /** The roles that content alone decided. */
   readonly guessed: Role[] = [];
+  /** What it could not be sure of, a sentence each. */
+  readonly doubts: string[] = [];
   private readonly file: string;
   private readonly columns: readonly Column[];
   private readonly options: ReadOptions;
@@ -80,6 +87,9 @@ class RoleFinder {
 
   fix(roles: NonNullable<Table['roles']>): void {
     for (const role of ROLES) this.choose(role, (free) => free.find(({ index }) => index === roles[role]));
+    // Squid gives the cache's status and the response's in one field.
+    if (roles.hit !== undefined && roles.hit === roles.status && !this.options.columns.has('hit'))
+      this.roles.hit = this.roles.status;
   }
 
   find(): void {
@@ -91,7 +101,10 @@ class RoleFinder {
       );
     }
     this.choose('op', (free) => this.namedOperation(free) ?? this.guess('op', this.operationByContent(free)));
-    this.choose('status', fitting('status', isStatus));
+    this.choose(
+      'status',
+      (free) => fitting('status', isStatus)(free) ?? this.guess('status', this.statusByContent(free)),
+    );
     for (const role of ['size', 'keySize', 'ttl', 'count'] as const) this.choose(role, fitting(role, isAmount));
     if (!this.roles.status)
       this.choose('hit', (free) => fitting('hit', isOutcome)(free) ?? columnsNamed(free, HIT_COUNT_NAMES)[0]);
@@ -105,15 +118,42 @@ class RoleFinder {
 
   private findUrlParts(key: Column): void {
     const keysShow = (pattern: RegExp): boolean => key.values.some((value) => pattern.test(value));
-    this.choose('etag', (free) => columnsNamed(free, NAMES.etag)[0]);
-    // Under the same name, some logs give the client's address.
-    if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//))
-      this.choose(
-        'host',
-        fitting('host', (value) => /[g-z]/i.test(value)),
-      );
+    if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//)) this.choose('host', (free) => this.siteHost(free, key));
     if (!isWholeUrl(key) && !keysShow(/\?/))
       this.choose('query', (free) => free.find(({ name }) => rankOf(name, NAMES.query) >= 0));
+    for (const role of RESPONSE_ROLES) {
+      if (this.roles.status || role === 'etag') this.choose(role, (free) => responseColumn(role, free));
+    }
+  }
+
+  private siteHost(free: Column[], key: Column): Column | undefined {
+    const certain = columnsNamed(free, SITE_NAMES).find(({ values }) => values.some((value) => /[g-z]/i.test(value)));
+    if (certain) return certain;
+    const isSite = (column: Column): boolean => holdsSites(column, key, this.roles.size);
+    const byName = columnsNamed(free, NAMES.host).filter(({ values }) =>
+      mostly(values, (value) => /[g-z]/i.test(value), 0.5),
+    );
+    const isCandidate = (column: Column): boolean =>
+      (!column.name || /site|host|domain/i.test(column.name)) &&
+      !/client|remote|refer|upstream|origin|backend|sni|agent|^host\./i.test(column.name) &&
+      mostly(column.values, isHostName);
+    const host = byName.find(isSite) ?? this.guess('host', free.filter(isCandidate).find(isSite));
+    if (!host && byName.length > 0) {
+      const [{ label, index }] = byName;
+      this.doubts.push(
+        `column ${quote(label)} seems to name clients, so it is no part of the keys; if it names sites, give --columns host=${index + 1}.`,
+      );
+    }
+    return host;
+  }
+
+  /** Beside URLs, a column of nothing but HTTP's status codes, among them 200. */
+  private statusByContent(free: Column[]): Column | undefined {
+    const holdsStatuses = (column: Column): boolean =>
+      column.values.includes('200') &&
+      mostly(column.values, (value) => HTTP_STATUS.test(value), 0.95) &&
+      nameRank(column, [...NAMES.size, ...NAMES.ttl, ...NAMES.key]) < 0;
+    return free.some(holdsUrls) ? free.find(holdsStatuses) : undefined;
   }
 
   private given(role: Role, wanted: string): Column | undefined {
@@ -215,7 +255,7 @@ export function findRoles(
   table: Table,
   columns: readonly Column[],
   options: ReadOptions,
-): Pick<RoleFinder, 'roles' | 'guessed'> {
+): Pick<RoleFinder, 'roles' | 'guessed' | 'doubts'> {
   const finder = new RoleFinder(file, columns, options);
   if (table.roles) finder.fix(table.roles);
   else finder.find();

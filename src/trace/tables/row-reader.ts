@@ -5,7 +5,7 @@ import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPON
 import { isNumericKey } from '../events/key-table.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
-import { BLANK, hashEtag, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
+import { BLANK, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
 import { LONGEST_TIME } from '../fields/calendar.ts';
 import { plainName } from '../fields/names.ts';
 import type { DecimalMark } from '../fields/numbers.ts';
@@ -14,6 +14,7 @@ import type { Role } from '../fields/role.ts';
 import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
 import type { ReadOptions } from '../options.ts';
 import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../records.ts';
+import { ResponseReader } from './response-reader.ts';
 import { CellReader, NO_COLUMN, type Table } from './table.ts';
 
 const PROTOCOL = Buffer.from(' HTTP/');
@@ -29,6 +30,7 @@ export interface RowSchema {
   readonly times: TimeSpelling | undefined;
   readonly ttlMark: DecimalMark;
   readonly ttlUnit: string;
+  readonly originUnit: number;
 }
 
 /** The three digits of `200`, `200 OK` or Squid's `TCP_HIT/200`, or -1. */
@@ -55,6 +57,8 @@ export class RowReader extends CellReader {
   private readonly dateAndTime = Buffer.alloc(LONGEST_TIME);
   /** The key's host, path and query. */
   private readonly spans = new Int32Array(6);
+  private readonly responses: ResponseReader | undefined;
+  private status = 0;
   private action = READ;
   private repeats = 1;
   /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
@@ -70,6 +74,7 @@ export class RowReader extends CellReader {
     this.counts = counts;
     this.times = schema.times && createTimeReader(schema.times);
     this.operations = new Vocabulary((word) => (schema.web ? methodOf(word, ops) : operationOf(word, ops)));
+    this.responses = schema.web ? new ResponseReader(this.places, schema.originUnit) : undefined;
     this.needed = 1 + Math.max(...[key, time, date, op, status].filter((place) => place !== NO_COLUMN));
     this.headerKey =
       table.headerLines && !schema.times && table.names.length > 1 ? Buffer.from(table.names[key]) : undefined;
@@ -119,7 +124,7 @@ export class RowReader extends CellReader {
     const amountProblem = this.readSizes(bytes) ?? this.readTtl(bytes) ?? this.readOutcome(bytes);
     if (amountProblem !== undefined) return amountProblem;
 
-    const etag = places.etag === NO_COLUMN ? 0 : hashEtag(bytes, starts[places.etag], ends[places.etag]);
+    const version = this.responses?.read(bytes, cells, this.status, writer) ?? 0;
     const number = cells.numbers[places.key];
     const isNumeric = !writer.filters && isNumericKey(number, bytes[spans[2]]);
     const inParts = places.host !== NO_COLUMN || places.query !== NO_COLUMN;
@@ -128,7 +133,7 @@ export class RowReader extends CellReader {
       this.setSpan(4, bytes, places.query);
     }
     for (let repeat = 0; repeat < this.repeats; repeat++) {
-      const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (etag << ACTION_BITS);
+      const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (version << ACTION_BITS);
       if (inParts) writer.addUrl(tag, bytes, spans);
       else if (isNumeric) writer.addNumeric(tag, number | 0);
       else writer.add(tag, bytes, spans[2], spans[3]);
@@ -184,6 +189,7 @@ export class RowReader extends CellReader {
     // Apache writes a dash for a request that got no answer.
     if (code < 0 && this.cells.text(bytes, status) !== '-') return this.unreadable('status', bytes);
     const method = this.action;
+    this.status = code;
     this.action = webAction(method, Math.max(0, code));
     this.hasBody = method === WHOLE_RESPONSE && code !== 206 && code !== 304;
     return undefined;

@@ -15,12 +15,13 @@ import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
 import type { FileParser } from '../formats/format.ts';
 import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
-import { type Column, columnsNamed, columnsOf, holdsNumbers, isRequestLine } from './columns.ts';
+import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine } from './columns.ts';
+import { RESPONSE_ROLES } from './response-roles.ts';
 import { findRoles, type Roles } from './roles.ts';
 import { RowReader, type RowSchema } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
-const SAMPLE_ROWS = 2000;
+export const SAMPLE_ROWS = 2000;
 const ODD_ENCODING = 'some of it is not UTF-8, and was read as Windows-1252; if keys look wrong, save it as UTF-8.';
 
 const COUNT_NAMES = ['count', 'requests', 'requestcount', 'frequency'];
@@ -47,6 +48,15 @@ function timeColumn(
     { file: input.name, name: time.label, delimiter: table.delimiter, values, scan },
     { ...options, timeUnit },
   );
+}
+
+/** nginx and AWS give seconds with a fraction. Envoy gives whole milliseconds, and Cloudflare and Traefik nanoseconds. */
+function originUnitOf(column: Column | undefined): number {
+  if (!column) return 1;
+  const unit = unitOf(column.name);
+  if (unit === 'ns' || /^Origin(ResponseTime|Duration)$/.test(column.name)) return 1e-9;
+  if (unit === 'us') return 1e-6;
+  return unit === 'ms' || /service/i.test(column.name) ? 1e-3 : 1;
 }
 
 function holdsMethods({ values }: Column): boolean {
@@ -117,7 +127,7 @@ export async function tableParser(
   if (rows.length === 0 && !table.roles)
     throw new InputError(`${file}: it has no rows of data; give a trace with requests.`);
   const columns = columnsOf(table.names, rows);
-  const { roles, guessed } = findRoles(file, table, columns, options);
+  const { roles, guessed, doubts } = findRoles(file, table, columns, options);
   const { key, op, status, size, keySize, ttl, hit } = roles;
   const requestLine = table.holdsRequestLines?.(key?.name) ?? mostly(key?.values ?? [], isRequestLine, 0.5);
   const web = status !== undefined && (table.roles !== undefined || requestLine || !op || holdsMethods(op));
@@ -132,20 +142,26 @@ export async function tableParser(
     requestLine,
     times: time?.spelling,
     ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
+    originUnit: table.originUnit ?? originUnitOf(roles.originTime),
     ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
   };
-  const present = ROLES.filter((role) => roles[role] && (!table.hasOptionalColumns || roles[role].values.length > 0));
+  const present = ROLES.filter(
+    (role) =>
+      roles[role] && (roles[role].values.length > 0 || !(table.hasOptionalColumns || RESPONSE_ROLES.includes(role))),
+  );
   return {
     format: table.format,
     columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
     timeFormat: time?.words ?? null,
     has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) },
     web,
+    keyKind: web || requestLine || (key && holdsUrls(key)) ? 'url' : 'key',
     sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
     showsMisses: hit !== undefined || keySize !== undefined,
     timeUnitAssumed: time?.unitAssumed,
     warnings: [
       ...columnWarnings(table, roles, guessed),
+      ...doubts,
       ...unusedWarnings(columns, roles, requestLine, options),
       ...(time?.warning ? [time.warning] : []),
       ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),

@@ -65,6 +65,8 @@ export interface Table {
   readonly headerLines?: number;
   readonly delimiter?: string;
   readonly sizesHaveHeaders?: boolean;
+  /** The seconds in one unit of its origin's times, where the format fixes that. */
+  readonly originUnit?: number;
   /** The unit of its times, where the format fixes one. */
   readonly timeUnit?: TimeUnit;
   /** Whether a file may leave some of the fixed columns empty, and so not have them. */

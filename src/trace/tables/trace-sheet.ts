@@ -3,7 +3,9 @@ import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
 import { findSheet, type Sheet } from './sheet.ts';
 
-const USUAL_NAMES = Object.values(NAMES).flat();
+/** These roles' names are everyday words, so they are no sign of a header. */
+const { user, client, agent, originTime, ...TELLING_NAMES } = NAMES;
+const USUAL_NAMES = Object.values(TELLING_NAMES).flat();
 
 const found = new WeakMap<TextSample, Sheet>();
 

@@ -1,0 +1,84 @@
+// Who makes a web log's requests. Only the busiest are named, so memory does not grow with their number.
+import { decode } from '../bytes/encoding.ts';
+import { isBlankSpan } from '../fields/amounts.ts';
+import { hashSpan } from '../fields/hashes.ts';
+import type { Automated } from '../trace.ts';
+
+const SLOTS = 2 ** 12;
+/** A visitor is named once it leads its slot by this many requests. */
+const NAMED_FROM = 16;
+const SAMPLED_BYTES = 16;
+const LONGEST_AGENT = 400;
+const LONGEST_NAME = 60;
+const MONITOR =
+  /uptime|monitor|pingdom|statuscake|site24x7|health-?check|kube-probe|googlehc|nagios|check_http|zabbix|blackbox|synthetics/i;
+const CRAWLER = /(?<!cu)bot\b|crawl|spider|slurp|scrapy|externalhit|externalagent/i;
+
+export interface Visitor {
+  readonly id: number;
+  readonly name: string;
+  /** What its user agent says that it is. */
+  readonly kind: Automated['kind'] | undefined;
+}
+
+function robotOf(agent: string): Visitor | undefined {
+  const sign = [MONITOR, CRAWLER].find((pattern) => pattern.test(agent));
+  if (!sign) return undefined;
+  const word = agent.split(/[\s;(),+]+|%20/).find((part) => sign.test(part)) ?? agent;
+  const name = word
+    .replace(/^https?:\/\//, '')
+    .split('/')[0]
+    .slice(0, LONGEST_NAME);
+  const bytes = Buffer.from(name);
+  return { id: hashSpan(bytes, 0, bytes.length), name, kind: sign === MONITOR ? 'monitor' : 'crawler' };
+}
+
+/** A visitor is a robot, by the name in its user agent, or else an address. Each slot holds a majority vote. */
+export class Visitors {
+  private readonly ids = new Int32Array(SLOTS);
+  private readonly leads = new Float64Array(SLOTS);
+  private readonly named = new Array<Visitor | undefined>(SLOTS).fill(undefined);
+  private readonly agentHashes = new Int32Array(SLOTS);
+  private readonly robots = new Array<Visitor | undefined>(SLOTS).fill(undefined);
+
+  /** Counts a request, and returns its visitor's id, or 0 if the line does not say. */
+  identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number): number {
+    const robot = agentStart < agentEnd ? this.robotIn(bytes, agentStart, agentEnd) : undefined;
+    if (!robot && isBlankSpan(bytes, start, end)) return 0;
+    const id = robot ? robot.id : hashSpan(bytes, start, end);
+    const slot = id & (SLOTS - 1);
+    if (this.ids[slot] !== id) {
+      if (--this.leads[slot] > 0) return id;
+      this.ids[slot] = id;
+      this.leads[slot] = 0;
+      this.named[slot] = undefined;
+    }
+    if (++this.leads[slot] === NAMED_FROM) {
+      this.named[slot] ??= robot ?? {
+        id,
+        name: decode(bytes.subarray(start, end)).slice(0, LONGEST_NAME),
+        kind: undefined,
+      };
+    }
+    return id;
+  }
+
+  busiest(count: number): Visitor[] {
+    const leadOf = ({ id }: Visitor): number => this.leads[id & (SLOTS - 1)];
+    const named = this.named.filter((visitor) => visitor !== undefined);
+    return named.sort((a, b) => leadOf(b) - leadOf(a)).slice(0, count);
+  }
+
+  /** User agents are long and few, so each is known again by its length and some of its bytes. */
+  private robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
+    const step = 1 + (((end - start) / SAMPLED_BYTES) | 0);
+    let hash = end - start;
+    for (let at = end - 1; at >= start; at -= step) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+    const slot = hash >>> 20;
+    if (this.agentHashes[slot] !== hash) {
+      this.agentHashes[slot] = hash;
+      this.robots[slot] = robotOf(bytes.toString('latin1', start, Math.min(end, start + LONGEST_AGENT)));
+    }
+    return this.robots[slot];
+  }
+}

@@ -1,0 +1,126 @@
+// A first pass over a web log's rows, for what can be known of a URL only from all of them.
+import { AGAINST_SHARING, LOGGED_BYPASS, LOGGED_HIT, PUBLIC_HEADERS, REASONS, STATIC_TYPE } from '../evidence.ts';
+import type { Unshareable } from '../trace.ts';
+import { ACTION_BITS, ACTION_MASK, isWrite, WHOLE_RESPONSE } from './actions.ts';
+import { Automation } from './automation.ts';
+import { ChangeDetector } from './changes.ts';
+import { EVIDENCE_MASK, LOGGED_MISS, LOGGED_OTHER } from './marks.ts';
+import type { RowWriter } from './row-writer.ts';
+import { ABSENT, type RowShape, type Rows } from './rows.ts';
+
+/** A cache that misses a URL this often, each time this soon after fetching it, and never hits, does not keep it. */
+const TELLING_MISSES = 10;
+const SOON_SECONDS = 10;
+/** The sizes of such files vary only because downloads break. */
+const STATIC_FILE =
+  /\.(css|m?js|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf|otf|mp[34]|webm|pdf|zip|gz|iso|exe|dmg)(\?|$)/i;
+const EXAMPLES = 3;
+
+export class WebSurvey {
+  readonly changes: ChangeDetector;
+  readonly automation: Automation;
+  /** Requests that the logged cache served, and those of which it says anything. */
+  hits = 0;
+  statuses = 0;
+  private row = 0;
+  /** By key: all that its lines show; the reasons that hold for each of its requests; and the requests that passed. */
+  private readonly evidence: Uint16Array;
+  private readonly verdicts: Uint8Array;
+  private readonly passes: Float64Array;
+  private readonly missedAt: Float64Array;
+  private readonly quickMisses: Uint8Array;
+  private readonly passesByReason = REASONS.map(() => 0);
+  private readonly sharesAll: boolean;
+  private readonly shape: RowShape;
+  private readonly writer: RowWriter;
+
+  constructor(runs: Iterable<Rows>, shape: RowShape, writer: RowWriter, sizesHaveHeaders: boolean, sharesAll: boolean) {
+    const keys = writer.keys.size;
+    this.sharesAll = sharesAll;
+    this.shape = shape;
+    this.writer = writer;
+    this.changes = new ChangeDetector(keys, writer.rows, sizesHaveHeaders);
+    this.automation = new Automation(writer.visitors);
+    this.evidence = new Uint16Array(keys);
+    this.verdicts = new Uint8Array(keys);
+    this.passes = new Float64Array(keys);
+    this.missedAt = new Float64Array(keys);
+    this.quickMisses = new Uint8Array(keys);
+    for (const rows of runs) this.survey(rows);
+    for (let key = 0; key < keys; key++) this.conclude(key);
+  }
+
+  evidenceOf(key: number): number {
+    return this.evidence[key];
+  }
+
+  /** Whether no shared cache may answer this request, which is then counted. */
+  countsAsPass(key: number, marks: number): boolean {
+    const against = (marks & AGAINST_SHARING) | this.verdicts[key];
+    if (against === 0 || this.sharesAll) return false;
+    this.passes[key]++;
+    this.passesByReason[REASONS.findIndex(({ bit }) => against & bit)]++;
+    return true;
+  }
+
+  /** The passes that were counted, by their strongest reason. */
+  unshareable(): Unshareable[] {
+    const { passes, evidence } = this;
+    const groups = REASONS.flatMap(({ bit, reason, words }, index) => {
+      const requests = this.passesByReason[index];
+      if (requests === 0) return [];
+      let keys = 0;
+      let top: number[] = [];
+      for (let key = 0; key < passes.length; key++) {
+        if (passes[key] === 0 || !(evidence[key] & bit)) continue;
+        keys++;
+        if (top.length < EXAMPLES || passes[key] > passes[top[EXAMPLES - 1]])
+          top = [...top, key].sort((a, b) => passes[b] - passes[a]).slice(0, EXAMPLES);
+      }
+      const examples = top.map((key) => ({ key: this.writer.keyName(key), requests: passes[key] }));
+      return [{ reason, description: words, requests, keys, examples }];
+    });
+    return groups.sort((a, b) => b.requests - a.requests);
+  }
+
+  private survey({ words, values, start, end }: Rows): void {
+    const { shape, changes, evidence, missedAt, quickMisses } = this;
+    for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride, this.row++) {
+      const key = words[at * 2];
+      const tag = words[at * 2 + 1];
+      const action = tag & ACTION_MASK;
+      if (isWrite(action)) {
+        changes.surveyWrite(key);
+        continue;
+      }
+      const client = words[(at + shape.detail) * 2];
+      const marks = words[(at + shape.detail) * 2 + 1];
+      const time = shape.time === ABSENT ? Number.NaN : values[at + shape.time] / 1e9;
+      const size = shape.size === ABSENT || action !== WHOLE_RESPONSE ? 0 : values[at + shape.size];
+      evidence[key] |= marks & EVIDENCE_MASK;
+      if (marks & LOGGED_HIT) this.hits++;
+      if (marks & (LOGGED_HIT | LOGGED_MISS | LOGGED_OTHER)) this.statuses++;
+      if (marks & LOGGED_MISS && action === WHOLE_RESPONSE) {
+        const isQuick = quickMisses[key] === 0 || time - missedAt[key] <= SOON_SECONDS;
+        if (isQuick && quickMisses[key] <= TELLING_MISSES) quickMisses[key]++;
+        missedAt[key] = time;
+      }
+      if (client !== 0) this.automation.observe(client, key, time);
+      // One user's page says nothing of the page that everybody else gets.
+      if (marks & AGAINST_SHARING && !this.sharesAll) continue;
+      changes.survey(this.row, key, size, tag >>> ACTION_BITS, client);
+    }
+  }
+
+  /** What a server or its cache has said of a URL outweighs what its answers suggest. */
+  private conclude(key: number): void {
+    const shown = this.evidence[key];
+    let verdict = this.changes.conclude(key);
+    if (shown & (LOGGED_HIT | PUBLIC_HEADERS | STATIC_TYPE)) verdict = 0;
+    if (verdict !== 0 && STATIC_FILE.test(this.writer.keyName(key))) verdict = 0;
+    const isNeverKept = this.hits > 0 && this.quickMisses[key] > TELLING_MISSES;
+    if (isNeverKept && !(shown & (LOGGED_HIT | PUBLIC_HEADERS | AGAINST_SHARING))) verdict |= LOGGED_BYPASS;
+    this.verdicts[key] = verdict;
+    this.evidence[key] |= verdict;
+  }
+}

@@ -1,0 +1,179 @@
+import { type Batch, type Columns, createBatch } from '../workload/batch.ts';
+import type { WorkloadSummary } from '../workload/workload.ts';
+import type { Input } from './bytes/input.ts';
+import { surveyCapture } from './events/capture.ts';
+import { EventMaker } from './events/event-maker.ts';
+import { fillsByHabit } from './events/fills.ts';
+import { RowSorter } from './events/row-sorter.ts';
+import { RowWriter } from './events/row-writer.ts';
+import { type RowShape, rowShape } from './events/rows.ts';
+import { WebSurvey } from './events/web-survey.ts';
+import { HELD_AT_START } from './evidence.ts';
+import type { FileParser } from './formats/format.ts';
+import type { ReadOptions } from './options.ts';
+import { RecordCounts } from './records.ts';
+import { type FileReading, type Reading, startDate } from './trace.ts';
+import { eventWarnings, fileWarnings, refuseNoRequests, sharingWarnings } from './warnings.ts';
+
+/** Parsing takes about this share of the time. */
+const PARSING_SHARE = 0.85;
+/** A file that is mostly unreadable is refused once this many lines are, without reading on. */
+const SKIPS_BEFORE_EARLY_CHECK = 100_000;
+
+export interface TraceFile {
+  readonly path: string;
+  readonly input: Input;
+  readonly parser: FileParser;
+}
+
+/** One reading of the files, from start to end. */
+export class Pass {
+  readonly readings: FileReading[] = [];
+  readonly warnings: string[] = [];
+  readonly writer: RowWriter;
+  events: EventMaker | undefined;
+  private web: WebSurvey | undefined;
+  private readonly shape: RowShape;
+  private rowsDone = 0;
+  private readonly files: readonly TraceFile[];
+  private readonly columns: Columns;
+  private readonly options: ReadOptions;
+  private readonly sorter: RowSorter;
+
+  constructor(files: readonly TraceFile[], columns: Columns, options: ReadOptions) {
+    this.files = files;
+    this.columns = columns;
+    this.options = options;
+    this.shape = rowShape(
+      columns,
+      files.some(({ parser }) => parser.web || parser.watchesCache),
+    );
+    this.sorter = new RowSorter(this.shape);
+    this.writer = new RowWriter(this.shape, this.sorter, options);
+  }
+
+  /** No event is known until all are parsed, so empty batches mark the progress of that. */
+  async *batches(): AsyncGenerator<Batch> {
+    try {
+      const empty = createBatch(this.columns, 0);
+      for (const file of this.files) for await (const _ of this.parse(file)) yield empty;
+      yield* this.replay();
+    } finally {
+      this.sorter.close();
+    }
+  }
+
+  progress(): number | undefined {
+    if (this.events) return PARSING_SHARE + ((1 - PARSING_SHARE) * this.rowsDone) / Math.max(1, this.writer.rows);
+    const sizes = this.files.map(({ input }) => input.storedBytes ?? Number.NaN);
+    const total = (some: number[]): number => some.reduce((sum, size) => sum + size, 0);
+    const done = this.readings.length;
+    const share = (total(sizes.slice(0, done)) + (this.files[done]?.input.position() ?? 0)) / total(sizes);
+    return Number.isNaN(share) ? undefined : PARSING_SHARE * Math.min(1, share);
+  }
+
+  reading(): Reading {
+    const { events, writer } = this;
+    return {
+      files: this.readings,
+      fills: events?.fills ?? 0,
+      changes: events?.changeDetector?.changes ?? 0,
+      filtered: writer.filtered,
+      start: events && this.columns.times ? startDate(writer.origin + events.origin / 1e9) : null,
+      keyKind: this.files.some(({ parser }) => parser.keyKind === 'url') ? 'url' : 'key',
+      unshareable: this.web?.unshareable() ?? [],
+      automated: this.web?.automation.list(events?.requests ?? 0, (key) => writer.keyName(key)) ?? [],
+      heldAtStart: events?.warmRequests ?? 0,
+    };
+  }
+
+  evidenceOf(key: number): number {
+    const rowKey = this.events?.rowKeyOf(key) ?? key;
+    return (this.web?.evidenceOf(rowKey) ?? 0) | (this.events?.capture?.heldAtStart[rowKey] ? HELD_AT_START : 0);
+  }
+
+  /** The parts of a summary that only some logs have. */
+  findings(): Partial<WorkloadSummary> {
+    const { events, web } = this;
+    if (!events) return {};
+    const { requests, passes, capture, changeDetector: changes } = events;
+    const { count, sum } = this.writer.originTimes;
+    // A write may store what was there, and a new size may be a new encoding. Only a new version is surely an update.
+    const areSure = changes !== undefined && events.updates === changes.changes - changes.resizes;
+    return {
+      ...((changes || events.fills > 0) && { updatesInferred: true, updatesAreLowerBound: areSure }),
+      ...(web && { unshareable: passes }),
+      ...(web && web.statuses > 0 && { observedHitRatio: web.hits / requests }),
+      ...(capture && capture.reads > 0 && { observedHitRatio: Math.max(0, 1 - capture.misses / capture.reads) }),
+      ...(count > 0 && { meanOriginTime: sum / count }),
+    };
+  }
+
+  private async *parse({ path, input, parser }: TraceFile): AsyncGenerator<void> {
+    const counts = new RecordCounts();
+    for await (const _ of parser.parse(this.writer, counts)) {
+      if (counts.skipped >= SKIPS_BEFORE_EARLY_CHECK) counts.refuseIfMostlyBad(input.name, parser.format);
+      yield;
+    }
+    counts.refuseIfMostlyBad(input.name, parser.format);
+    this.writer.endFile();
+    const { records, ignored, skipped, firstSkipped } = counts;
+    const reading: FileReading = {
+      file: path,
+      format: parser.format,
+      compression: input.compression ?? null,
+      columns: parser.columns,
+      timeFormat: parser.timeFormat,
+      ...{ records, ignored, skipped, firstSkipped },
+      ...this.sorter.endFile(),
+    };
+    this.readings.push(reading);
+    this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));
+  }
+
+  private *replay(): Generator<Batch> {
+    const { writer, sorter, columns, options, shape } = this;
+    const parsers = this.files.map(({ parser }) => parser);
+    const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
+    const { hasSets, hasGaps } = writer;
+    const keys = writer.keys.size;
+    if (parsers.some(({ web }) => web))
+      this.web = new WebSurvey(sorter.sorted(), shape, writer, sizesHaveHeaders, options.shareAll);
+    const { web } = this;
+    const surveyed = parsers.every(({ watchesCache }) => watchesCache)
+      ? surveyCapture(sorter.sorted(), shape, keys)
+      : undefined;
+    const inOrder = this.readings.every(
+      ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
+    );
+    // A cache's first reads mostly hit if it is warm, so its fills need no proof.
+    const mayBeStore = parsers.some(({ watchesCache, showsMisses }) => !watchesCache && !showsMisses);
+    const inDoubt = hasSets && mayBeStore && options.writes === undefined;
+    const guessesMisses = !inDoubt || fillsByHabit(sorter.sorted(), shape, keys);
+    const events = new EventMaker(
+      { columns, keys, shape, web, surveyed, hasSets, guessesMisses, hasGaps, inOrder },
+      options.writes,
+    );
+    this.events = events;
+    if (hasGaps || (web && columns.sizes)) for (const rows of sorter.sorted()) events.preview(rows);
+    if (surveyed) {
+      events.guessSizes();
+      yield* events.warm(surveyed.heldAtStart);
+    }
+    for (const rows of sorter.sorted()) {
+      events.add(rows);
+      this.rowsDone += rows.end - rows.start;
+      if (!events.full) continue;
+      yield events.batch;
+      events.batch.length = 0;
+    }
+    if (events.requests === 0)
+      refuseNoRequests(
+        this.files.map(({ input }) => input.name),
+        this.reading(),
+        events.updates + events.fills,
+      );
+    this.warnings.push(...eventWarnings(parsers, writer, events), ...sharingWarnings(this.reading(), events.requests));
+    yield events.batch;
+  }
+}
