@@ -1,9 +1,12 @@
 import { countFrom, type Given, type Parsed } from '../base/options.ts';
+import type { Size } from '../base/quantities.ts';
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import type { Configuration } from '../replay/configuration.ts';
+import type { PolicySpec } from '../policy/catalog.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import type { Server } from '../server/server.ts';
+import { checkFreshness } from '../server/servers.ts';
 import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { replayStream } from '../sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
@@ -16,6 +19,7 @@ import { CONFIGURATION_OPTIONS, checkColumns, checkCombinations, refusePerKeyOfT
 import { parseAnalysisOptions } from './options.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
+import { checkServerColumns, meanKeyBytes, SERVER_OPTION, serverOf, serverRows } from './server-option.ts';
 
 /** About how many replays it takes to choose the count for `renew-top:auto`. */
 const REPLAYS_TO_CHOOSE = 20;
@@ -31,17 +35,44 @@ const OWN_OPTIONS = {
   },
 };
 
-export const SIMULATE_OPTIONS: typeof CONFIGURATION_OPTIONS &
+export const SIMULATE_OPTIONS: typeof SERVER_OPTION &
+  typeof CONFIGURATION_OPTIONS &
   typeof WORKLOAD_OPTIONS &
   typeof SWEEP_OPTIONS &
-  typeof OWN_OPTIONS = { ...CONFIGURATION_OPTIONS, ...WORKLOAD_OPTIONS, ...SWEEP_OPTIONS, ...OWN_OPTIONS };
+  typeof OWN_OPTIONS = {
+  ...SERVER_OPTION,
+  ...CONFIGURATION_OPTIONS,
+  ...WORKLOAD_OPTIONS,
+  ...SWEEP_OPTIONS,
+  ...OWN_OPTIONS,
+};
 
 export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
 
-type ParsedOptions = Parsed<typeof SIMULATE_OPTIONS>;
+/** One of ours, or of a server's. */
+type NamedPolicy = Pick<PolicySpec, 'text' | 'name'> & Partial<Pick<PolicySpec, 'foresees'>>;
+
+interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy'> {
+  readonly policy: readonly NamedPolicy[];
+  readonly server?: Server;
+}
+
+interface Configuration {
+  readonly policy: NamedPolicy;
+  readonly size: Size;
+  readonly freshness: FreshnessSpec;
+}
 
 export interface SimulatedResult extends ReplayResult {
   readonly keys?: readonly KeyResult[];
+}
+
+function parseSimulateOptions(options: SimulateOptions): ParsedOptions {
+  const server = serverOf(options);
+  if (!server) return parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
+  const parsed = parseAnalysisOptions('simulate', { ...SIMULATE_OPTIONS, ...serverRows(server) }, options);
+  for (const scheme of parsed.freshness) checkFreshness(server, scheme);
+  return { ...parsed, given: options, server };
 }
 
 function isAuto(freshness: FreshnessSpec): boolean {
@@ -75,8 +106,13 @@ async function withModelledCount(
   return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
 }
 
+/** Adds what is known only once the workload has been read. */
+function completed(setup: ReplaySetup, workload: Workload, { server }: ParsedOptions, keyLimit: number): ReplaySetup {
+  return server ? { ...setup, server: { name: server.name, meanKeyBytes: meanKeyBytes(workload, keyLimit) } } : setup;
+}
+
 async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
-  const { counted } = await replayStream(setup, workload, options);
+  const { counted } = await replayStream(() => setup, workload, options);
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }
@@ -107,13 +143,14 @@ function combinations({ policy: policies, size: sizes, freshness: schemes }: Par
 }
 
 export async function simulateSource(source: Source, options: ParsedOptions): Promise<Report<SimulatedResult>> {
-  const { perKey } = options;
+  const { perKey, server } = options;
   if (perKey > 0 && source.kind === 'trace') refusePerKeyOfTrace();
   const configurations = combinations(options);
   const drafts = configurations.map((configuration) => setupOf(configuration, options, source));
   const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
   const workload = eventsOf(source, warmup);
-  checkColumns(options.size, options.freshness, workload.columns);
+  if (server) checkServerColumns(server, workload.columns);
+  checkColumns(server ? [] : options.size, options.freshness, workload.columns);
 
   const setups = await Promise.all(
     drafts.map((draft, index) => withModelledCount(draft, configurations[index], source)),
@@ -125,7 +162,8 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   const replayAll = (sweep: Sweep): Promise<SimulatedResult[]> => {
     let done = 0;
     const { keys } = workload.summary();
-    const replayEach = async (setup: ReplaySetup, index: number): Promise<SimulatedResult> => {
+    const replayEach = async (draft: ReplaySetup, index: number): Promise<SimulatedResult> => {
+      const setup = completed(draft, workload, options, sweep.recording.keyLimit);
       const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
       options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
       if (perKey === 0) return result;
@@ -135,7 +173,8 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
     options.onProgress?.({ stage: 'replaying', share: 0 });
     return Promise.all(setups.map(replayEach));
   };
-  const streams = replays === 1 && perKey === 0 && !configurations[0].policy.foresees && options.queue === undefined;
+  const readsAhead = perKey > 0 || server !== undefined || configurations[0].policy.foresees;
+  const streams = replays === 1 && !readsAhead && options.queue === undefined;
   const results = streams
     ? [await stream(setups[0], workload, options)]
     : await withSweep(options, { workload, warmup, replays }, replayAll);
@@ -149,11 +188,11 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
  * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
  */
 export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
-  const parsed = parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
+  const parsed = parseSimulateOptions(options);
   return simulateSource(await openSource(parsed), parsed);
 }
 
 export async function simulateForPage(options: SimulateOptions): Promise<WithPageData<Report<SimulatedResult>>> {
-  const parsed = parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
+  const parsed = parseSimulateOptions(options);
   return withPageData(await openSource(parsed), parsed, (source) => simulateSource(source, parsed));
 }

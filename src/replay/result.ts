@@ -1,6 +1,6 @@
 import type { Columns } from '../workload/batch.ts';
 import type { Result } from '../workload/results.ts';
-import type { ReplaySetup } from './setup.ts';
+import type { ReplaySetup, ServerSetup } from './setup.ts';
 import type { Tally } from './tally.ts';
 
 /** A result that comes from a replay, with the counts behind it. */
@@ -10,15 +10,18 @@ export interface ReplayResult extends Result {
   readonly staleHits: number;
   readonly pushes: number;
   readonly signals: number;
+  /** The server whose model was replayed, if the cache was not ours. */
+  readonly server?: ServerSetup['name'];
 }
 
-type Replayed = Pick<ReplaySetup, 'policy' | 'size' | 'freshness' | 'autoRenewed'>;
+type Replayed = Pick<ReplaySetup, 'policy' | 'size' | 'freshness' | 'autoRenewed' | 'server'>;
 
 export function replayResult(setup: Replayed, tally: Tally, columns: Columns): ReplayResult {
-  const { policy, size, freshness, autoRenewed } = setup;
+  const { policy, size, freshness, autoRenewed, server } = setup;
   const { requests, hits, staleHits, pushes, signals, seconds } = tally;
   const perSecond = (count: number): number | null => (columns.times && seconds > 0 ? count / seconds : null);
   return {
+    ...(server ? { server: server.name } : {}),
     policy,
     size: size.amount,
     sizeUnit: size.unit,

@@ -31,10 +31,12 @@ export function policyParser(
   };
 }
 
-export function parseWholeSeconds(value: string, name: string): number {
-  const seconds = parseDuration(value, name);
-  if (Number.isInteger(seconds)) return seconds;
-  throw new InputError(`${name}: ${quote(value)} is not a whole number of seconds.`);
+export function secondsFrom(least: number): Parser<string, number> {
+  return (value, name) => {
+    const seconds = parseDuration(value, name);
+    if (Number.isInteger(seconds) && seconds >= least) return seconds;
+    throw new InputError(`${name}: ${quote(value)} is not a whole number of seconds from ${least} up.`);
+  };
 }
 
 /** Reads `10m` as the servers do, as 10 MiB. */

@@ -60,18 +60,19 @@ function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, op
     : startReplay(setup, workload.hints);
 }
 
+/** `setupOf` is called once the first batch is read, when the workload's hints are known. */
 export async function replayStream(
-  setup: ReplaySetup,
+  setupOf: () => ReplaySetup,
   workload: Workload,
   options: ParsedSweepOptions,
 ): Promise<ReplayOutcome> {
   let consumer: Consumer | undefined;
   try {
     for await (const batch of workload.batches()) {
-      if (batch.length > 0) await (consumer ??= chooseConsumer(setup, workload, batch, options)).feed(batch);
+      if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, batch, options)).feed(batch);
       options.onProgress?.({ stage: 'replaying', share: workload.progress() });
     }
-    return await (consumer ?? startReplay(setup, workload.hints)).finish();
+    return await (consumer ?? startReplay(setupOf(), workload.hints)).finish();
   } finally {
     await consumer?.close?.();
   }

@@ -6,6 +6,7 @@ import {
   simulate,
   simulateForPage,
 } from '../../analysis/simulate.ts';
+import { SERVERS } from '../../server/servers.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import type { Report } from '../../workload/results.ts';
 import { addFlags, addTraceArgument } from '../flags.ts';
@@ -14,12 +15,18 @@ import { keyRecords, keyTable } from '../key-rows.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
 import { withProgress } from '../progress.ts';
 import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
-import { table } from '../table.ts';
+import { type Column, table } from '../table.ts';
 
 function forPeople({ workload, results }: Report<SimulatedResult>): string[] {
   const stale = updatesKnown(workload);
-  const keys = keyTable<SimulatedResult>(CONFIGURATION_COLUMNS, results, stale);
-  const figures = table([...CONFIGURATION_COLUMNS, ...figureColumns(stale)], results);
+  const { server } = results[0];
+  const sized = server === undefined || SERVERS[server].sized;
+  const configuration: Column<SimulatedResult>[] = [
+    { title: 'for', align: 'left', cell: (row) => row.server },
+    ...CONFIGURATION_COLUMNS.filter(({ title }) => sized || title === 'freshness'),
+  ];
+  const keys = keyTable<SimulatedResult>(configuration, results, stale);
+  const figures = table([...configuration, ...figureColumns(stale)], results);
   return [describeWorkload(workload), '', ...figures, ...(keys.length > 0 ? ['', ...keys] : [])];
 }
 

@@ -1,6 +1,6 @@
 import { countFrom } from '../../base/options.ts';
 import type { Server } from '../server.ts';
-import { bytesFrom, parseWholeSeconds, policyParser } from '../server-policy.ts';
+import { bytesFrom, policyParser, secondsFrom } from '../server-policy.ts';
 import { NginxModel } from './model.ts';
 import { nginxSettings } from './settings.ts';
 
@@ -11,7 +11,7 @@ const LEAST_ZONE_BYTES = 32 * 1024;
 
 const parsePolicy = policyParser('nginx', POLICIES, {
   min_uses: countFrom(1, MOST_USES),
-  inactive: parseWholeSeconds,
+  inactive: secondsFrom(1),
   keys_zone: bytesFrom(LEAST_ZONE_BYTES),
 });
 

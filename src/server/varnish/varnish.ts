@@ -1,11 +1,11 @@
 import type { Server } from '../server.ts';
-import { parseWholeSeconds, policyParser } from '../server-policy.ts';
+import { policyParser, secondsFrom } from '../server-policy.ts';
 import { VarnishModel } from './model.ts';
 import { varnishSettings } from './settings.ts';
 
 const POLICIES = ['lru'];
 
-const parsePolicy = policyParser('varnish', POLICIES, { grace: parseWholeSeconds });
+const parsePolicy = policyParser('varnish', POLICIES, { grace: secondsFrom(0) });
 
 export const VARNISH: Server = {
   name: 'varnish',
