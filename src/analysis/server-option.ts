@@ -1,10 +1,10 @@
 // The cache that will run a configuration: ours, or somebody else's.
 import { InputError } from '../base/errors.ts';
-import { listOf, oneOf } from '../base/options.ts';
+import { listOf, oneOf, type Parser } from '../base/options.ts';
 import { bytesOf, type Quantity, type Size } from '../base/quantities.ts';
 import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
-import type { Server, ServerName } from '../server/server.ts';
+import type { Server, ServerName, ServerPolicy } from '../server/server.ts';
 import { SERVERS } from '../server/servers.ts';
 import type { Columns } from '../workload/batch.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -54,8 +54,13 @@ export function parseServerSize(server: Server, value: Quantity, name: string): 
   );
 }
 
+interface ServerRows {
+  readonly policy: { readonly parse: Parser<string | readonly string[], ServerPolicy[]>; readonly default: string };
+  readonly size: { readonly parse: Parser<never, Size[]>; readonly default: string | Size };
+}
+
 /** The rows that take the place of `policy` and `size`. A server with no size is given the largest that there is. */
-export function serverRows(server: Server) {
+export function serverRows(server: Server): ServerRows {
   const unlimited: Size = { amount: Number.MAX_SAFE_INTEGER, unit: 'bytes' };
   const parseSizes = listOf((value: Quantity, name) => parseServerSize(server, value, name));
   const orUnlimited = (value: Quantity | readonly Quantity[] | Size, name: string): Size[] =>

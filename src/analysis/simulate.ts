@@ -1,78 +1,31 @@
-import { countFrom, type Given, type Parsed } from '../base/options.ts';
-import type { Size } from '../base/quantities.ts';
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import type { PolicySpec } from '../policy/catalog.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
-import type { Server } from '../server/server.ts';
-import { checkFreshness } from '../server/servers.ts';
-import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { replayStream } from '../sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
 import { openSource, type Source } from '../trace/source.ts';
-import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import { RESULTS_VERSION, type Report } from '../workload/results.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
-import { CONFIGURATION_OPTIONS, checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
-import { parseAnalysisOptions } from './options.ts';
+import { checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
-import { checkServerColumns, meanKeyBytes, SERVER_OPTION, serverOf, serverRows } from './server-option.ts';
+import { checkServerColumns, meanKeyBytes } from './server-option.ts';
+import {
+  type Configuration,
+  type ParsedOptions,
+  parseSimulateOptions,
+  type SimulateOptions,
+} from './simulate-options.ts';
+
+export { SIMULATE_OPTIONS, type SimulateOptions } from './simulate-options.ts';
 
 /** About how many replays it takes to choose the count for `renew-top:auto`. */
 const REPLAYS_TO_CHOOSE = 20;
-const MOST_KEYS_LISTED = 100_000;
-
-const OWN_OPTIONS = {
-  /** Also give the figures of this many of the most popular keys of a synthetic workload. */
-  perKey: {
-    parse: countFrom(0, MOST_KEYS_LISTED),
-    default: 0,
-    value: 'count',
-    help: 'also the figures of this many of the most popular synthetic keys',
-  },
-};
-
-export const SIMULATE_OPTIONS: typeof SERVER_OPTION &
-  typeof CONFIGURATION_OPTIONS &
-  typeof WORKLOAD_OPTIONS &
-  typeof SWEEP_OPTIONS &
-  typeof OWN_OPTIONS = {
-  ...SERVER_OPTION,
-  ...CONFIGURATION_OPTIONS,
-  ...WORKLOAD_OPTIONS,
-  ...SWEEP_OPTIONS,
-  ...OWN_OPTIONS,
-};
-
-export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
-
-/** One of ours, or of a server's. */
-type NamedPolicy = Pick<PolicySpec, 'text' | 'name'> & Partial<Pick<PolicySpec, 'foresees'>>;
-
-interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy'> {
-  readonly policy: readonly NamedPolicy[];
-  readonly server?: Server;
-}
-
-interface Configuration {
-  readonly policy: NamedPolicy;
-  readonly size: Size;
-  readonly freshness: FreshnessSpec;
-}
 
 export interface SimulatedResult extends ReplayResult {
   readonly keys?: readonly KeyResult[];
-}
-
-function parseSimulateOptions(options: SimulateOptions): ParsedOptions {
-  const server = serverOf(options);
-  if (!server) return parseAnalysisOptions('simulate', SIMULATE_OPTIONS, options);
-  const parsed = parseAnalysisOptions('simulate', { ...SIMULATE_OPTIONS, ...serverRows(server) }, options);
-  for (const scheme of parsed.freshness) checkFreshness(server, scheme);
-  return { ...parsed, given: options, server };
 }
 
 function isAuto(freshness: FreshnessSpec): boolean {
@@ -106,13 +59,13 @@ async function withModelledCount(
   return { ...setup, autoRenewed: new TrafficModel(source.traffic).predict(query).renewed };
 }
 
-/** Adds what is known only once the workload has been read. */
-function completed(setup: ReplaySetup, workload: Workload, { server }: ParsedOptions, keyLimit: number): ReplaySetup {
-  return server ? { ...setup, server: { name: server.name, meanKeyBytes: meanKeyBytes(workload, keyLimit) } } : setup;
+/** A capture of a warm server begins with requests that only load the cache. That is known once it is being read. */
+function afterLoading(setup: ReplaySetup, workload: Workload): ReplaySetup {
+  return { ...setup, warmup: setup.warmup + (workload.hints().warmRequests ?? 0) };
 }
 
 async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
-  const { counted } = await replayStream(() => setup, workload, options);
+  const { counted } = await replayStream(() => afterLoading(setup, workload), workload, options);
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }
@@ -161,9 +114,13 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   const replays = choosing.reduce((sum, chooses) => sum + (chooses ? REPLAYS_TO_CHOOSE : 1), 0);
   const replayAll = (sweep: Sweep): Promise<SimulatedResult[]> => {
     let done = 0;
-    const { keys } = workload.summary();
+    const { keys, requests } = workload.summary();
+    if (source.kind === 'trace') checkWarmup(warmup, requests);
+    const model = server && {
+      server: { name: server.name, meanKeyBytes: meanKeyBytes(workload, sweep.recording.keyLimit) },
+    };
     const replayEach = async (draft: ReplaySetup, index: number): Promise<SimulatedResult> => {
-      const setup = completed(draft, workload, options, sweep.recording.keyLimit);
+      const setup = { ...afterLoading(draft, workload), ...model };
       const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
       options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
       if (perKey === 0) return result;

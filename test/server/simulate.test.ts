@@ -61,3 +61,18 @@ test('the command names the server, and shows no size for a CDN', async () => {
   const { stdout } = await unstale(['simulate', trace, '--for', 'cdn', '--freshness', 'ttl-miss:1h']);
   expect(stdout).toMatch(/for +freshness +hits.*\ncdn +ttl-miss:1h +50\.00%/);
 });
+
+test('the keys that a captured Redis began with are loaded, and not counted', async () => {
+  const lines = Array.from({ length: 400 }, (_, index) => {
+    const line = (command) => `${1_700_000_000 + index}.000000 [0 127.0.0.1:50000] ${command}`;
+    const get = line(`"GET" "user:${index}"`);
+    return index % 2 === 0 ? get : `${get}\n${line(`"SET" "user:${index}" "value" "EX" "3600"`)}`;
+  });
+  const capture = join(folder, 'monitor.log');
+  writeFileSync(capture, `${lines.join('\n')}\n`);
+  for (const options of [{}, { size: '1k,2k' }, { for: 'redis' }]) {
+    expect((await simulate({ trace: capture, ...options })).results[0]).toMatchObject({ requests: 400, hits: 200 });
+    expect((await simulate({ trace: capture, ...options, warmup: 100 })).results[0].requests).toBe(300);
+    await expect(simulate({ trace: capture, ...options, warmup: 400 })).rejects.toThrow('leaves none');
+  }
+});
