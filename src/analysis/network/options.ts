@@ -55,8 +55,12 @@ const ROUTER_OPTIONS = underHeading(LIST.heading, {
 });
 
 const FAULT_OPTIONS = underHeading('Faults', {
-  /** The share of packets that each link drops. Default: 0. */
-  loss: { parse: parseRatio, default: 0, value: 'ratio', help: 'packets that each link drops, such as 1%' },
+  /** The share of packets that each link drops. Default: the topology file's, or 0. */
+  loss: {
+    parse: parseRatio,
+    value: 'ratio',
+    help: "packets that each link drops, such as 1% (default: the file's, or 0)",
+  },
   /** The most that a link adds to its delay at random, which reorders packets. Default: 0. */
   jitter: {
     parse: parseDuration,

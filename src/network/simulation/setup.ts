@@ -16,8 +16,8 @@ export interface Conditions {
   readonly delay: number | undefined;
   /** Each packet takes up to this much longer, so packets pass one another. */
   readonly jitter: number;
-  /** The share of packets that each link drops. */
-  readonly loss: number;
+  /** The share of packets that every link drops, in place of the topology's own. */
+  readonly loss: number | undefined;
   /** The mean time between link failures anywhere, and how long each lasts. */
   readonly failEvery: number;
   readonly outage: number;
@@ -34,6 +34,9 @@ export interface RoutedNetwork extends Conditions {
   readonly trees: readonly RouteTree[];
   /** By link. */
   readonly delays: readonly number[];
+  readonly losses: readonly number[];
+  /** The highest of any link. */
+  readonly loss: number;
   /** The longest between any router and any origin. */
   readonly roundTrip: number;
   readonly retryAfter: number;
@@ -73,7 +76,9 @@ export interface Setup extends RoutedNetwork, Caches, Demand {
 export function routeNetwork(topology: Topology, conditions: Conditions): RoutedNetwork {
   const trees = routeTrees(topology);
   const delays = topology.links.map(({ delay }) => conditions.delay ?? delay ?? DEFAULT_DELAY);
+  const losses = topology.links.map(({ loss }) => conditions.loss ?? loss ?? 0);
+  const loss = losses.reduce((highest, each) => Math.max(highest, each), 0);
   const roundTrip = 2 * longestRoute(trees, (link) => delays[link] + conditions.jitter);
   const retryAfter = Math.max(1.25 * roundTrip, Math.min(LEAST_RETRY, conditions.lease / 8));
-  return { ...conditions, topology, trees, delays, roundTrip, retryAfter };
+  return { ...conditions, topology, trees, delays, losses, loss, roundTrip, retryAfter };
 }

@@ -27,7 +27,7 @@ export class Wires {
   readonly ports: Port[][];
   private readonly delays: Float64Array;
   private readonly downUntil: Float64Array;
-  private readonly loss: number;
+  private readonly losses: Float64Array;
   private readonly jitter: number;
   private readonly random: Random;
 
@@ -42,7 +42,7 @@ export class Wires {
   private readonly parked: (readonly [Port, Packet])[] = [];
   private readonly freePlaces: number[] = [];
 
-  constructor({ topology, delays, loss, jitter }: RoutedNetwork, seed: number) {
+  constructor({ topology, delays, losses, jitter }: RoutedNetwork, seed: number) {
     const { routers, origins, links } = topology;
     this.ports = Array.from({ length: routers.length + origins }, (_, node) => [{ node, face: CLIENT_FACE, link: -1 }]);
     for (const [link, { a, b }] of links.entries()) {
@@ -51,7 +51,7 @@ export class Wires {
     }
     this.delays = Float64Array.from(delays);
     this.downUntil = new Float64Array(links.length);
-    this.loss = loss;
+    this.losses = Float64Array.from(losses);
     this.jitter = jitter;
     this.random = new Random(seed, 'links');
   }
@@ -62,7 +62,8 @@ export class Wires {
   }
 
   send(port: Port, packet: Packet, now: number): void {
-    if (now < this.downUntil[port.link] || (this.loss > 0 && this.random.uniform() < this.loss)) return;
+    const loss = this.losses[port.link];
+    if (now < this.downUntil[port.link] || (loss > 0 && this.random.uniform() < loss)) return;
     const time = now + this.delays[port.link] + (this.jitter > 0 ? this.jitter * this.random.uniform() : 0);
     if (time < this.firstTime) this.firstTime = time;
     if (time < this.lastTime) {

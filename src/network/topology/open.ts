@@ -9,15 +9,17 @@ import { named } from '../../base/spelling.ts';
 import { printable, quote } from '../../base/text.ts';
 import { readTextFile } from '../../trace/option-files/text-file.ts';
 import { mostCentral } from './centrality.ts';
+import { FORMAT_NAMES } from './formats/recognise.ts';
+import { isRocketfuelLinks, joinRocketfuelLinks, parseRocketfuelLinks } from './formats/rocketfuel.ts';
 import { ABILENE, path, scaleFree, tree, treeRouters } from './generated.ts';
-import { parseGraph } from './parse.ts';
+import { connectedGraph, type ParsedGraph, parseGraph } from './parse.ts';
 import { clientsEverywhere, MOST_ROUTERS, type RouterGraph, type Topology, withOrigins } from './topology.ts';
 
-const TOPOLOGY_FORMS = "abilene, ba:100, path:5, tree:2:4, or a file in GraphML, GML, ndnSIM's format or an edge list";
+const TOPOLOGY_FORMS = `abilene, ba:100, path:5, tree:2:4, or a file: ${FORMAT_NAMES}`;
 const MOST_ORIGINS = 64;
 
 export const TOPOLOGY_OPTIONS = underHeading('Network', {
-  /** `abilene` (the default), `ba:N`, `path:N`, `tree:F:D`, or a file's path. */
+  /** `abilene` (the default), `ba:N`, `path:N`, `tree:F:D`, a file's path, or Rocketfuel's two with a comma. */
   topology: { parse: (name: string): string => String(name), default: 'abilene', value: 'name', help: TOPOLOGY_FORMS },
   /** This many origins, behind the routers with the highest betweenness. */
   origins: {
@@ -47,8 +49,14 @@ function namedRouters({ routers }: RouterGraph, names: readonly string[]): numbe
     const exact = routers.indexOf(name.trim());
     return exact >= 0 ? exact : routers.findIndex((router) => router.toLowerCase() === name.trim().toLowerCase());
   };
-  // A name may itself hold a comma.
-  const listed = names.flatMap((name) => (find(name) >= 0 ? [name] : name.split(',')));
+  // A name may itself hold commas, so the longest run of parts that is a name is taken for one.
+  const split = (text: string): string[] => {
+    const parts = text.split(',');
+    const length = parts.findLastIndex((_, last) => find(parts.slice(0, last + 1).join()) >= 0) + 1;
+    if (length === 0) return [parts[0]];
+    return length === parts.length ? [text] : [parts.slice(0, length).join(), ...split(parts.slice(length).join())];
+  };
+  const listed = names.flatMap(split);
   const unknown = listed.find((name) => find(name) < 0);
   if (unknown !== undefined) {
     throw new InputError(
@@ -103,19 +111,30 @@ function generate(
   }
 }
 
+/** Two files are Rocketfuel's weights and latencies of one network. */
+function graphIn(texts: readonly string[], paths: readonly string[]): ParsedGraph {
+  if (texts.length === 1) return parseGraph(texts[0], paths[0]);
+  if (texts.length > 2 || !texts.every((text, index) => isRocketfuelLinks(text, paths[index]))) {
+    throw new InputError("give one file, or Rocketfuel's weights.intra and latencies.intra.");
+  }
+  const [first, second] = texts.map((text, index) => parseRocketfuelLinks(text, paths[index]));
+  return connectedGraph(joinRocketfuelLinks(first, second));
+}
+
 export async function openTopology(options: TopologyOptions, seed: number): Promise<OpenedTopology> {
   const name = options.topology;
   const [kind, ...parts] = name.split(':').map((part) => part.trim().toLowerCase());
   const generated = generate(kind, parts, options, seed);
   if (generated) return { name, topology: generated, warnings: [] };
-  if (name !== '-' && !existsSync(name)) {
+  const paths = existsSync(name) ? [name] : name.split(',');
+  if (name !== '-' && !paths.every((file) => existsSync(file))) {
     throw new InputError(
       `${named('topology')}: ${quote(name)} is neither a file nor a known topology; use ${TOPOLOGY_FORMS}.`,
     );
   }
-  const text = await readTextFile(name, named('topology'));
+  const texts = await Promise.all(paths.map((file) => readTextFile(file, named('topology'))));
   try {
-    const { graph, warnings } = parseGraph(text);
+    const { graph, warnings } = graphIn(texts, paths);
     const topology = withOrigins(graph, chosenHosts(graph, options) ?? mostCentral(graph, 1), clientsEverywhere(graph));
     return { name, topology, warnings: warnings.map((warning) => `${name}: ${warning}`) };
   } catch (error) {

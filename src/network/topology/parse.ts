@@ -4,14 +4,12 @@ import { largestConnectedComponent } from 'graphology-components';
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
 import { counted, quote } from '../../base/text.ts';
-import { parseEdgeList } from './formats/edge-list.ts';
-import { isGml, parseGml } from './formats/gml.ts';
-import { isXml, parseGraphml } from './formats/graphml.ts';
 import type { ListedLink, Listing } from './formats/listing.ts';
-import { isNdnsim, parseNdnsim } from './formats/ndnsim.ts';
+import { listingOf } from './formats/recognise.ts';
 import { MOST_LINKS, MOST_ROUTERS, type RouterGraph } from './topology.ts';
 
-const LONGEST_LINE = 10_000;
+/** Milliseconds. A cost must be above 0. */
+const LEAST_COST = 1e-6;
 
 type Graph = UndirectedGraph<{ label: string }, ListedLink>;
 
@@ -20,15 +18,11 @@ export interface ParsedGraph {
   readonly warnings: readonly string[];
 }
 
-function listingOf(text: string): Listing {
-  if (isXml(text)) return parseGraphml(text);
-  if (isGml(text)) return parseGml(text);
-  if (/^\s*[{[]/.test(text))
-    throw new InputError("this looks like JSON; give GraphML, GML, ndnSIM's format or an edge list.");
-  const long = text.split('\n').findIndex((line) => line.length > LONGEST_LINE);
-  if (long >= 0)
-    throw new InputError(`line ${long + 1} is over ${formatCount(LONGEST_LINE)} characters; give one link a line.`);
-  return isNdnsim(text) ? parseNdnsim(text) : parseEdgeList(text);
+/** Costs are the delays in milliseconds, where the format routes so and every link has one. */
+function withCosts(listing: Listing): Listing {
+  if (!listing.routesByDelay || listing.links.some(({ delay }) => delay === undefined)) return listing;
+  const costOf = ({ delay = 0 }: ListedLink): number => Math.max(Math.round(delay * 1e9) / 1e6, LEAST_COST);
+  return { ...listing, links: listing.links.map((link) => ({ ...link, cost: costOf(link) })) };
 }
 
 /** Graphology keeps neighbours in plain objects, where a name such as `constructor` is already taken. */
@@ -104,18 +98,22 @@ function uniqueNames(graph: Graph, warnings: string[]): string[] {
   return graph.nodes().map(nameOf);
 }
 
-/** The format is recognised by content. Links carry packets both ways, whatever direction the file gives. */
-export function parseGraph(text: string): ParsedGraph {
-  const listing = listingOf(text);
+/** Links carry packets both ways, whatever direction the file gives. */
+export function connectedGraph(listing: Listing): ParsedGraph {
   const warnings = [...listing.warnings, ...missingValues(listing)];
-  const graph = graphOf(listing, warnings);
+  const graph = graphOf(withCosts(listing), warnings);
   keepLargestPart(graph, warnings);
   const numbers = new Map(graph.nodes().map((node, index) => [node, index]));
-  const links = graph.mapEdges((_, { cost, delay }, from, to) => ({
+  const links = graph.mapEdges((_, { cost, delay, loss }, from, to) => ({
     a: numbers.get(from) as number,
     b: numbers.get(to) as number,
     cost,
     delay,
+    loss,
   }));
   return { graph: { routers: uniqueNames(graph, warnings), links }, warnings };
+}
+
+export function parseGraph(text: string, path = ''): ParsedGraph {
+  return connectedGraph(listingOf(text, path));
 }

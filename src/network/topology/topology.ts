@@ -8,6 +8,8 @@ export interface Link {
   readonly cost?: number;
   /** Seconds each way, where the topology says. */
   readonly delay?: number;
+  /** The share of packets that it drops each way, where the topology says. */
+  readonly loss?: number;
 }
 
 /** Connected routers, numbered from 0, with at most one link between any two. */

@@ -1,11 +1,12 @@
 import { InputError } from '../../../base/errors.ts';
 import { quote } from '../../../base/text.ts';
-import { filledLines, type Line, type ListedLink, type Listing, parseCost, parseDelay } from './listing.ts';
+import { filledLines, type Line, type ListedLink, type Listing, parseCost, parseDelay, parseLoss } from './listing.ts';
 
 const FROM = /^(?:(?:source|src|from|start)(?:node|router|id)*|(?:node|router)[1a])$/;
 const TO = /^(?:(?:target|dst|dest|destination|to|end)(?:node|router|id)*|(?:node|router)[2b])$/;
 const COST = /^(?:cost|weight|metric)$/;
 const DELAY = /^(?:delay|latency)(?:in)?(us|ms|s|sec|seconds|milliseconds)?$/;
+const LOSS = /^(?:packet)?loss(?:rate|ratio)?(?:in)?(?:percent|pct)?$/;
 
 interface Row extends Line {
   readonly fields: readonly string[];
@@ -47,7 +48,7 @@ function rowsOf(text: string): Row[] {
 function ends({ place, text }: Row, from: string | undefined, to: string | undefined): ListedLink {
   if (from && to) return { from, to };
   throw new InputError(
-    `${place}: ${quote(text)} is not a link; give two nodes a line, or GraphML, GML or ndnSIM's format.`,
+    `${place}: ${quote(text)} is not a link; give two nodes a line, or a file in another known format.`,
   );
 }
 
@@ -80,8 +81,11 @@ function isHeader(row: Row): boolean {
 
 function headedLinks(header: Row, rows: readonly Row[]): ListedLink[] {
   const titles = titlesOf(header);
-  const [from, to, cost, delay] = [FROM, TO, COST, DELAY].map((name) => titles.findIndex((title) => name.test(title)));
+  const [from, to, cost, delay, loss] = [FROM, TO, COST, DELAY, LOSS].map((name) =>
+    titles.findIndex((title) => name.test(title)),
+  );
   const unit = DELAY.exec(titles[delay] ?? '')?.[1];
+  const lossUnit = /%|percent|pct/i.test(header.fields[loss] ?? '') ? '%' : '';
   return rows
     .filter(({ text }) => text !== header.text)
     .map((row) => {
@@ -93,6 +97,7 @@ function headedLinks(header: Row, rows: readonly Row[]): ListedLink[] {
         ...ends(row, fields[from], fields[to]),
         cost: fields[cost] ? parseCost(fields[cost], place) : undefined,
         delay: fields[delay] ? parseDelay(fields[delay], place, unit) : undefined,
+        loss: fields[loss] ? parseLoss(fields[loss], place, lossUnit) : undefined,
       };
     });
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../../../base/errors.ts';
-import { parseDuration, parsePositive } from '../../../base/quantities.ts';
+import { parseDuration, parsePositive, parseRatio } from '../../../base/quantities.ts';
 import { quote } from '../../../base/text.ts';
 
 export interface ListedLink {
@@ -7,6 +7,7 @@ export interface ListedLink {
   readonly to: string;
   readonly cost?: number;
   readonly delay?: number;
+  readonly loss?: number;
 }
 
 /** A topology as its file lists it. */
@@ -14,6 +15,8 @@ export interface Listing {
   /** Undefined where the links alone name the nodes. */
   readonly nodes: readonly { readonly id: string; readonly label?: string }[] | undefined;
   readonly links: readonly ListedLink[];
+  /** The format has no costs, and packets take the fastest path. */
+  readonly routesByDelay?: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -54,10 +57,15 @@ export function parseDelay(value: string, place: string, unit = ''): number {
   throw new InputError(`${place}: the delay ${quote(value)} has no unit; write 5ms, or name its column delay_ms.`);
 }
 
+/** `unit` is `%` where a bare number is a percentage. */
+export function parseLoss(value: string, place: string, unit = ''): number {
+  return parseRatio(withPoint(value, place) + (value.endsWith('%') ? '' : unit), `${place}, loss`);
+}
+
 /** Graph formats have no agreed name or unit for these, so they are not read. */
 export function unreadAttributes(names: Iterable<string>): string[] {
-  const unread = [...new Set(names)].filter((name) => /^(?:delay|latency|weight|cost|metric)$/i.test(name));
-  return unread.map((name) => `its links' ${name} is not read; an edge list can give costs and delays.`);
+  const unread = [...new Set(names)].filter((name) => /^(?:delay|latency|weight|cost|metric|loss)$/i.test(name));
+  return unread.map((name) => `its links' ${name} is not read; an edge list can give costs, delays and losses.`);
 }
 
 export function required(value: string | undefined, name: string, place: string): string {
