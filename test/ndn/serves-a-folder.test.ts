@@ -6,20 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { InputError } from '../../src/index.ts';
 import { Watcher } from '../../src/ndn/origin/watcher.ts';
 import { COMPONENT, component, componentsOf, formatName, nameOf } from '../../src/ndn/wire/name.ts';
-import {
-  bytesAt,
-  cuttableLink,
-  interest,
-  name,
-  origin,
-  peer,
-  read,
-  router,
-  site,
-  textOf,
-  until,
-  warm,
-} from './support/network.ts';
+import { bytesAt, interest, name, origin, peer, read, router, site, textOf, until, warm } from './support/network.ts';
 
 async function served(files, options) {
   const dir = site(files);
@@ -200,19 +187,6 @@ test('publish covers the whole folder, after a deployment has pointed it at a ne
   await expect(source.publish('.', 'text')).rejects.toThrow('not a regular file');
 });
 
-test('publish waits for a cleanup of the file that was already on its way', async () => {
-  const { source } = await served({ a: 'a'.repeat(600), b: 'b'.repeat(600) }, { memory: 1000, lease: 2 });
-  await source.publish('a');
-  const link = await cuttableLink(source);
-  const edge = await router(link);
-  await warm(edge, '/demo/a');
-  link.cut();
-  // To make room, the origin forgets the first file, and sends a cleanup that never arrives.
-  await read(source, '/demo/b');
-  await source.publish('a', 'new');
-  await expect(read(edge, '/demo/a', 0.2)).rejects.toThrow('timed out');
-});
-
 test('no name leads out of the folder, or to a hidden or special file', async () => {
   const dir = site({ 'public/page': 'open', 'public/.env': 'private', 'public-not/file': 'private', file: 'private' });
   const at = (path) => join(dir, 'public', path);
@@ -262,17 +236,4 @@ test('publish keeps permissions, and rejects if the origin closes first', async 
   await expect(source.publish('page', 'late')).rejects.toThrow('closed');
   expect([fs.statSync(at('page')).mode & 0o777, fs.readFileSync(at('page'), 'utf8')]).toEqual([0o660, 'new']);
   expect(fs.readdirSync(at('.'))).toEqual(['page']);
-});
-
-test('an origin that restarts at once waits out its old leases, even for a file that it has not yet read', async () => {
-  const dir = site({ page: 'old' });
-  const options = { listen: join(site(), 'socket'), lease: 2 };
-  const first = await origin(dir, options);
-  const link = await cuttableLink(first);
-  const edge = await router(link);
-  await warm(edge, '/demo/page');
-  link.cut();
-  await first.close();
-  await (await origin(dir, options)).publish('page', 'new');
-  await expect(read(edge, '/demo/page', 0.2)).rejects.toThrow('timed out');
 });

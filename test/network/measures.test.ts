@@ -162,20 +162,20 @@ test('the nodes add up to the whole, and a seed repeats', async () => {
 
 test.each([
   [{ topology: 'ring:5' }, /neither a file nor a known topology/],
-  [{ topology: 'path:0' }, /--topology path/],
+  [{ topology: 'path:0' }, /^topology path/],
   [{ topology: 'tree:10:10' }, /limit of 20,000 routers/],
-  [{ placement: 'everywhere' }, /--placement/],
+  [{ placement: 'everywhere' }, /^placement/],
   [{ freshness: 'renew' }, /not a freshness scheme for a network/],
   [{ freshness: 'pior' }, /pior:100/],
   [{ freshness: 'ttl-miss:5req' }, /FreshnessPeriod is a time/],
   [{ policy: 'belady' }, /use static/],
   [{ size: '1MiB' }, /no object sizes/],
-  [{ loss: 2 }, /--loss/],
-  [{ lease: 0 }, /--lease is too short/],
-  [{ outage: 1 }, /--fail-every/],
+  [{ loss: 2 }, /^loss/],
+  [{ lease: 0 }, /^lease is too short/],
+  [{ outage: 1 }, /add failEvery/],
   [{ duration: 1, requests: 5 }, /both say when to stop/],
   [{ duration: '1ms', rate: 0.001, warmup: 0 }, /before any request/],
-  [{ freshness: 'pior:auto', rate: 0.0001 }, /shorter --duration/],
+  [{ freshness: 'pior:auto', rate: 0.0001 }, /shorter duration/],
 ])('%j is refused', async (options, cause) => {
   await expect(network(options)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(cause) });
 });
