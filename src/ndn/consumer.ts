@@ -23,9 +23,9 @@ interface Request {
 
 /** Asks for Data over one connection. A later question about a name takes over its answers. */
 export class Consumer {
+  readonly timeout: number;
   private readonly requests = new Map<Name, Request>();
   private readonly peer: string;
-  private readonly timeout: number;
   private face: Face | undefined;
   private failure: Error | undefined;
 
@@ -74,7 +74,7 @@ export class Consumer {
       };
       const answer = ({ data, nack, linkDown }: Frame): void => {
         if (data) end(data);
-        else if (nack === 'no-route' && !linkDown) end(this.notFound(question.name));
+        else if ((nack === 'no-route' || nack === 'unspecified') && !linkDown) end(this.notFound(question.name));
         else {
           if (linkDown) trouble = 'a router cannot reach its upstream';
           else trouble = nack === 'duplicate' ? 'the routes form a loop' : 'the network is congested';

@@ -1,28 +1,16 @@
 import { InputError } from '../base/errors.ts';
 import { type Given, type OptionTable, parseOptions, parseText } from '../base/options.ts';
 import { Consumer, NotFound } from './consumer.ts';
+import { discover, type Found, open, VersionGone } from './discovery.ts';
 import { parsePeer } from './link/address.ts';
 import { periodFrom, ROUTER_ADDRESS } from './service.ts';
-import {
-  COMPONENT,
-  component,
-  componentsOf,
-  decodeName,
-  formatName,
-  metadataKeyword,
-  type Name,
-  nameOf,
-  numberIn,
-  parseName,
-} from './wire/name.ts';
-import { type DataPacket, type Payload, payloadOf } from './wire/network-packets.ts';
-import { elementsOf, loadTlv } from './wire/tlv.ts';
+import { COMPONENT, component, formatName, type Name, numberIn, parseName } from './wire/name.ts';
+import type { DataPacket } from './wire/network-packets.ts';
+import { loadTlv } from './wire/tlv.ts';
 
 /** Segments that are asked for at a time. */
 const WINDOW = 64;
 const ATTEMPTS = 3;
-/** The ContentType with which a producer says that it has no such Data. */
-const APPLICATION_NACK = 3;
 
 export const GET_OPTIONS = {
   name: { parse: parseText, required: true },
@@ -31,23 +19,6 @@ export const GET_OPTIONS = {
 } satisfies OptionTable;
 
 export type GetOptions = Given<typeof GET_OPTIONS>;
-
-function open(data: DataPacket): Payload {
-  const payload = payloadOf(data);
-  if (payload.damaged) throw new Error(`${formatName(data.name)} is damaged: its digest does not match.`);
-  if (payload.contentType === APPLICATION_NACK) throw new NotFound(`the producer has no ${formatName(data.name)}.`);
-  return payload;
-}
-
-/** The name whose segments make up the object, if `data` is not the whole of what was asked for. */
-function segmentedName(asked: Name, data: DataPacket): Name | undefined {
-  if (data.name.length <= asked.length) return undefined;
-  // A cache may answer a prefix with the metadata that another consumer fetched.
-  const [named] = data.name.startsWith(asked + metadataKeyword()) ? elementsOf(open(data).content) : [];
-  if (named) return decodeName(named);
-  const components = componentsOf(data.name);
-  return components.at(-1)?.type === COMPONENT.segment ? nameOf(components.slice(0, -1)) : undefined;
-}
 
 /** `known` is a packet that has come already, which may be one of them. */
 async function getSegments(consumer: Consumer, name: Name, known: DataPacket): Promise<Uint8Array[]> {
@@ -71,14 +42,14 @@ async function getSegments(consumer: Consumer, name: Name, known: DataPacket): P
 
 async function getObject(consumer: Consumer, name: Name): Promise<Uint8Array[]> {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const data = await consumer.ask({ name, canBePrefix: true }, true);
-    const segmented = segmentedName(name, data);
-    if (segmented === undefined) return [open(data).content];
+    let found: Found | undefined;
     try {
-      return await getSegments(consumer, segmented, data);
+      found = await discover(consumer, name);
+      const { data, segmented } = found;
+      return segmented === undefined ? [open(data).content] : await getSegments(consumer, segmented, data);
     } catch (error) {
-      // The origin no longer has this version, so the fetch starts again with the one that it has.
-      if (!(error instanceof NotFound)) throw error;
+      // The producer no longer has this version, so the fetch starts again with the one that it has.
+      if (!(error instanceof VersionGone || (found && error instanceof NotFound))) throw error;
     }
   }
   throw new Error(`${formatName(name)} lost its segments ${ATTEMPTS} times while it was fetched; try again.`);

@@ -7,15 +7,13 @@ import { type Address, parseAddress } from './link/address.ts';
 import type { Face } from './link/face.ts';
 import { nackFrame } from './translate.ts';
 import type { Frame } from './wire/frame.ts';
-import { LONGEST_NAME, parseName } from './wire/name.ts';
+import { LOCALHOST, LONGEST_NAME, parseName } from './wire/name.ts';
 import { createData, type InterestPacket } from './wire/network-packets.ts';
 
 /** The port that is registered for NDN, and the next. */
 export const ROUTER_ADDRESS = '127.0.0.1:6363';
 export const ORIGIN_ADDRESS = '127.0.0.1:6364';
 export const STATS_NAME = '/localhost/unstale/stats';
-/** The encoded component `localhost`. No name that begins with it may leave the machine. */
-const LOCALHOST = '\x08\x09localhost';
 
 export interface Service<Stats> {
   /** Where it listens, with the port that was taken: the first address, and all of them. */
@@ -36,7 +34,7 @@ export interface ServiceStats {
   readonly bytesOut: number;
   /** Packets that found a send queue full. */
   readonly dropped: number;
-  /** Faces that were closed for a malformed packet. */
+  /** Packets that broke the format. */
   readonly malformed: number;
   /** Names that are in memory. */
   readonly names: number;
@@ -86,11 +84,11 @@ export function uniqueId(): number {
 
 /** Deals with an Interest that no state machine should see, and returns whether this was one. */
 export function intercept(face: Face, frame: Frame, interest: InterestPacket, stats: () => object): boolean {
-  const { name, hopLimit } = interest;
-  if (hopLimit === 0) return true;
-  if (name.length <= LONGEST_NAME && !name.startsWith(LOCALHOST)) return false;
-  if (face.local && name === parseName(STATS_NAME, 'name')) {
+  const { name } = interest;
+  const isScoped = name.startsWith(LOCALHOST);
+  if (name.length > LONGEST_NAME || (isScoped && !face.local)) face.send(nackFrame('no-route', frame));
+  else if (isScoped && name === parseName(STATS_NAME, 'name')) {
     face.send({ data: createData(name, Buffer.from(JSON.stringify(stats()))), pitToken: frame.pitToken });
-  } else face.send(nackFrame('no-route', frame));
+  } else return false;
   return true;
 }

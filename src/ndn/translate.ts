@@ -12,20 +12,23 @@ import type { Frame } from './wire/frame.ts';
 import { type Name, prefixesOf } from './wire/name.ts';
 import { type DataPacket, fullNameOf, type InterestPacket, type Question } from './wire/network-packets.ts';
 import type { PiorHeader } from './wire/pior-header.ts';
-import { MalformedPacket } from './wire/tlv.ts';
+import { asBuffer, MalformedPacket } from './wire/tlv.ts';
 
 /** Seconds that an Interest may hold its place in a PIT. */
-const LONGEST_LIFETIME = 60;
+const LONGEST_LIFETIME = 3600;
 const HIGHEST_HOP_LIMIT = 255;
 
 export interface WireContent extends Content {
   readonly packet: DataPacket;
   /** The bytes of its name that are the prefix of its origin, if that speaks PIOR. */
   readonly originLength: number | undefined;
+  readonly noCache?: boolean | undefined;
 }
 
 export interface WireInterest extends Interest {
   readonly frame: Frame;
+  /** The frame's, as text that can be compared. */
+  readonly pitToken: string;
 }
 
 /** What is neither an Interest nor the answer to one. */
@@ -87,6 +90,7 @@ export function readInterest(frame: Frame, interest: InterestPacket, route: numb
     hops: faceList?.length ?? 0,
     centrality: 0,
     frame,
+    pitToken: frame.pitToken ? asBuffer(frame.pitToken).toString('latin1') : '',
   };
 }
 
@@ -135,9 +139,10 @@ function aboutData({ name, canBePrefix }: Question, { packet, originLength }: Wi
 
 /** The answer to the Interest in `asked`. A consumer gets the Data alone. */
 export function dataFrame({ kind, content, token, stamp, confirmed }: Data, asked: Frame): Frame {
-  const { packet } = content as WireContent;
+  const { packet, noCache } = content as WireContent;
   const { pitToken } = asked;
-  if (kind === 'data-1' || !asked.pior) return { data: packet, pitToken };
+  if (!asked.pior) return { data: packet, pitToken };
+  if (kind === 'data-1') return { data: packet, pitToken, noCache };
   const about = aboutData(asked.interest as InterestPacket, content as WireContent);
   return { data: packet, pitToken, pior: { kind, ...about, token, stamp, confirmed } };
 }
@@ -147,9 +152,9 @@ export function nackFrame(nack: Frame['nack'], { interest, pitToken }: Frame, li
 }
 
 /** The Interest in `asked`, as it goes upstream. */
-export function interestFrame({ lifetime, hopLimit, token, urgent, faceList }: Interest, asked: Frame): Frame {
+export function interestFrame({ lifetime, token, urgent, faceList }: Interest, asked: Frame): Frame {
   const original = asked.interest as InterestPacket;
-  const interest = { ...original, lifetime, hopLimit: original.hopLimit === undefined ? undefined : hopLimit };
+  const interest = { ...original, lifetime, hopLimit: original.hopLimit && original.hopLimit - 1 };
   return { interest, pior: { kind: 'interest-2', token, urgent, path: faceList } };
 }
 

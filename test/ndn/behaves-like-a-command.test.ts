@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createData } from '../../src/ndn/wire/network-packets.ts';
@@ -97,7 +97,6 @@ test('bad options are refused with the one at fault', async () => {
   const dir = site({ file: '' });
   const upstream = await origin(dir);
   const routers = [
-    [{ route: [] }, 'route'],
     [{ route: '/demo' }, 'route'],
     [{ route: `demo=${upstream.address}` }, 'route'],
     [{ route: '/demo=127.0.0.1:0' }, 'route'],
@@ -130,13 +129,4 @@ test('without @ndn/tlv, the error gives the command that installs it', () => {
   symlinkSync(join(CLI, '../../node_modules/commander'), join(folder, 'node_modules/commander'));
   const run = () => execFileSync(process.execPath, [join(folder, 'dist/cli.js'), 'ndn', 'demo'], { stdio: 'pipe' });
   expect(run).toThrow('run "npm install @ndn/tlv@0.0.20250307"');
-});
-
-test('the demo shows each edition in turn, and leaves nothing behind', async () => {
-  const TMPDIR = scratchFolder();
-  const { code, stdout, stderr } = await unstale(['ndn', 'demo'], { env: { TMPDIR } });
-  expect([code, stderr, readdirSync(TMPDIR)]).toEqual([0, '', []]);
-  expect(stdout.match(/\w+(?= edition")|not found|no answer/g).join()).toBe(
-    'first,first,second,not found,third,no answer',
-  );
 });

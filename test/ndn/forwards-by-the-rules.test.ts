@@ -30,16 +30,23 @@ test('Interests for one name go upstream once, and each answer echoes its own PI
   expect([[...(await down.next()).pitToken], [...(await other.next()).pitToken]]).toEqual([[1], [2, 2]]);
 });
 
-test('HopLimit 0 is dropped, 1 may only hit the cache, and more goes upstream less one', async () => {
+test('HopLimit 0 is dropped, and any other reaches a local upstream less one', async () => {
   const { up, down } = await sandwich();
   for (const hopLimit of [0, 1, 2]) down.send({ interest: interest(`/demo/${hopLimit}`, { hopLimit }) });
+  expect((await up.next()).interest).toMatchObject({ name: name('/demo/1'), hopLimit: 0 });
   expect((await up.next()).interest).toMatchObject({ name: name('/demo/2'), hopLimit: 1 });
-  up.send({ data: data('/demo/2') });
-  await down.next();
-  for (const hopLimit of [0, 1])
-    down.send({ interest: interest('/demo/2', { hopLimit }), pitToken: Uint8Array.of(hopLimit) });
-  await down.sync();
-  expect(down.frames.map(({ pitToken }) => pitToken[0])).toEqual([1]);
+});
+
+test('HopLimit 1 reaches an origin through one router, and through two only hits the cache', async () => {
+  const core = await router(await origin(site({ a: 'a', b: 'b' })));
+  expect(textOf((await (await peer(core)).ask('/demo/a', { hopLimit: 1 })).data)).toBe('a');
+  const edge = await router(core);
+  const consumer = await peer(edge);
+  consumer.send({ interest: interest('/demo/b', { hopLimit: 1 }) });
+  expect(textOf((await consumer.ask('/demo/a')).data)).toBe('a');
+  expect(core.stats().lookups).toBe(2);
+  await warm(edge, '/demo/b');
+  expect(textOf((await (await peer(edge)).ask('/demo/b', { hopLimit: 1, canBePrefix: true })).data)).toBe('b');
 });
 
 test('Data that comes after the InterestLifetime is neither passed on nor stored', async () => {

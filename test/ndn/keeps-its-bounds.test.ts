@@ -111,7 +111,7 @@ test('a full PIT answers with a Nack, and has room again once it is answered', a
   const { up, down } = await sandwich({ maxPending: 3 });
   for (const index of [0, 1, 2]) down.send({ interest: interest(`/demo/${index}`, { lifetime: 1e9 }) });
   expect((await down.ask('/demo/3')).nack).toBe('congestion');
-  expect((await up.next()).interest.lifetime).toBe(60);
+  expect((await up.next()).interest.lifetime).toBe(3600);
   up.send({ data: data('/demo/0') });
   await down.next();
   down.send({ interest: interest('/demo/3') });
@@ -119,35 +119,54 @@ test('a full PIT answers with a Nack, and has room again once it is answered', a
 });
 
 test('a FaceList and a name have a greatest length', async () => {
-  const { up, down } = await sandwich();
+  const { node, up, down } = await sandwich();
   down.send(marked('/demo/a', pathOf(LONGEST_PATH - 1)));
   expect((await up.next()).pior.path.length).toBe(LONGEST_PATH);
   down.send(marked('/demo/b', pathOf(LONGEST_PATH)));
   expect((await down.next()).nack).toBe('no-route');
   expect((await down.ask('/', { name: name('/demo') + name('/x').repeat(700) })).nack).toBe('no-route');
   down.send(marked('/demo/c', pathOf(LONGEST_PATH + 1)));
-  await down.closed;
+  await down.sync();
+  expect([down.frames, node.stats().malformed]).toEqual([[], 1]);
 });
 
 test.each([
   ['bytes of another protocol', Buffer.from('GET / HTTP/1.1\r\n\r\n')],
   ['a length above the limit, before its bytes have come', Buffer.from('06fd4000', 'hex')],
   ['a huge length', Buffer.from('64ffffffffffffffffff', 'hex')],
-  ['Data just above 8,800 bytes', () => createData(name('/demo/a'), Buffer.alloc(8750)).bytes],
-  ['an element that overruns its packet', Buffer.from('0503070508', 'hex')],
-  ['a PIOR header of a later version', Buffer.from('6407fd038403810102', 'hex')],
 ])('%s closes only the face that sent it', async (_, bytes) => {
   const source = await origin(site({ page: 'fine' }));
   for (const node of [source, await router(source)]) {
     const [good, bad] = [await peer(node), await peer(node)];
-    bad.socket.write(typeof bytes === 'function' ? bytes() : bytes);
+    bad.socket.write(bytes);
     await bad.closed;
     expect(textOf((await good.ask('/demo/page')).data)).toBe('fine');
     expect(node.stats().malformed).toBe(1);
   }
 });
 
-test('a router connects again to an upstream that sent a malformed packet', async () => {
+test.each([
+  ['Data just above 8,800 bytes', () => createData(name('/demo/a'), Buffer.alloc(8750)).bytes],
+  ['an element that overruns its packet', () => Buffer.from('0503070508', 'hex')],
+  ['a PIOR header of a later version', () => Buffer.from('6407fd038403810102', 'hex')],
+  ['a PIOR header without its fields', () => Buffer.from('6411fd03840d81010183010907050803616263', 'hex')],
+  ['a link header that may not be ignored', () => Buffer.from('6404fd035500', 'hex')],
+  ['an element of an unknown type', () => Buffer.from('fd0400020102', 'hex')],
+])('%s is dropped, and its face stays', async (_, bytes) => {
+  const lines = [];
+  const log = (line) => lines.push(line);
+  const source = await origin(site({ page: 'fine' }), { prefix: '/', log });
+  for (const node of [source, await router(undefined, { route: `/=${source.address}`, log })]) {
+    const sender = await peer(node);
+    await sender.sync();
+    sender.socket.write(Buffer.concat([bytes(), bytes()]));
+    expect(textOf((await sender.ask('/page')).data)).toBe('fine');
+    expect(node.stats().malformed).toBe(2);
+  }
+  expect(lines.filter((line) => line.startsWith('dropped a packet'))).toHaveLength(2);
+});
+
+test('a router connects again to an upstream that does not speak NDN', async () => {
   const { upstream, up, down } = await sandwich();
   down.send({ interest: interest('/demo/a') });
   await up.next();
@@ -174,7 +193,8 @@ test('a consumer that does not read is not read from, holds up nobody, and loses
 
 test('answers beyond a full send queue are dropped', async () => {
   const { node, up, down } = await sandwich({ listen: join(scratchFolder(), 'router'), retryAfter: 60 });
-  for (const frame of times(2000, () => ({ interest: interest('/demo/a') }))) down.send(frame);
+  for (const frame of times(2000, (index) => ({ interest: interest('/demo/a'), pitToken: Buffer.from(`${index}`) })))
+    down.send(frame);
   await down.sync();
   down.socket.pause();
   up.send({ data: data('/demo/a', 'x'.repeat(8000)) });

@@ -1,4 +1,5 @@
 import { LpPacket } from '@ndn/lp';
+import { AltUri } from '@ndn/naming-convention2';
 import { Interest } from '@ndn/packet';
 import { Decoder, Encoder } from '@ndn/tlv';
 import { expect, test } from 'vitest';
@@ -25,7 +26,9 @@ const FRAMES = [
   { interest: asked },
   { interest: asked, pitToken: Uint8Array.of(1, 2), nack: 'congestion', linkDown: true },
   { interest: asked, pior: { kind: 'interest-2', token: 2 ** 50, urgent: true, path } },
+  { interest: asked, nack: 'unspecified' },
   { data: page },
+  { data: page, noCache: true },
   { data: page, pior: { kind: 'data-2', originLength: 6, token: 0, confirmed: true, stamp } },
   { data: page, pior: { kind: 'data-3', canBePrefix: true, askedLength: 6, originLength: 0, token: 5 } },
   { data: page, pior: { kind: 'data-4', originLength: 6, stamp, path, signatures } },
@@ -90,6 +93,8 @@ test('what may be ignored is, and what may not be is refused', () => {
     'an idle frame': '6400',
     'an even field in an Interest, and no nonce': '0507 0703080161 fc00',
     'a congestion mark and a sequence': '640f 51080000000000000001 fd03400101',
+    "an application's critical MetaInfo": '0611 0703080161 1403810101 16031b0100 1700',
+    'a hint in the older format': '0511 0703080161 1e0a 1f08 1e0101 0703080162',
     'an even field in a PIOR header': '640c fd038408 810101 830108 a000',
   };
   const refused = {
@@ -99,7 +104,7 @@ test('what may be ignored is, and what may not be is refused', () => {
     'parameters without their digest': '0508 0703080161 240101',
     'Data with no signature': '0605 0703080161',
     'a header outside the ignorable range': '6404 fd03c000',
-    'one of several fragments': '6403 530102',
+    'one of several fragments, with nothing in it': '6403 530102',
     'a Nack of nothing': '6404 fd032000',
     'an odd field in a PIOR header': '640c fd038408 810101 830108 a100',
   };
@@ -115,6 +120,16 @@ test('a name reads back from the way it is printed', () => {
   expect(name('ndn:/a//v=1/seg=256/')).toBe('\x08\x01a\x36\x01\x01\x32\x02\x01\x00');
   for (const uri of ['a', '/a/../b', '/0=a', '/1=short', `/${'x'.repeat(3000)}`])
     expect(() => name(uri)).toThrow('name: ');
+});
+
+test('typed components have the bytes that NDNts gives them, and a wrong value is refused', () => {
+  for (const part of ['seq=5', 't=1700000000000000', 'off=0', 'seg=65536', 'v=4294967296'])
+    expect(Buffer.from(name(`/${part}`), 'latin1'), part).toEqual(Buffer.from(AltUri.parseName(`/${part}`).value));
+  expect(name(`/params-sha256=${'ab'.repeat(32)}`)).toBe(`\x02\x20${'\xab'.repeat(32)}`);
+  expect(name(`/seq=${2n ** 64n - 1n}`)).toBe(`\x3a\x08${'\xff'.repeat(8)}`);
+  expect([name('ndn://host/a'), name('/a=b')]).toEqual([name('/a'), name('/a%3Db')]);
+  for (const part of ['seq=x', 't=', 'v=-1', `off=${2n ** 64n}`, 'params-sha256=ab', 'sha256digest=ab'])
+    expect(() => name(`/a/${part}`), part).toThrow('write "=" as %3D');
 });
 
 test('a packet that comes a byte at a time is put together', async () => {
@@ -144,7 +159,7 @@ test('the decoder refuses a damaged frame or reads one that can be written again
 
 test('damaged frames from below and from above stop neither a router nor an origin', async () => {
   const random = new Random(SEED, 'hosts');
-  // Those that fail to decode would only close the face, so these are the ones that get further.
+  // Those that fail to decode would only be dropped, so these are the ones that get further.
   const decodable = () => {
     try {
       const bytes = mutant(random);
@@ -158,7 +173,7 @@ test('damaged frames from below and from above stop neither a router nor an orig
   const upstream = await scriptedUpstream();
   const feed = async (sender) => {
     sender.socket.write(Buffer.concat(Array.from({ length: 25 }, decodable)));
-    await Promise.race([sender.sync(), sender.closed]);
+    await sender.sync();
   };
   for (let round = 0; round < 60; round++) {
     const fed = await router(upstream);

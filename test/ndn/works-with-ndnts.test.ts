@@ -1,14 +1,16 @@
 import { randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { consume, produce } from '@ndn/endpoint';
-import { Data, digestSigning, FwHint, Interest } from '@ndn/packet';
-import { retrieveMetadata } from '@ndn/rdr';
-import { BufferChunkSource, discoverVersion, fetch, serveVersioned } from '@ndn/segmented-object';
+import { Segment, Version } from '@ndn/naming-convention2';
+import { Data, digestSigning, FwHint, Interest, Name } from '@ndn/packet';
+import { Metadata, retrieveMetadata, serveMetadata } from '@ndn/rdr';
+import { BufferChunkSource, discoverVersion, fetch, serve, serveVersioned } from '@ndn/segmented-object';
 import { Encoder } from '@ndn/tlv';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../support/files.ts';
 import { ndntsConsumer, ndntsProducer } from './support/ndnts.ts';
-import { bytesAt, origin, read, router, site, statsOf, until } from './support/network.ts';
+import { bytesAt, origin, peer, read, router, site, statsOf, until } from './support/network.ts';
 import { change, originProcess, routerProcess } from './support/processes.ts';
 
 const text = ({ content }) => String(Buffer.from(content));
@@ -133,4 +135,53 @@ test("get fetches an NDNts producer's versioned segments", async () => {
   const node = await router(producer);
   expect(content.equals(await bytesAt(node, '/demo/big'))).toBe(true);
   expect(await read(node, '/demo/small')).toBe('small');
+});
+
+test('get follows the metadata of an RDR producer to each new version, though the old one is cached', async () => {
+  const { fw, address } = await ndntsProducer();
+  const node = await router({ address });
+  let current = new Name('/demo/big').append(Version, 0);
+  serveMetadata(() => new Metadata(current), { pOpts: { fw } });
+  for (const version of [1, 2]) {
+    const content = randomBytes(20_000);
+    current = new Name('/demo/big').append(Version, version);
+    serve(current, new BufferChunkSource(content), { pOpts: { fw } });
+    expect(content.equals(await bytesAt(node, '/demo/big'))).toBe(true);
+  }
+});
+
+test('get reads a version that is one packet, and one whose producer answers only exact segments', async () => {
+  const { fw, address } = await ndntsProducer();
+  const [single, exact] = ['/demo/single', '/demo/exact'].map((uri) => new Name(uri).append(Version, 1));
+  serveMetadata(new Metadata(single), { pOpts: { fw } });
+  const answering =
+    (name, ...fields) =>
+    async (interest) =>
+      interest.name.equals(name) ? new Data(name, ...fields) : undefined;
+  produce(single, answering(single, Buffer.from('one')), { fw });
+  produce(exact, answering(exact.append(Segment, 0), Data.FinalBlock, Buffer.from('two')), { fw });
+  expect(await Promise.all(['/demo/single', '/demo/exact/v=1'].map((uri) => read({ address }, uri)))).toEqual([
+    'one',
+    'two',
+  ]);
+});
+
+test("the origin's metadata can be fetched by its own name, until its version goes", async () => {
+  const dir = site({ page: 'text' });
+  const source = await origin(dir);
+  const edge = await router(source);
+  const fw = await ndntsConsumer(edge);
+  const metadata = await ask(fw, '/demo/page/32=metadata', Interest.CanBePrefix);
+  const questions = [
+    [metadata.name],
+    [metadata.name.getPrefix(-1), Interest.CanBePrefix],
+    [await metadata.computeFullName()],
+  ];
+  for (const question of questions)
+    expect(Encoder.encode(await ask(fw, ...question))).toEqual(Encoder.encode(metadata));
+  rmSync(join(dir, 'page'));
+  await source.publish('page');
+  const consumer = await peer(edge);
+  for (const [asked, canBePrefix] of questions)
+    expect((await consumer.ask(String(asked), { canBePrefix: !!canBePrefix })).nack).toBe('no-route');
 });

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
-import { decodeFrame, encodeFrame, type Frame, frameSize } from '../wire/frame.ts';
+import { Reassembler } from '../wire/fragments.ts';
+import { beginsFrame, decodeFrame, encodeFrame, type Frame, frameSize } from '../wire/frame.ts';
 import { MalformedPacket } from '../wire/tlv.ts';
 import { isLoopback } from './address.ts';
 
@@ -17,7 +18,7 @@ export class FaceCounts {
   bytesOut = 0;
   /** Packets that found a send queue full. */
   dropped = 0;
-  /** Faces that were closed for a malformed packet. */
+  /** Packets that broke the format. */
   malformed = 0;
 }
 
@@ -25,6 +26,8 @@ export interface FaceOwner {
   readonly counts: FaceCounts;
   /** May throw `MalformedPacket`. */
   receive(face: Face, frame: Frame): void;
+  /** Hears of the first malformed packet that a face drops. */
+  rejected?(face: Face, error: MalformedPacket): void;
   closed(face: Face, error: Error | undefined): void;
 }
 
@@ -35,20 +38,24 @@ export class Face {
   readonly local: boolean;
   /** Whether the peer has sent a PIOR header, which no consumer does. */
   speaksPior = false;
+  /** Whether it stops reading while its peer does. If both ends did, they could wait for ever. */
+  waits: boolean;
   private readonly socket: Socket;
   private readonly owner: FaceOwner;
-  private readonly waits: boolean;
+  private readonly reassembler = new Reassembler<Frame>();
+  private speaksNdn = false;
+  private hasRejected = false;
   private unread: Buffer = NOTHING;
   private batch: Uint8Array[] = [];
   private batchBytes = 0;
 
-  /** Only the accepting end of a connection `waits` for its peer to read. If both did, they could wait for ever. */
   constructor(id: number, socket: Socket, waits: boolean, owner: FaceOwner) {
     this.id = id;
     this.socket = socket;
     this.waits = waits;
     this.owner = owner;
-    this.local = socket.remoteAddress === undefined || isLoopback(socket.remoteAddress);
+    // A Unix socket has no port. A TCP peer that has already gone has no address, and is not trusted.
+    this.local = socket.localPort === undefined || isLoopback(socket.remoteAddress ?? '');
     let failure: Error | undefined;
     socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
     socket.on('data', (chunk: Buffer) => {
@@ -95,18 +102,33 @@ export class Face {
     return this.waits && this.socket.writableLength > BACKLOG;
   }
 
+  private deliver(bytes: Uint8Array): void {
+    const { owner } = this;
+    try {
+      const frame = decodeFrame(bytes, this.reassembler);
+      owner.counts.packetsIn++;
+      this.speaksNdn = true;
+      if (frame.pior) this.speaksPior = true;
+      owner.receive(this, frame);
+    } catch (error) {
+      if (!(error instanceof MalformedPacket)) throw error;
+      owner.counts.malformed++;
+      if (!this.hasRejected) owner.rejected?.(this, error);
+      this.hasRejected = true;
+    }
+  }
+
   private read(): void {
     const { socket, unread, owner } = this;
     let start = 0;
     try {
-      while (!socket.destroyed && !this.backedUp()) {
+      while (start < unread.length && !socket.destroyed && !this.backedUp()) {
+        // Were this skipped, a web page could send commands in the body of a request.
+        if (!this.speaksNdn && !beginsFrame(unread[start])) throw new MalformedPacket('it does not speak NDN');
         const size = frameSize(unread, start);
         if (size === undefined || start + size > unread.length) break;
         // A copy, or one stored packet would keep the whole chunk in memory.
-        const frame = decodeFrame(new Uint8Array(unread.subarray(start, (start += size))));
-        owner.counts.packetsIn++;
-        if (frame.pior) this.speaksPior = true;
-        owner.receive(this, frame);
+        this.deliver(new Uint8Array(unread.subarray(start, (start += size))));
       }
     } catch (error) {
       if (!(error instanceof MalformedPacket)) throw error;

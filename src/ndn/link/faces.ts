@@ -114,6 +114,7 @@ export class Faces {
     const face = new Face(this.nextId++, socket, lost === undefined, {
       counts,
       receive: (from, frame) => owner.receive(from, frame),
+      rejected: (_, { message }) => this.log(`dropped a packet from face ${face.id}, and will log no more: ${message}`),
       closed: (_, error) => {
         this.open.delete(face.id);
         if (error instanceof MalformedPacket) this.log(`closed face ${face.id}: ${error.message}`);

@@ -3,6 +3,7 @@
 //   PREFIX/PATH                      the file, if it fits one packet; with CanBePrefix, else its first segment
 //   PREFIX/PATH/v=VERSION/seg=N      a segment of one version
 //   PREFIX/PATH/32=metadata          with CanBePrefix, the current versioned name (Realtime Data Retrieval)
+//   PREFIX/PATH/32=metadata/v=VERSION/seg=0   that answer, by its own name
 import { isUtf8 } from 'node:buffer';
 import {
   COMPONENT,
@@ -59,7 +60,10 @@ export class Naming {
   /** The questions that only this version answers. */
   *questionsAboutVersion(snapshot: Snapshot): Iterable<Question> {
     const name = this.versionedName(snapshot);
+    const metadata = this.metadataName(snapshot);
     yield { name, canBePrefix: true };
+    yield { name: metadata, canBePrefix: true };
+    for (const canBePrefix of [false, true]) yield { name: metadata + segmentComponent(0), canBePrefix };
     for (let segment = this.cut(snapshot).last; segment >= 0; segment--) {
       const segmentName = name + segmentComponent(segment);
       for (const canBePrefix of [false, true]) yield { name: segmentName, canBePrefix };
@@ -81,20 +85,22 @@ export class Naming {
     if (base.length > LONGEST_NAME - LONGEST_SUFFIX) return undefined;
     if (name === base) return { path, form: canBePrefix ? 'start' : 'whole' };
     if (canBePrefix && name === base + metadataKeyword()) return { path, form: 'metadata' };
-    const version = numberIn(components[parts.length], COMPONENT.version);
+    const isMetadata = name.startsWith(base + metadataKeyword());
+    const [first, second] = components.slice(parts.length + Number(isMetadata));
+    const version = numberIn(first, COMPONENT.version);
     if (version === undefined) return undefined;
-    const versioned = base + component(COMPONENT.version, version);
-    const segment = numberIn(components[parts.length + 1], COMPONENT.segment) ?? 0;
+    const versioned = base + (isMetadata ? metadataKeyword() : '') + component(COMPONENT.version, version);
+    const segment = isMetadata ? 0 : (numberIn(second, COMPONENT.segment) ?? 0);
     const matches = name === versioned + segmentComponent(segment) || (canBePrefix && name === versioned);
-    return matches ? { path, form: 'segment', version, segment } : undefined;
+    return matches ? { path, form: isMetadata ? 'metadata' : 'segment', version, segment } : undefined;
   }
 
   dataOf({ form, segment = 0 }: Target, snapshot: Snapshot): DataPacket | undefined {
-    const { path, version, bytes } = snapshot;
+    const { path, bytes } = snapshot;
     const name = this.nameOf(path);
     if (form === 'metadata') {
-      const suffix = metadataKeyword() + component(COMPONENT.version, version) + segmentComponent(0);
-      return createData(name + suffix, encode(encodeName(this.versionedName(snapshot))), segmentComponent(0));
+      const only = segmentComponent(0);
+      return createData(this.metadataName(snapshot) + only, encode(encodeName(this.versionedName(snapshot))), only);
     }
     if (form !== 'segment' && name.length + bytes.length + OVERHEAD <= LARGEST_PACKET) return createData(name, bytes);
     const { size, last } = this.cut(snapshot);
@@ -105,6 +111,10 @@ export class Naming {
 
   private versionedName({ path, version }: Snapshot): Name {
     return this.nameOf(path) + component(COMPONENT.version, version);
+  }
+
+  private metadataName({ path, version }: Snapshot): Name {
+    return this.nameOf(path) + metadataKeyword() + component(COMPONENT.version, version);
   }
 
   private cut({ path, bytes }: Snapshot): { size: number; last: number } {

@@ -23,7 +23,7 @@ import {
   type WireInterest,
 } from '../translate.ts';
 import type { Frame } from '../wire/frame.ts';
-import { formatName, LONGEST_NAME, withoutDigest } from '../wire/name.ts';
+import { formatName, LOCALHOST, LONGEST_NAME, withoutDigest } from '../wire/name.ts';
 import { type InterestPacket, type Question, satisfies } from '../wire/network-packets.ts';
 import { loadTlv } from '../wire/tlv.ts';
 import { isServable, writeWithin } from './files.ts';
@@ -184,6 +184,10 @@ class OriginHost {
 
   private onInterest(face: Face, frame: Frame, packet: InterestPacket): void {
     if (intercept(face, frame, packet, () => this.stats())) return;
+    if (packet.name.startsWith(LOCALHOST)) {
+      face.send(nackFrame('no-route', frame));
+      return;
+    }
     // It is numbered only when its turn comes, since a sweep may come first.
     const interest = readInterest(frame, packet, ROUTE, 0);
     const undigested = withoutDigest(packet.name);

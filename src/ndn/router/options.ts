@@ -8,10 +8,9 @@ import { LONGEST_PATH } from '../wire/pior-header.ts';
 import { parseRoutes } from './routes.ts';
 
 const OWN_OPTIONS = {
-  /** `PREFIX=ADDRESS`, or several. The longest prefix that matches a name wins. */
+  /** `PREFIX=ADDRESS`, or several. The longest prefix that matches a name wins. Default: none. */
   route: {
     parse: parseRoutes,
-    required: true,
     value: 'prefix=address',
     help: 'where to send a prefix; may be repeated',
     repeat: 'array',
@@ -54,6 +53,8 @@ export interface RouterStats extends ServiceStats {
   readonly leases: number;
   /** Packets in the store. */
   readonly entries: number;
+  /** Routes that producers have registered. */
+  readonly registrations: number;
   readonly upstreams: readonly { readonly address: string; readonly connected: boolean }[];
 }
 

@@ -1,31 +1,30 @@
 // The host that puts the simulator's `PiorRouter` on sockets.
 import { parseOptions } from '../../base/options.ts';
-import { dataFor, type Interest, nackFor, type Packet } from '../../network/protocol/packets.ts';
-import { PiorRouter } from '../../network/protocol/pior-router.ts';
+import { dataFor, type Interest, NO_FACE, nackFor } from '../../network/protocol/packets.ts';
 import type { Face } from '../link/face.ts';
 import { Faces } from '../link/faces.ts';
-import { Names } from '../names.ts';
+import { Names, type Numbered } from '../names.ts';
 import { intercept } from '../service.ts';
 import { Alarm, clockThroughSleep } from '../time.ts';
 import {
   contentOf,
   dataFrame,
-  interestFrame,
   nackFrame,
   originOf,
   readAnswer,
   readInterest,
   readSignal,
-  type Signal,
-  signalFrame,
   subjectOf,
   type WireInterest,
 } from '../translate.ts';
 import type { Frame } from '../wire/frame.ts';
-import { LONGEST_NAME, type Name } from '../wire/name.ts';
+import { LONGEST_NAME } from '../wire/name.ts';
 import type { DataPacket, InterestPacket } from '../wire/network-packets.ts';
 import type { PiorHeader } from '../wire/pior-header.ts';
 import { loadTlv } from '../wire/tlv.ts';
+import { Fib } from './fib.ts';
+import { Forwarder } from './forwarder.ts';
+import { isManagement, Management } from './management.ts';
 import {
   type NdnRouter,
   type ParsedRouterOptions,
@@ -34,26 +33,30 @@ import {
   type RouterStats,
   routerConfig,
 } from './options.ts';
+import { Outbox } from './outbox.ts';
 import { PlainData } from './plain-data.ts';
 import { type Route, Routes, type Upstream } from './routes.ts';
+
+/** The state machine answers such an Interest from its store, or else with a Nack. */
+const NO_ROUTE = -1;
 
 class RouterHost {
   readonly faces: Faces;
   private readonly routes: Routes;
-  private readonly machine: PiorRouter;
+  private readonly fib: Fib;
+  private readonly management: Management;
+  private readonly outbox: Outbox;
+  private readonly machine: Forwarder;
   private readonly names = new Names();
   private readonly plain: PlainData;
   private readonly clock = clockThroughSleep();
   private readonly alarm = new Alarm(this.clock, (now) => this.machine.tick(now));
   private readonly signals = { pushes: 0, cleanups: 0, leases: 0 };
-  /** The machine's packets have no room for these two, so they are held here while it passes one on. */
-  private relayedScope: Name | undefined;
-  private relayedLinkDown = false;
 
   constructor(options: ParsedRouterOptions) {
-    this.routes = new Routes(options.route);
-    this.machine = new PiorRouter(routerConfig(options), {
-      send: (face, packet, cause) => this.send(face, packet, cause as WireInterest),
+    this.routes = new Routes(options.route ?? []);
+    this.machine = new Forwarder(routerConfig(options), {
+      send: (face, packet, cause) => this.outbox.send(face, packet, cause as WireInterest),
       wake: (time) => this.alarm.set(time),
       keyOf: (name) => this.names.at(name).hash,
     });
@@ -63,6 +66,12 @@ class RouterHost {
       closed: (face) => this.lose(face),
       log: options.log,
     });
+    this.fib = new Fib(this.routes, {
+      isLocal: (face) => this.isLocal(face),
+      opened: (route, face) => this.machine.setRoute(route, face),
+    });
+    this.management = new Management(this.fib, options.log);
+    this.outbox = new Outbox(this.faces, this.fib, this.names);
   }
 
   async connect(): Promise<void> {
@@ -90,6 +99,7 @@ class RouterHost {
       names: this.names.size,
       faces: this.faces.size,
       ...this.faces.counts,
+      registrations: this.fib.registrations.count(this.clock()),
       upstreams: [...this.routes.upstreams].map(([address, { face }]) => ({ address, connected: face !== undefined })),
     };
   }
@@ -101,86 +111,113 @@ class RouterHost {
 
   private lose({ id }: Face): void {
     for (const upstream of this.routes.upstreams.values()) if (upstream.face === id) upstream.face = undefined;
-    this.machine.closeFace(id);
+    this.outbox.relay({}, () => this.machine.closeFace(id));
+    this.fib.closeFace(id);
+  }
+
+  private isLocal(face: number | undefined): boolean {
+    return face !== undefined && this.faces.get(face)?.local === true;
   }
 
   private receive(face: Face, frame: Frame): void {
     const { interest, data, pior } = frame;
     if (this.names.sweep((id) => this.machine.holds(id))) this.plain.sweep();
     const now = this.clock();
-    if (interest && frame.nack) this.onNack(face, frame, interest, now);
-    else if (interest) this.onInterest(face, frame, interest, now);
-    else if (data && (pior?.kind === 'data-2' || pior?.kind === 'data-3')) this.onAnswer(face, pior, data, now);
-    else if (pior) this.onSignal(face, pior, data, now);
-    else if (data) this.onPlainData(face, data, now);
+    if (interest && !frame.nack) {
+      this.onInterest(face, frame, interest, now);
+      return;
+    }
+    this.outbox.relay(frame, () => {
+      if (interest) this.onNack(face, frame, interest, now);
+      else if (data && (pior?.kind === 'data-2' || pior?.kind === 'data-3'))
+        this.onAnswer(face, frame, pior, data, now);
+      else if (pior) this.onSignal(face, pior, data, now);
+      else if (data) this.onPlainData(face, frame, data, now);
+    });
   }
 
   private onInterest(face: Face, frame: Frame, packet: InterestPacket, now: number): void {
-    if (intercept(face, frame, packet, () => this.stats())) return;
-    const { id } = this.names.number(packet);
-    const route = this.routeOfPending(id) ?? this.routes.match(packet.name);
-    if (route === undefined) {
-      face.send(nackFrame('no-route', frame));
-      return;
+    if (packet.hopLimit === 0) return;
+    if (isManagement(packet.name)) face.send(this.management.answer(face, frame, packet.name, now));
+    else if (!intercept(face, frame, packet, () => this.stats())) this.admit(face, frame, packet, now);
+  }
+
+  private admit(face: Face, frame: Frame, packet: InterestPacket, now: number): void {
+    const { id } = this.names.number(packet, packet.hint);
+    const own = this.fib.routeFor(packet, face, now);
+    const route = own && (this.routeOfPending(id, now) ?? own);
+    let interest = readInterest(frame, packet, route?.id ?? NO_ROUTE, id);
+    // The machine drops an Interest that has no hop left, but a step within this machine takes none.
+    if (route === undefined || this.isLocal(route.upstream.face)) {
+      if (packet.hopLimit !== undefined) interest = { ...interest, hopLimit: interest.hopLimit + 1 };
     }
-    const interest = readInterest(frame, packet, route.id, id);
     const stored = this.plain.answer(interest, packet, now);
     if (stored) face.send(dataFrame(stored, frame));
-    else this.machine.receive(face.id, interest, now);
+    else if (route || this.machine.holds(id)) this.machine.receive(face.id, interest, now);
+    else face.send(nackFrame('no-route', frame));
   }
 
-  /** A name keeps its route while it is pending, though a longer one may have been learned since. */
-  private routeOfPending(name: number): Route | undefined {
-    const interest = this.machine.pending(name);
-    return interest && this.routes.all[interest.route];
+  /**
+   * A name keeps its route while it is pending, though a longer one may have been learned since. But if the name now
+   * leads to another face, those that wait are sent there, or retransmissions would hold it to the old one for ever.
+   */
+  private routeOfPending(name: number, now: number): Route | undefined {
+    const oldest = this.machine.oldest(name);
+    if (oldest === undefined) return undefined;
+    const route = this.fib.at(oldest.interest.route);
+    const asked = (oldest.interest as WireInterest).frame.interest as InterestPacket;
+    const current = this.fib.routeFor(asked, this.faces.get(oldest.face) as Face, now);
+    if (current === undefined || current.upstream === route?.upstream) return route;
+    for (const { face, interest, expiry } of this.machine.withdraw(name)) {
+      const { frame } = interest as WireInterest;
+      const packet = { ...(frame.interest as InterestPacket), lifetime: expiry - now };
+      if (expiry > now) this.admit(this.faces.get(face) as Face, frame, packet, now);
+    }
+    const moved = this.machine.pending(name);
+    return moved && this.fib.at(moved.route);
   }
 
-  /** The oldest Interest that waits for this name from this face. Without one, the face's packet is refused. */
-  private awaited(face: Face, name: number | undefined): Interest | undefined {
-    const interest = name === undefined ? undefined : this.machine.pending(name);
-    if (interest && this.routes.all[interest.route].upstream.face === face.id) return interest;
-    this.machine.counts.refused++;
-    return undefined;
+  /** The oldest Interest that waits for each of these names from this face. With none, the face's packet is refused. */
+  private awaited(face: Face, names: readonly Numbered[]): Interest[] {
+    const pending = names.flatMap(({ id }) => this.machine.pending(id) ?? []);
+    const awaited = pending.filter(({ route }) => this.fib.at(route)?.upstream.face === face.id);
+    if (awaited.length === 0) this.machine.counts.refused++;
+    return awaited;
   }
 
-  private onNack(
-    face: Face,
-    { nack = 'no-route', linkDown = false }: Frame,
-    packet: InterestPacket,
-    now: number,
-  ): void {
-    const interest = this.awaited(face, this.names.find(packet.name, packet.canBePrefix)?.id);
-    if (interest === undefined) return;
-    this.relayedLinkDown = linkDown;
-    this.machine.receive(face.id, nackFor({ ...interest, nonce: packet.nonce }, nack), now);
-    this.relayedLinkDown = false;
-  }
-
-  private onPlainData(face: Face, data: DataPacket, now: number): void {
-    const content = contentOf(data);
-    const awaiting = this.plain.awaiting(data);
-    if (awaiting.length === 0) this.machine.counts.refused++;
-    for (const { id } of awaiting) {
-      const interest = this.awaited(face, id);
-      if (interest === undefined) continue;
-      this.machine.receive(face.id, dataFor(interest, 'data-1', content, false), now);
-      // Data may answer a prefix of its name, but is stored under that name only if the name is its sender's.
-      const isOwn = this.routes.match(data.name)?.upstream.face === face.id;
-      if (isOwn && data.name.length <= LONGEST_NAME) this.plain.remember(interest, content, now);
+  private onNack(face: Face, { nack, pitToken }: Frame, packet: InterestPacket, now: number): void {
+    const reason = nack === 'congestion' || nack === 'duplicate' ? nack : 'no-route';
+    for (const interest of this.awaited(face, this.names.answeredBy(packet.name, packet.canBePrefix, pitToken))) {
+      this.machine.receive(face.id, nackFor({ ...interest, nonce: packet.nonce }, reason), now);
     }
   }
 
-  private onAnswer(face: Face, header: PiorHeader, data: DataPacket, now: number): void {
+  private onPlainData(face: Face, { pitToken, noCache }: Frame, data: DataPacket, now: number): void {
+    const content = { ...contentOf(data), noCache };
+    // Data may answer a prefix of its name, but is stored under that name only if the name is its sender's.
+    const isOwn =
+      data.name.length <= LONGEST_NAME && this.fib.match(data.name, NO_FACE, now)?.[0].upstream.face === face.id;
+    for (const interest of this.awaited(face, this.plain.awaiting(data, pitToken))) {
+      this.machine.receive(face.id, dataFor(interest, 'data-1', content, false), now);
+      if (isOwn && !noCache && !this.names.at(interest.name).hinted) this.plain.remember(interest, content, now);
+    }
+  }
+
+  private onAnswer(face: Face, { pitToken }: Frame, header: PiorHeader, data: DataPacket, now: number): void {
     const { name, canBePrefix } = subjectOf(header, data);
-    const interest = this.awaited(face, this.names.find(name, canBePrefix)?.id);
+    // Whoever sends a PIOR header echoes PIT tokens, so an answer without one is not to a hinted Interest.
+    const names = this.names.answeredBy(name, canBePrefix, pitToken).filter(({ hinted }) => hinted === !!pitToken);
+    const [interest] = this.awaited(face, names);
     if (interest === undefined) return;
-    const route = this.routes.all[interest.route];
+    const route = this.fib.at(interest.route) as Route;
     const origin = originOf(data, header);
+    // Pushes and leases travel by name, so they would not follow a hint or a registration.
+    const isByName = !names[0].hinted && !route.registered;
     const needsOwnRoute = origin.length > route.prefix.length;
-    const learned = needsOwnRoute && name.startsWith(origin) ? this.routes.learn(origin, route) : undefined;
+    const learned = isByName && needsOwnRoute && name.startsWith(origin) ? this.routes.learn(origin, route) : undefined;
     if (learned) this.machine.setRoute(learned.id, face.id);
-    // No lease on the shorter route could cover a copy, so this one is passed on and not stored.
-    const kind = needsOwnRoute ? 'data-3' : header.kind;
+    // Where no lease on this route could cover a copy, the Data is passed on and not stored.
+    const kind = needsOwnRoute || !isByName ? 'data-3' : header.kind;
     this.machine.receive(face.id, readAnswer({ ...header, kind }, data, route.id, interest.name), now);
   }
 
@@ -197,44 +234,21 @@ class RouterHost {
       else if (signal.kind === 'data-5') this.signals.cleanups++;
       else if (signal.kind === 'lease' && !signal.faceListBack.below) this.signals.leases++;
     }
-    this.relayedScope = name;
     this.machine.receive(face.id, signal, now);
-    this.relayedScope = undefined;
-  }
-
-  private send(id: number, packet: Packet, cause: WireInterest): void {
-    const face = this.faces.get(id);
-    if (face === undefined) return;
-    const { prefix, upstream } = this.routes.all[packet.route];
-    switch (packet.kind) {
-      case 'interest-2':
-        face.send(interestFrame(packet, cause.frame));
-        return;
-      case 'data-1':
-      case 'data-2':
-      case 'data-3':
-        face.send(dataFrame(packet, cause.frame));
-        return;
-      case 'nack':
-        face.send(nackFrame(packet.reason, cause.frame, this.relayedLinkDown || upstream.face === undefined));
-        return;
-      default:
-        // Whatever a FaceList says, a consumer is sent no signal.
-        if (face.speaksPior) face.send(signalFrame(packet as Signal, this.names, this.relayedScope ?? prefix));
-    }
   }
 }
 
 /**
  * Starts an NDN router with a Content Store, which PIOR keeps fresh wherever a route's origin speaks it. It resolves
- * once it listens. An upstream that cannot be reached is tried until it can.
+ * once it listens. An upstream that cannot be reached is tried until it can. Producers on this machine may connect
+ * and register their prefixes, as they would with NFD.
  *
  * @example
  * const router = await startRouter({ route: '/demo=127.0.0.1:7000', listen: 7001, size: '10k', policy: 'lfru' });
  * console.log(router.address, router.stats().hitRatio);
  * await router.close();
  */
-export async function startRouter(given: RouterOptions): Promise<NdnRouter> {
+export async function startRouter(given: RouterOptions = {}): Promise<NdnRouter> {
   await loadTlv();
   const options = parseOptions('startRouter', ROUTER_OPTIONS, given);
   const host = new RouterHost(options);

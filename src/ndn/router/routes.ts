@@ -4,7 +4,7 @@ import { quote } from '../../base/text.ts';
 import { type Address, formatAddress, parsePeer } from '../link/address.ts';
 import { formatName, type Name, parseName } from '../wire/name.ts';
 
-const MOST_ROUTES = 1024;
+export const MOST_ROUTES = 1024;
 
 /** A connection that the router keeps open. Routes to one address share it. */
 export interface Upstream {
@@ -16,7 +16,9 @@ export interface Upstream {
 export interface Route {
   readonly id: number;
   readonly prefix: Name;
-  readonly upstream: Upstream;
+  readonly upstream: Pick<Upstream, 'face'>;
+  /** It leads to a producer that has registered prefixes, and speaks plain NDN. */
+  readonly registered?: boolean;
 }
 
 interface ConfiguredRoute {
@@ -33,15 +35,14 @@ function parseRoute(text: string, name: string): ConfiguredRoute {
 
 export function parseRoutes(value: string | readonly string[], name: string): ConfiguredRoute[] {
   const routes = oneOrMore(parseRoute)(value, name);
-  if (routes.length === 0) throw new InputError(`${name} is missing: give one, such as /demo=127.0.0.1:7000.`);
   const again = routes.find(({ prefix }, index) => routes.findIndex((route) => route.prefix === prefix) < index);
   if (again) throw new InputError(`${name}: ${formatName(again.prefix)} is given twice; a prefix has one upstream.`);
   return routes;
 }
 
 /**
- * The FIB. A lease is with one origin and is kept for each route, so a route that turns out to lead to origins with
- * longer prefixes, as `/` may, gains a route for each.
+ * The routes to upstreams. A lease is with one origin and is kept for each route, so a route that turns out to
+ * lead to origins with longer prefixes, as `/` may, gains a route for each.
  */
 export class Routes {
   readonly upstreams = new Map<string, Upstream>();
@@ -67,7 +68,7 @@ export class Routes {
     return known || this.all.length >= MOST_ROUTES ? undefined : this.add(prefix, upstream);
   }
 
-  private add(prefix: Name, upstream: Upstream): Route {
+  private add(prefix: Name, upstream: Route['upstream']): Route {
     const route = { id: this.all.length, prefix, upstream };
     this.all.push(route);
     this.longestFirst.push(route);

@@ -17,7 +17,20 @@ export type Name = string;
 
 export const NAME = 7;
 /** Component types, from the packet format and the naming conventions (revision 3). */
-export const COMPONENT = { digest: 1, parameters: 2, generic: 8, keyword: 32, segment: 50, version: 54 } as const;
+export const COMPONENT = {
+  digest: 1,
+  parameters: 2,
+  generic: 8,
+  keyword: 32,
+  segment: 50,
+  offset: 52,
+  version: 54,
+  timestamp: 56,
+  sequence: 58,
+} as const;
+/** No name that begins with the first may leave the machine. One that begins with the second goes one hop. */
+export const LOCALHOST: Name = '\x08\x09localhost';
+export const LOCALHOP: Name = '\x08\x08localhop';
 /** Bytes. An Interest with a longer name gets a Nack. */
 export const LONGEST_NAME = 2048;
 
@@ -25,13 +38,20 @@ const DIGEST_BYTES = 32;
 const LAST_TYPE = 0xffff;
 const NUMBERED = new Map<string, number>([
   ['seg', COMPONENT.segment],
+  ['off', COMPONENT.offset],
   ['v', COMPONENT.version],
+  ['t', COMPONENT.timestamp],
+  ['seq', COMPONENT.sequence],
+]);
+const DIGESTS = new Map<string, number>([
+  ['sha256digest', COMPONENT.digest],
+  ['params-sha256', COMPONENT.parameters],
 ]);
 
 const textOf = (bytes: Uint8Array): string => asBuffer(bytes).toString('latin1');
 
-export function component(type: number, value: Uint8Array | string | number): Name {
-  if (typeof value === 'number') return textOf(encode(integer(type, value)));
+export function component(type: number, value: Uint8Array | string | number | bigint): Name {
+  if (typeof value === 'number' || typeof value === 'bigint') return textOf(encode(integer(type, value)));
   return textOf(encode([type, typeof value === 'string' ? Buffer.from(value) : value]));
 }
 
@@ -94,22 +114,30 @@ function unescaped(text: string): Buffer {
 }
 
 function parseComponent(text: string): Name | undefined {
-  const [, label = '', rest = ''] = /^(\w+)=(.*)$/s.exec(text) ?? [];
+  const [, label = '', rest = ''] = /^([\w-]+)=(.*)$/s.exec(text) ?? [];
   const numbered = NUMBERED.get(label);
-  if (numbered && /^\d+$/.test(rest) && Number.isSafeInteger(Number(rest))) return component(numbered, Number(rest));
-  if (label === 'sha256digest' && /^[\da-f]{64}$/i.test(rest)) return digestComponent(Buffer.from(rest, 'hex'));
+  if (numbered) return /^\d+$/.test(rest) && BigInt(rest) < 2n ** 64n ? component(numbered, BigInt(rest)) : undefined;
+  const digest = DIGESTS.get(label);
+  if (digest) return /^[\da-f]{64}$/i.test(rest) ? component(digest, Buffer.from(rest, 'hex')) : undefined;
   if (!/^\d+$/.test(label)) return /^\.\.?$/.test(text) ? undefined : component(COMPONENT.generic, unescaped(text));
   const value = unescaped(rest);
   return isValid({ type: Number(label), length: value.length }) ? component(Number(label), value) : undefined;
 }
 
-/** Reads an NDN URI. Text that is not escaped stands for its UTF-8 bytes. */
+/** Reads an NDN URI, whose authority means nothing. Text that is not escaped stands for its UTF-8 bytes. */
 export function parseName(uri: string, option: string): Name {
-  const path = String(uri).replace(/^ndn:/, '');
+  const path = String(uri)
+    .replace(/^ndn:\/\/[^/]*\/?/, '/')
+    .replace(/^ndn:/, '');
   if (!path.startsWith('/')) throw new InputError(`${option}: ${quote(uri)} must begin with a slash, as in /demo.`);
-  const components = path.split('/').filter(Boolean).map(parseComponent);
+  const parts = path.split('/').filter(Boolean);
+  const components = parts.map(parseComponent);
   if (components.includes(undefined)) {
-    throw new InputError(`${option}: ${quote(uri)} is not an NDN name; leave out "." and "..", and write "=" as %3D.`);
+    const part = parts[components.indexOf(undefined)];
+    const advice = part.includes('=')
+      ? 'has a wrong value for its type; if it is plain text, write "=" as %3D'
+      : 'has no meaning; leave it out';
+    throw new InputError(`${option}: ${quote(uri)} is not an NDN name: ${quote(part)} ${advice}.`);
   }
   const name = components.join('');
   if (name.length > LONGEST_NAME) throw new InputError(`${option}: a name may have ${LONGEST_NAME} bytes at most.`);

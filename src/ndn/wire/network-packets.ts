@@ -23,6 +23,8 @@ export const LARGEST_PACKET = 8800;
 const CAN_BE_PREFIX = 33;
 const MUST_BE_FRESH = 18;
 const HINT = 30;
+/** What held each name of a ForwardingHint before 2022. */
+const DELEGATION = 31;
 const NONCE = 10;
 const LIFETIME = 12;
 const HOP_LIMIT = 34;
@@ -37,7 +39,6 @@ const DATA_FIELDS = [NAME, META_INFO, CONTENT, SIGNATURE_INFO, SIGNATURE_VALUE];
 const CONTENT_TYPE = 24;
 const FRESHNESS_PERIOD = 25;
 const FINAL_BLOCK = 26;
-const META_FIELDS = [CONTENT_TYPE, FRESHNESS_PERIOD, FINAL_BLOCK];
 const SIGNATURE_TYPE = 27;
 const DIGEST_SHA256 = 0;
 
@@ -46,12 +47,18 @@ const DEFAULT_LIFETIME_MS = 4000;
  * So short that a cache without PIOR never answers MustBeFresh with old Data. It is not 0, because some consumers
  * refuse such Data even from its producer.
  */
-const OWN_FRESHNESS_MS = 1;
+export const OWN_FRESHNESS_MS = 1;
 
 /** What an Interest asks for. */
 export interface Question {
   readonly name: Name;
   readonly canBePrefix: boolean;
+}
+
+export interface Hint {
+  /** Where the Data may be found, in order of preference. */
+  readonly names: readonly Name[];
+  readonly bytes: Uint8Array;
 }
 
 export interface InterestPacket extends Question {
@@ -60,8 +67,8 @@ export interface InterestPacket extends Question {
   /** Seconds. */
   readonly lifetime: number;
   readonly hopLimit?: number | undefined;
-  /** The ForwardingHint, and everything from ApplicationParameters on, as they came. */
-  readonly hint?: Uint8Array | undefined;
+  readonly hint?: Hint | undefined;
+  /** Everything from ApplicationParameters on, as it came. */
   readonly parameters?: Uint8Array | undefined;
 }
 
@@ -87,12 +94,18 @@ export function newNonce(): number {
   return randomInt(2 ** 32);
 }
 
+function decodeHint({ value, tlv }: Element): Hint {
+  const listed = elementsOf(value).flatMap((child) => (child.type === DELEGATION ? elementsOf(child.value) : [child]));
+  return { names: listed.filter(({ type }) => type === NAME).map(decodeName), bytes: tlv };
+}
+
 export function decodeInterest(packet: Element): InterestPacket {
   const fields = new Fields(packet, INTEREST_FIELDS);
   const name = decodeName(fields.required(NAME));
   if (name === '') throw new MalformedPacket('an Interest has an empty name');
   const nonce = fields.get(NONCE);
   const hopLimit = fields.get(HOP_LIMIT);
+  const hint = fields.get(HINT);
   const first = fields.get(PARAMETERS);
   const parameters = first && packet.value.subarray(first.before.length);
   // Interests of one name share an answer, so the name must fix the parameters.
@@ -106,7 +119,7 @@ export function decodeInterest(packet: Element): InterestPacket {
     nonce: nonce ? fixed(nonce, 4).readUInt32BE() : newNonce(),
     lifetime: fields.integer(LIFETIME, DEFAULT_LIFETIME_MS) / 1000,
     hopLimit: hopLimit && fixed(hopLimit, 1)[0],
-    hint: fields.get(HINT)?.tlv,
+    hint: hint && decodeHint(hint),
     parameters,
   };
 }
@@ -121,7 +134,7 @@ export function encodeInterest(interest: InterestPacket): Uint8Array {
     encodeName(interest.name),
     interest.canBePrefix && [CAN_BE_PREFIX],
     interest.mustBeFresh && [MUST_BE_FRESH],
-    interest.hint,
+    interest.hint?.bytes,
     [NONCE, nonce],
     lifetime !== DEFAULT_LIFETIME_MS && integer(LIFETIME, lifetime),
     hopLimit !== undefined && [HOP_LIMIT, Uint8Array.of(hopLimit)],
@@ -129,31 +142,38 @@ export function encodeInterest(interest: InterestPacket): Uint8Array {
   ]);
 }
 
-function metaOf(fields: Fields): Fields | undefined {
+/** As in ndn-cxx, whatever follows the three known fields belongs to the application, even if its type is critical. */
+function metaOf(fields: Fields): { contentType: number; freshnessMs: number; finalBlock: Element | undefined } {
   const meta = fields.get(META_INFO);
-  return meta && new Fields(meta, META_FIELDS);
+  const children = meta ? elementsOf(meta.value) : [];
+  const take = (type: number): Element | undefined => (children[0]?.type === type ? children.shift() : undefined);
+  const [contentType, freshness, finalBlock] = [CONTENT_TYPE, FRESHNESS_PERIOD, FINAL_BLOCK].map(take);
+  return {
+    contentType: contentType ? integerOf(contentType) : 0,
+    freshnessMs: freshness ? integerOf(freshness) : 0,
+    finalBlock,
+  };
 }
 
 export function decodeData(packet: Element): DataPacket {
   const fields = new Fields(packet, DATA_FIELDS);
   fields.required(SIGNATURE_INFO);
   fields.required(SIGNATURE_VALUE);
-  const freshnessPeriod = (metaOf(fields)?.integer(FRESHNESS_PERIOD, 0) ?? 0) / 1000;
+  const freshnessPeriod = metaOf(fields).freshnessMs / 1000;
   return { name: decodeName(fields.required(NAME)), freshnessPeriod, bytes: packet.tlv };
 }
 
 /** The parts that only a consumer reads. */
 export function payloadOf({ bytes }: DataPacket): Payload {
   const fields = new Fields(onlyElement(bytes), DATA_FIELDS);
-  const meta = metaOf(fields);
-  const finalBlock = meta?.get(FINAL_BLOCK);
+  const { contentType, finalBlock } = metaOf(fields);
   const [signatureType] = elementsOf(fields.required(SIGNATURE_INFO).value);
   const signature = fields.required(SIGNATURE_VALUE);
   const isDigest = signatureType?.type === SIGNATURE_TYPE && integerOf(signatureType) === DIGEST_SHA256;
   return {
     content: fields.get(CONTENT)?.value ?? new Uint8Array(),
-    contentType: meta?.integer(CONTENT_TYPE, 0) ?? 0,
-    finalBlock: finalBlock && onlyElement(finalBlock.value),
+    contentType,
+    finalBlock: finalBlock && elementsOf(finalBlock.value)[0],
     damaged: isDigest && !sha256(signature.before).equals(asBuffer(signature.value)),
   };
 }

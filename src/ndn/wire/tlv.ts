@@ -4,7 +4,7 @@ import type * as Tlv from '@ndn/tlv';
 export type Element = Tlv.Decoder.Tlv;
 export type Encodable = Tlv.Encodable;
 
-/** Bytes that break the packet format. They close the face that they came from. */
+/** Bytes that break the packet format. The packet is dropped, and its face closes only if the framing is lost. */
 export class MalformedPacket extends Error {
   override readonly name: string = 'MalformedPacket';
 }
@@ -24,7 +24,7 @@ export function encode(value: Encodable): Uint8Array {
 }
 
 /** An element that holds a NonNegativeInteger. */
-export function integer(type: number, value: number): Encodable {
+export function integer(type: number, value: number | bigint): Encodable {
   return [type, tlv.NNI(value)];
 }
 

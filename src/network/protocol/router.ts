@@ -179,10 +179,15 @@ export class Router extends Machine {
     if (entry === undefined) return;
     const { forwarded } = entry;
     const overdue = forwarded !== undefined && now >= entry.retryAt;
-    const covered = forwarded !== undefined && (forwarded.interest.mustBeFresh || !interest.mustBeFresh);
+    const covered = forwarded !== undefined && this.covers(forwarded, interest, now);
     if (overdue || interest.urgent) this.forward(entry, true, now);
     else if (covered) this.counts.aggregated++;
     else this.forward(entry, false, now);
+  }
+
+  /** Whether the answer to the one that went upstream will do for this Interest too. */
+  protected covers(forwarded: InRecord, interest: Interest, _now: number): boolean {
+    return forwarded.interest.mustBeFresh || !interest.mustBeFresh;
   }
 
   protected onDownstream(packet: DownstreamPacket, now: number): void {
@@ -293,7 +298,7 @@ export class Router extends Machine {
     return this.upstreams[route] ?? NO_FACE;
   }
 
-  private objection(face: number, interest: Interest, entry: PitEntry | undefined): Nack['reason'] | undefined {
+  protected objection(face: number, interest: Interest, entry?: PitEntry): Nack['reason'] | undefined {
     const { mostPending, longestPath } = this.options;
     if (this.upstreamOf(interest.route) === NO_FACE) return 'no-route';
     if (interest.faceList !== undefined && interest.faceList.length >= longestPath) return 'no-route';
