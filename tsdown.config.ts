@@ -40,6 +40,17 @@ export default defineConfig([
     plugins: [memberComments],
   },
   {
+    // For Jest and other loaders that cannot require an ES module. Node itself loads the ES modules either way.
+    entry: ['src/index.ts', 'src/redis.ts'],
+    format: 'cjs',
+    outDir: 'dist/cjs',
+    platform: 'node',
+    target: 'node20',
+    outputOptions: { dynamicImportInCjs: false },
+    dts: true,
+    plugins: [memberComments],
+  },
+  {
     entry: { 'report-page': 'src/report/browser/main.ts' },
     platform: 'browser',
     target: 'es2023',

@@ -1,6 +1,7 @@
 // What a sweep and its workers store in Redis, and how both reach it.
 
 import { createHash } from 'node:crypto';
+import { createRequire } from 'node:module';
 import type { ConnectionOptions } from 'bullmq';
 import { z } from 'zod';
 import manifest from '../../package.json' with { type: 'json' };
@@ -51,10 +52,15 @@ export function hashEvents(recording: Recording): string {
 
 export async function loadBullMq(): Promise<typeof import('bullmq')> {
   try {
-    return await import('bullmq');
+    // Version 6 of bullmq needs ioredis to connect, but no longer installs it.
+    const bullmq = await import('bullmq');
+    createRequire(createRequire(import.meta.url).resolve('bullmq')).resolve('ioredis');
+    return bullmq;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw error;
-    throw new InputError(`${named('queue')} needs the bullmq package; run "npm install bullmq@5" beside unstale.`);
+    if (!(error as NodeJS.ErrnoException).code?.endsWith('MODULE_NOT_FOUND')) throw error;
+    throw new InputError(
+      `${named('queue')} needs the bullmq package; run "npm install bullmq ioredis" beside unstale.`,
+    );
   }
 }
 
