@@ -7,7 +7,7 @@ export { memoryBus } from './cache/coherence/memory-bus.ts';
 export { createCache } from './cache/create-cache.ts';
 export type { CreateCacheOptions } from './cache/create-cache-options.ts';
 export { CacheClosedError, type CacheStats, type LiveCache } from './cache/live-cache.ts';
+export { LoadTimeoutError } from './cache/loading/flight.ts';
 export { type HttpCopy, httpOrigin } from './cache/loading/http-origin.ts';
-export { LoadTimeoutError } from './cache/loading/singleflight.ts';
 export type { PriorityFunction } from './policy/priority.ts';
 export type { PolicyOptions } from './policy/settings.ts';

@@ -1,1 +1,1 @@
-export { type RedisBusOptions, redisBus } from './bus/redis.ts';
+export { type RedisBusOptions, redisBus } from './bus/redis/bus.ts';

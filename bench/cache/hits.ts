@@ -19,7 +19,7 @@ async function read(get: (key: string) => unknown, keys: readonly string[], pass
 
 await withRedis(async (port) => {
   const connection = { host: '127.0.0.1', port };
-  const ours = await createCache({ load, bus: redisBus({ url: `redis://127.0.0.1:${port}` }), lease: '20s' });
+  const ours = await createCache({ name: 'users', load, bus: redisBus({ url: `redis://127.0.0.1:${port}` }) });
   const lru = new LRUCache({ max: 10_000, fetchMethod: load });
   const store = bentostore()
     .useL1Layer(memoryDriver({ maxItems: 10_000 }))

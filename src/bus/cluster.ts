@@ -1,4 +1,5 @@
 import type { Cluster, Worker } from 'node:cluster';
+import { InputError } from '../base/errors.ts';
 import {
   type Bus,
   isRequest,
@@ -89,6 +90,9 @@ function dispatch(envelope: unknown): void {
 }
 
 function workerLink(name: string, onNotice: (notice: unknown) => void): Link {
+  if (process.env.exec_mode === 'cluster_mode' && process.env.pm_id !== undefined) {
+    throw new InputError("clusterBus cannot work under PM2, whose own daemon is the cluster's primary; use redisBus.");
+  }
   let awaited: { readonly id: number; resolve(reply: unknown): void } | undefined;
   const receive = (envelope: Envelope): void => {
     if (envelope.name !== name) return;

@@ -9,9 +9,9 @@ import {
   parseSwitch,
   parseText,
 } from '../base/options.ts';
-import { parseDuration, type Quantity } from '../base/quantities.ts';
+import { parseDuration, parseTtl, type Quantity, type Ttl } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
-import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import { type FreshnessSpec, parseFreshness, timerOf } from '../freshness/spec.ts';
 import type { Bus } from './coherence/bus.ts';
 import { memoryBus } from './coherence/memory-bus.ts';
 import type { VersionHook } from './coherence/pushed-values.ts';
@@ -25,6 +25,7 @@ import type { CacheKey } from './storage/keys.ts';
 import type { LocalCacheConfig, ValueHooks } from './storage/local-cache.ts';
 import { STORAGE_OPTIONS, type StorageOptions, storageConfig } from './storage/options.ts';
 import { parseRecord, type RecorderConfig } from './telemetry/recorder.ts';
+import { warnOnce } from './telemetry/warnings.ts';
 
 /** A table cannot be generic, so the user's functions have their types written out. */
 interface Hooks<Key, Value> extends OriginHooks<Key, Value>, ValueHooks<Key, Value>, VersionHook<Value> {}
@@ -58,6 +59,8 @@ const OPTIONS = {
   name: { parse: parseText },
   /** Default: `'remove'`. */
   freshness: { parse: parseFreshness, default: 'remove' },
+  /** Also expires each copy this long after its load. Short for adding `+ttl-miss:T` to `freshness`. */
+  ttl: { parse: parseTtl },
   /** Default: in-process. */
   bus: { parse: parseBus },
   /** How long an instance may serve hits without hearing from the bus, and so delay a write. Default: `'2s'`. */
@@ -68,6 +71,12 @@ const OPTIONS = {
   busTimeout: { parse: milliseconds(), default: '2s' },
   /** Default: no limit. */
   loadTimeout: { parse: milliseconds() },
+  /** When a load fails, answers with a value that went stale at most this long ago: an exception to the promise. */
+  staleIfError: { parse: milliseconds(1, 365 * LONGEST_TIMER) },
+  /** Lets a load finish, and be cached, after all its callers have given up. */
+  finishLoads: { parse: parseSwitch, default: false },
+  /** Runs every load outside its caller's AsyncLocalStorage context, and so outside a transaction kept there. */
+  isolateLoads: { parse: parseSwitch, default: false },
   /** Lets `write` and `invalidate` succeed with the bus down, which gives up the promise. */
   writeWhenBusDown: { parse: parseSwitch, default: false },
   /** Default: `true`. */
@@ -98,17 +107,28 @@ function defaultBus(name: string | undefined): Bus {
   return name === undefined ? memoryBus() : (sharedBus ??= memoryBus());
 }
 
+function withTtl(scheme: FreshnessSpec, ttl: Ttl | undefined): FreshnessSpec {
+  if (ttl === undefined) return scheme;
+  if (timerOf(scheme)) throw new InputError(`ttl: the freshness ${scheme.text} has a timer already; give only one.`);
+  const timer = { scheme: 'ttl-miss', ttl } as const;
+  return scheme.scheme === 'none' ? { text: scheme.text, ...timer } : { ...scheme, timer };
+}
+
+const UNNAMED =
+  'A cache with a bus has no name, so it is one cache with every other unnamed cache on that bus, and may serve ' +
+  "their values. Give each cache its own name; name: 'default' keeps this one as it is.";
+
 function checkHooks<Key, Value>(hooks: Hooks<Key, Value>, scheme: FreshnessSpec): void {
   if (!hooks.load) throw new InputError('createCache needs load, a function that reads a key from the origin.');
   if (scheme.scheme === 'reactive' && !hooks.revalidate) {
     throw new InputError('reactive needs revalidate, a function that asks the origin whether a copy is current.');
   }
-  const ttl = hasTtl(scheme) ? scheme.ttl : undefined;
+  const ttl = timerOf(scheme)?.ttl;
   if (ttl === 'given' && !hooks.ttlOf) {
     throw new InputError(`${scheme.text} needs ttlOf, a function that returns the TTL of a value.`);
   }
   if (hooks.ttlOf && ttl !== 'given' && ttl?.unit !== 'seconds') {
-    throw new InputError("ttlOf needs a freshness with timers in seconds, such as 'ttl-miss:5m'.");
+    throw new InputError("ttlOf needs a freshness with timers in seconds, such as 'ttl-miss:5m', or a ttl.");
   }
 }
 
@@ -117,8 +137,10 @@ export function liveCacheConfig<Key extends CacheKey, Value>(
 ): LiveCacheConfig<Key, Value> {
   const parsed = parseOptions('createCache', { ...HOOKS, ...STORAGE_OPTIONS, ...OPTIONS }, options);
   const typed = parsed as typeof parsed & Hooks<Key, Value>;
-  const storage = storageConfig(parsed, parsed.freshness);
-  checkHooks<Key, Value>(typed, parsed.freshness);
+  const scheme = withTtl(parsed.freshness, parsed.ttl);
+  const storage = storageConfig(parsed, scheme);
+  checkHooks<Key, Value>(typed, scheme);
+  if (parsed.bus && parsed.name === undefined) warnOnce('UNSTALE_UNNAMED_CACHE', UNNAMED);
   return {
     ...typed,
     storage,

@@ -2,7 +2,9 @@ import { InputError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { RenewLearnedTop } from '../freshness/invalidation.ts';
 import { neverStale } from '../freshness/spec.ts';
+import { WithTimer } from '../freshness/with-timer.ts';
 import { CLEAR } from './coherence/changes.ts';
+import { BusUnavailableError, reasonOf } from './coherence/errors.ts';
 import type { RenewTuner } from './coherence/renew-tuner.ts';
 import { Replica } from './coherence/replica.ts';
 import { Session } from './coherence/session.ts';
@@ -10,10 +12,10 @@ import { Writer } from './coherence/writer.ts';
 import { type CreateCacheOptions, type LiveCacheConfig, liveCacheConfig } from './create-cache-options.ts';
 import { CacheClosedError, type CacheStats, type GetOptions, type LiveCache } from './live-cache.ts';
 import { batchedLoad } from './loading/batched-load.ts';
+import { type Caller, checkGetOptions, withSharedSignal } from './loading/caller.ts';
 import { type Coherence, Loader } from './loading/loader.ts';
-import type { LoadFunction } from './loading/origin.ts';
 import { type BoundedMap, MISSING } from './storage/bounded-map.ts';
-import { type Clock, keepAlive, systemClock } from './storage/clock.ts';
+import { type Clock, keepAlive, realClock, systemClock } from './storage/clock.ts';
 import { type CacheKey, isTexts, keyText } from './storage/keys.ts';
 import { LocalCache } from './storage/local-cache.ts';
 import { Recorder } from './telemetry/recorder.ts';
@@ -21,6 +23,8 @@ import { Telemetry } from './telemetry/telemetry.ts';
 
 const listOf = <Item>(items: Item | readonly Item[]): Item[] => (Array.isArray(items) ? [...items] : [items as Item]);
 const keyTexts = (keys: CacheKey | readonly CacheKey[]): string[] => [...new Set(listOf(keys).map(keyText))];
+
+const NO_OPTIONS = {};
 
 /** Puts the parts together, and checks what callers pass in. */
 export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key, Value> {
@@ -40,25 +44,26 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
   #closing: Promise<void> | undefined;
   #closed = false;
 
-  private constructor(config: LiveCacheConfig<Key, Value>, clock: Clock) {
+  private constructor(config: LiveCacheConfig<Key, Value>, clock: Clock, busClock: Clock) {
     const { record, sizeOf } = config;
     const telemetry = new Telemetry(config.name);
     const promises = neverStale(config.storage.scheme);
     const clockOrigin = performance.timeOrigin + performance.now() - clock.now();
     const epochSeconds = (): number => (clockOrigin + clock.now()) / 1000;
     this.#config = config;
-    this.#clock = clock;
+    this.#clock = busClock;
     this.#telemetry = telemetry;
     this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, telemetry);
     const coherence: Coherence = {
       trusted: () => (promises ? this.#session.leased() : !this.#closed),
+      untrustedFor: () => (promises ? this.#session.unleasedFor() : 0),
       isBeingWritten: (key) => this.#replica.intents.covers(key),
     };
     this.#loader = new Loader(config, new LocalCache(config, clock), coherence, clock, telemetry);
     this.#map = this.#loader.local.map;
     this.#plainHits = !this.#map.freshness.revalidates && !record;
-    this.#replica = new Replica(config, clock, telemetry, this.#loader);
-    this.#session = new Session(config, clock, this.#replica, telemetry);
+    this.#replica = new Replica(config, busClock, telemetry, this.#loader);
+    this.#session = new Session(config, busClock, this.#replica, telemetry);
     this.#writer = new Writer(config, this.#session, this.#replica, this.#recorder);
     this.#replica.onUpdate = ({ keys, from }) => {
       this.#tuner?.updates(keys);
@@ -69,42 +74,62 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
   static async open<Key extends CacheKey, Value>(
     options: CreateCacheOptions<Key, Value>,
     clock: Clock,
+    busClock: Clock = clock,
   ): Promise<LiveCache<Key, Value>> {
     const config = liveCacheConfig(options);
     const { scheme, policy } = config.storage;
     const tuning =
       scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./coherence/renew-tuner.ts'));
-    const instance = new CacheInstance(config, clock);
+    const instance = new CacheInstance(config, clock, busClock);
     const { freshness, store } = instance.#map;
-    const { top } = freshness as RenewLearnedTop;
+    const { top } = (freshness instanceof WithTimer ? freshness.invalidation : freshness) as RenewLearnedTop;
     if (tuning) instance.#tuner = new tuning.RenewTuner(top, store, policy, clock, instance.#telemetry);
     await instance.#session.start();
     return instance;
   }
 
-  get(key: Key, options?: GetOptions): Promise<Value> {
+  get(key: Key, options?: GetOptions<Key, Value>): Promise<Value> {
     try {
-      return this.#get(key, this.#config.load, options?.signal);
+      if (options === undefined || options === null) return this.#get(key, NO_OPTIONS);
+      checkGetOptions(options);
+      options.signal?.throwIfAborted();
+      return this.#get(key, options);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  async getMany(keys: readonly Key[], options?: GetOptions): Promise<Value[]> {
+  async getMany(keys: readonly Key[], options?: GetOptions<Key, Value>): Promise<Value[]> {
     if (!Array.isArray(keys)) throw new InputError('getMany takes an array of keys.');
     // A bad key must be found before any load starts, since nobody would wait for that load.
     keys.forEach(keyText);
-    const { load, loadMany } = this.#config;
-    const loadKey = loadMany ? batchedLoad(loadMany) : load;
-    // Each key listens to the signal, and Node warns of a leak at the eleventh listener on one.
-    const signal = (): AbortSignal | undefined => options?.signal && AbortSignal.any([options.signal]);
-    return Promise.all(keys.map(async (key) => this.#get(key, loadKey, signal())));
+    if (options) checkGetOptions(options);
+    const { loadMany } = this.#config;
+    const start = (signal?: AbortSignal): Promise<Value>[] => {
+      const caller = { signal, load: options?.load, batch: loadMany && batchedLoad(loadMany) };
+      return keys.map(async (key) => this.#get(key, caller));
+    };
+    return Promise.all(options?.signal && keys.length > 0 ? withSharedSignal(options.signal, start) : start());
   }
 
   write<Result>(keys: Key | readonly Key[], commit: () => Result | PromiseLike<Result>): Promise<Result> {
     return this.#track(() => {
       if (typeof commit === 'function') return this.#writer.write(keyTexts(keys), commit);
       throw new InputError('write takes a function that changes the origin, as in write(key, () => db.save(value)).');
+    });
+  }
+
+  beginWrite(keys: Key | readonly Key[]): Promise<() => Promise<void>> {
+    return new Promise((begun, reject) => {
+      const commit = (): Promise<void> =>
+        new Promise((committed) =>
+          begun(() => {
+            committed();
+            return written;
+          }),
+        );
+      const written: Promise<void> = this.write(keys, commit);
+      written.catch(reject);
     });
   }
 
@@ -116,12 +141,20 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     return this.#track(() => {
       const tags = listOf(given);
       if (!isTexts(tags)) throw new InputError('invalidateTag takes a string, or an array of strings.');
-      return this.#writer.announce({ op: 'tags', tags });
+      return this.#writer.invalidateTags(tags);
     });
   }
 
   clear(): Promise<void> {
-    return this.#track(() => this.#writer.announce(CLEAR));
+    return this.#track(() => this.#writer.announce([CLEAR]));
+  }
+
+  sync(): Promise<void> {
+    return this.#track(() =>
+      this.#session.caughtUp().catch((cause) => {
+        throw new BusUnavailableError(`The cache could not catch up. The bus failed: ${reasonOf(cause)}.`, { cause });
+      }),
+    );
   }
 
   stats(): CacheStats {
@@ -144,9 +177,8 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     return (this.#closing ??= keepAlive(this.#clock, this.#shutDown()));
   }
 
-  #get(key: Key, load: LoadFunction<Key, Value>, signal: AbortSignal | undefined): Promise<Value> {
+  #get(key: Key, caller: Caller<Key, Value>): Promise<Value> {
     if (this.#closed) throw this.#closedError();
-    signal?.throwIfAborted();
     const text = keyText(key);
     this.#tuner?.request(text);
     const copy = this.#map.request(text);
@@ -155,7 +187,7 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
       this.#telemetry.answered(key, true);
       return Promise.resolve(copy);
     }
-    const value = this.#record(text, key, this.#loader.read(text, key, copy, load, signal));
+    const value = this.#record(text, key, this.#loader.read(text, key, copy, caller));
     // A loop of awaited gets never returns to the event loop, and would starve the lease's renewal.
     return punctual ? value : value.finally(this.#clock.nextTurn);
   }
@@ -199,6 +231,7 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     this.#closed = true;
     this.#tuner?.stop();
     this.#replica.empty();
+    this.#loader.stale?.clear();
     await this.#session.stop();
     this.#recorder?.flush();
   }
@@ -220,5 +253,5 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
 export function createCache<Key extends CacheKey = string, Value = unknown>(
   options: CreateCacheOptions<Key, Value>,
 ): Promise<LiveCache<Key, Value>> {
-  return CacheInstance.open(options, systemClock);
+  return CacheInstance.open(options, systemClock, realClock);
 }

@@ -25,7 +25,7 @@ function contract(start) {
     return { writer, reader };
   }
 
-  test.each(['reactive', 'remove', 'renew', 'renew-top:1', 'renew-top:auto', 'ttl-miss:1h'])(
+  test.each(['reactive', 'remove', 'renew', 'renew-top:1', 'renew-top:auto', 'remove+ttl-miss:1h', 'ttl-miss:1h'])(
     'under %s, a get after any kind of change returns the new value',
     async (freshness) => {
       const { writer, reader } = await open({ freshness, lease: freshness.startsWith('ttl') ? '1s' : '400ms' });
@@ -81,6 +81,13 @@ function contract(start) {
     await untilHit(reader, 'key');
     expect(await reader.call('get', 'key')).toBe(1);
     await writer.call('release');
+  });
+
+  test('after sync, an instance has applied what the bus had', async () => {
+    const { writer, reader } = await open();
+    await writer.call('invalidate', 'key');
+    await reader.call('sync');
+    expect(await reader.call('stats')).toMatchObject({ invalidations: 1, entries: 0 });
   });
 
   test('caches with different names do not hear each other', async () => {

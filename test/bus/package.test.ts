@@ -40,7 +40,7 @@ test('it needs no other package, and lets the process exit', async () => {
 test('without redis, redisBus says how to install it', async () => {
   const code = unclosed(`redisBus({ url: 'redis://127.0.0.1:${await freePort()}' })`);
   expect(await run(code, installedAlone())).toBe(
-    'InputError: redisBus needs the redis package: run "npm install redis@5".',
+    'InputError: redisBus needs the redis package: run "npm install redis".',
   );
 });
 

@@ -65,6 +65,8 @@ const POLICIES = [
 test.each([
   ...[...SCHEMES, ...TIMED].map((freshness) => ({ policy: 'lru', freshness })),
   ...POLICIES.slice(1).map((policy, index) => ({ policy, freshness: SCHEMES[index % SCHEMES.length] })),
+  ...SCHEMES.flatMap((scheme) => TIMED.slice(1).map((timer) => ({ policy: 'lru', freshness: `${scheme}+${timer}` }))),
+  { policy: 'lfru', freshness: 'renew+ttl-miss:0.99s', version },
   { policy: 'sgc', freshness: 'ttl-miss:50req' },
   { policy: 's3fifo', freshness: 'renew', version },
   { policy: 'lru', freshness: 'remove', size: '3kB', sizeOf },

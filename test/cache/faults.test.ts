@@ -1,5 +1,5 @@
 // Faults on virtual time, where their costs can be asserted exactly. The lease is 1 s.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
 import { BusUnavailableError, UnconfirmedWriteError } from '../../src/index.ts';
 import { deferred, Origin } from './support/origin.ts';
@@ -222,4 +222,51 @@ test('a stream of writes to a bus that refuses them does not become a stream of 
   await world.advance(50);
   expect(writes.filter(({ error }) => error instanceof BusUnavailableError)).toHaveLength(200);
   expect(attempts).toBeLessThan(20);
+});
+
+test('sync catches up on a notice that was lost, and rejects with the bus down', async () => {
+  const { world, origin, writer, reader, read } = await setUp();
+  reader.in = false;
+  writer.cache.invalidate(origin.save('a').key);
+  await world.advance(0);
+  reader.in = true;
+  expect(await read()).toBe(0);
+  await reader.cache.sync();
+  expect(await read()).toBe(1);
+  reader.cut();
+  const synced = watch(reader.cache.sync());
+  await world.advance(500);
+  expect(synced.error).toBeInstanceOf(BusUnavailableError);
+});
+
+test('a lease that has ended is not waited for after the coordinator is lost', async () => {
+  const { world, reader, write } = await setUp({}, { lease: '5s' });
+  await reader.cache.close();
+  await world.advance(5500);
+  world.restart();
+  const written = write();
+  await world.advance(1100);
+  expect(written.state).toBe('resolved');
+});
+
+test('a write of very many keys goes in requests of bounded size', async () => {
+  const { world, writer, reader } = await setUp();
+  const sync = vi.spyOn(world.coordinator, 'sync');
+  await writer.cache.write([...Array.from({ length: 20_000 }, (_, key) => String(key).padEnd(50)), 'a'], () => {});
+  expect(Math.max(...sync.mock.calls.map(([request]) => JSON.stringify(request).length))).toBeLessThan(650_000);
+  expect(reader.cache.stats()).toMatchObject({ invalidations: 20_001, entries: 0 });
+});
+
+test('beginWrite keeps a key uncached until its end is called, and rejects with the bus down', async () => {
+  const { world, origin, writer, reader, read } = await setUp();
+  const end = await writer.cache.beginWrite('a');
+  await read();
+  origin.save('a');
+  expect(await read()).toBe(1);
+  await Promise.all([end(), end()]);
+  expect([await read(), await read(), reader.cache.stats().hits]).toEqual([1, 1, 1]);
+  writer.cut();
+  const begun = watch(writer.cache.beginWrite('a'));
+  await world.advance(500);
+  expect(begun.error).toBeInstanceOf(BusUnavailableError);
 });

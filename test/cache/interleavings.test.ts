@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import * as marks from '../../src/cache/coherence/marks.ts';
+import { Outbox } from '../../src/cache/coherence/outbox.ts';
 import { PushedValues } from '../../src/cache/coherence/pushed-values.ts';
 import { Session } from '../../src/cache/coherence/session.ts';
 import { Singleflight } from '../../src/cache/loading/singleflight.ts';
@@ -32,6 +34,8 @@ const WEIGHTS = {
   deafen: 1,
   heal: 2,
   restart: 1,
+  lag: 2,
+  rollBack: 1,
 };
 const steps = fc.array(
   fc.record({
@@ -44,7 +48,7 @@ const steps = fc.array(
 );
 
 /** Plays the steps with the scheduler ordering every message and origin call, and returns what broke the promise. */
-async function play(scheduler, scheme, script, totals) {
+async function play(scheduler, scheme, script, totals, hidden) {
   let faulty = false;
   const turn = async () => faulty && scheduler.schedule(Promise.resolve());
   const stopDelaying = () => {
@@ -112,6 +116,8 @@ async function play(scheduler, scheme, script, totals) {
     deafen: (end) => Object.assign(end, { in: false }),
     heal: (end) => end.cut(false),
     restart: (_end, _key, amount) => amount < 6 && world.restart(),
+    lag: () => world.lag(),
+    rollBack: () => world.rollBack(hidden),
   };
   for (const { act, at, key, amount } of script) {
     await acts[act](ends[at], key, amount);
@@ -122,6 +128,8 @@ async function play(scheduler, scheme, script, totals) {
   for (const end of ends) Object.assign(end.cut(false), { lose: 0 });
   await stopDelaying();
   await world.advance(3000);
+  // A rollback that nothing announces may serve old values until an instance finds it, but never after that.
+  if (hidden) violations.length = 0;
   for (const end of ends) for (const key of KEYS) await get(end, key, origin.row(key).version);
   world.time += 40_000;
   await world.advance(10);
@@ -136,10 +144,10 @@ async function play(scheduler, scheme, script, totals) {
   return violations;
 }
 
-async function check(schemes, numRuns) {
+async function check(schemes, numRuns, hidden = false) {
   const totals = { writes: 0, hits: 0, pushes: 0, stuck: 0 };
   const property = fc.asyncProperty(fc.scheduler(), fc.constantFrom(...schemes), steps, async (...drawn) => {
-    const violations = await play(...drawn, totals);
+    const violations = await play(...drawn, totals, hidden);
     if (violations.length > 0) throw new Error(violations[0]);
   });
   const { errorInstance } = await fc.check(property, { numRuns, unbiased: true, endOnFailure: true });
@@ -157,6 +165,10 @@ test.each(SCHEMES)('no interleaving breaks the promise under %o', async (scheme)
   expect(pushes > 0).toBe('version' in scheme);
 });
 
+test('every instance recovers from rollbacks that only the log shows', async () => {
+  expect(await check(SCHEMES, RUNS * 2, true)).toMatchObject({ violation: undefined, stuck: 0 });
+});
+
 const STALE = /got version \d+ after \d+ was acknowledged/;
 
 test('the checker fails without leases', async () => {
@@ -170,6 +182,16 @@ test('the checker fails if a lease is timed from its reply, within the runs that
     extendLease.call(this, this.clock.now());
   });
   expect((await check(SCHEMES, RUNS * SCHEMES.length)).violation).toMatch(STALE);
+});
+
+test('the checker fails if a rollback is neither announced nor looked for in the log', async () => {
+  vi.spyOn(marks, 'marked').mockImplementation((body) => body);
+  expect((await check(SCHEMES, 5000, true)).violation).toMatch(STALE);
+});
+
+test('the checker fails if a writer trusts the leases of a coordinator that may have been rolled back', async () => {
+  vi.spyOn(Outbox.prototype, 'doubt').mockImplementation(() => {});
+  expect((await check(SCHEMES, 5000)).violation).toMatch(STALE);
 });
 
 test('the checker fails without the voiding of loads', async () => {

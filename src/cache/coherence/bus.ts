@@ -5,8 +5,10 @@ import { isTexts } from '../storage/keys.ts';
 export const PROTOCOL_VERSION = 1;
 /** Entries that a coordinator keeps. An instance that falls further behind starts again, empty. */
 export const LOG_LENGTH = 10_000;
+/** The same limit in bytes. A coordinator may drop the older half at once. */
+export const LOG_BYTES = 8_000_000;
 
-/** An entry for the log. A coordinator never reads the body. */
+/** An entry for the log. A coordinator marks the body, and never reads it. */
 export interface Append {
   readonly body: string;
   /** The id of the intent that this entry opens, or closes. */
@@ -24,6 +26,8 @@ export interface SyncRequest {
   readonly epoch: string;
   /** The instance has applied the log up to here. */
   readonly position: number;
+  /** The mark of the entry at `position`. If the log has another there, it was rolled back. Absent from 0.1.0. */
+  readonly mark?: string;
   /** 0 gives the lease up. */
   readonly lease: number;
   /** The longest lease that the instance has heard of, which a coordinator that lost its state must wait out. */
@@ -37,6 +41,8 @@ export interface Notice {
   readonly epoch: string;
   /** The position of the last entry in the log, and so of the last of `entries`. */
   readonly position: number;
+  /** The mark of that entry. Absent from 0.1.0. */
+  readonly mark?: string;
   readonly entries: readonly string[];
   /** No instance can serve a hit without having applied the log up to here. */
   readonly confirmed: number;
@@ -53,6 +59,13 @@ export interface SyncReply extends Notice {
   readonly longest: number;
   /** Foreign entries that the coordinator found in its log and threw away. */
   readonly dropped: number;
+  /** From a link that fences: how long before the request this coordinator was last known to be the only one. */
+  readonly age?: number;
+  /**
+   * From a link with a new connection, which cannot tell whether the coordinator has been rolled back. It has asked
+   * with no epoch, so that the instance starts again, and leases that the coordinator has forgotten may be running.
+   */
+  readonly doubtful?: boolean;
 }
 
 /** One instance's connection. What arrives on it is checked by the instance. */
@@ -65,7 +78,7 @@ export interface Link {
   prepare?(): Promise<void>;
   /** Connects if need be. Rejects with an `InputError` where trying again cannot help. */
   sync(request: SyncRequest): Promise<unknown>;
-  /** Gives up on the request in flight, and on the connection that it went by. */
+  /** Gives up on a request that has had no answer, and on the connection that it went by. */
   abandon?(): void;
   close(): void;
 }
@@ -80,15 +93,18 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 const isSpan = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 
 export function isNotice(message: unknown): message is Notice {
-  const { version, epoch, position, entries, confirmed } = Object(message) as Notice;
-  const typed = typeof epoch === 'string' && isCount(position) && isCount(confirmed) && isTexts(entries);
+  const { version, epoch, position, entries, confirmed, mark = '' } = Object(message) as Notice;
+  const typed = isTexts([epoch, mark]) && isCount(position) && isCount(confirmed) && isTexts(entries);
   return version === PROTOCOL_VERSION && typed && confirmed <= position && entries.length <= position;
 }
 
 export function isReply(message: unknown): message is SyncReply {
-  const { intents = [], acknowledged, wait, longest, dropped } = Object(message) as SyncReply;
+  const { intents = [], acknowledged, wait, longest, dropped, age = 0 } = Object(message) as SyncReply;
   return (
-    isNotice(message) && isTexts(intents) && [wait, longest].every(isSpan) && [acknowledged, dropped].every(isCount)
+    isNotice(message) &&
+    isTexts(intents) &&
+    [wait, longest, age].every(isSpan) &&
+    [acknowledged, dropped].every(isCount)
   );
 }
 
@@ -98,8 +114,8 @@ function isAppend(append: unknown): boolean {
 }
 
 export function isRequest(message: unknown): message is SyncRequest {
-  const { version, instance, epoch, position, lease, longest, appends } = Object(message) as SyncRequest;
-  const typed = isTexts([instance, epoch]) && isCount(position) && isCount(lease) && isCount(longest);
+  const { version, instance, epoch, position, lease, longest, appends, mark = '' } = Object(message) as SyncRequest;
+  const typed = isTexts([instance, epoch, mark]) && isCount(position) && isCount(lease) && isCount(longest);
   return version === PROTOCOL_VERSION && typed && Array.isArray(appends) && appends.every(isAppend);
 }
 

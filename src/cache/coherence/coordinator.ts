@@ -1,6 +1,7 @@
 import type { Clock } from '../storage/clock.ts';
-import { type Append, LOG_LENGTH, type Notice, PROTOCOL_VERSION, type SyncReply, type SyncRequest } from './bus.ts';
+import { type Append, type Notice, PROTOCOL_VERSION, type SyncReply, type SyncRequest } from './bus.ts';
 import { toAppend } from './changes.ts';
+import { MemoryLog } from './memory-log.ts';
 
 export interface CoordinatorOptions {
   readonly epoch: string;
@@ -10,14 +11,15 @@ export interface CoordinatorOptions {
   readonly succeedsAnother?: boolean;
 }
 
-/** The log, leases and intents of one cache name, in memory. `bus/redis-script.ts` is the same thing in Redis. */
+/** The log, leases and intents of one cache name, in memory. `bus/redis/script.ts` is the same thing in Redis. */
 export class Coordinator {
-  private readonly options: CoordinatorOptions;
-  private readonly born: number;
-  private log: string[] = [];
-  private position = 0;
+  private options: CoordinatorOptions;
+  private born: number;
+  private log = new MemoryLog();
   private confirmed = 0;
   private longest = 0;
+  /** When the last lease of that length ends. */
+  private longestUntil = 0;
   private leasedUntil = 0;
   /** Until then, a lease from an earlier coordinator may be running. */
   private unsureUntil = 0;
@@ -32,8 +34,10 @@ export class Coordinator {
 
   sync(request: SyncRequest): SyncReply {
     const now = this.options.clock.now();
-    const { position, confirmed } = this;
-    const known = request.epoch === this.options.epoch && request.position <= position;
+    if (this.wasRolledBack(request)) this.startAgain(now);
+    const { log, confirmed } = this;
+    const { position } = log;
+    const known = request.epoch === this.options.epoch && log.markAt(request.position) !== undefined;
     this.grant(request, now);
     const wait = Math.max(0, this.leasedUntil - now, this.unsureUntil - now);
     this.expireIntents(now);
@@ -42,20 +46,20 @@ export class Coordinator {
     for (const append of request.appends) this.append(append, commitsBy);
     // Only the sender waits for its own entries, and it applies them first, so they need no acknowledgement.
     const current = known && request.position === position;
-    const acknowledged = this.acknowledge(request, current ? this.position : known ? request.position : 0, now);
+    const acknowledged = this.acknowledge(request, current ? log.position : known ? request.position : 0, now);
     this.confirm(now);
-    if (this.position > position || this.confirmed > confirmed) this.options.notify(this.since(position));
+    if (log.position > position || this.confirmed > confirmed) this.options.notify(this.since(position));
 
     const lease = { acknowledged, wait, longest: this.longest, dropped: 0 };
-    const follows = known && this.position - request.position <= this.log.length;
-    const reply = follows
+    const reply = known
       ? { ...this.since(request.position), ...lease }
       : {
-          ...this.since(this.position),
+          ...this.since(log.position),
           ...lease,
           intents: [...this.intents.values()].flatMap(({ body }) => body ?? []),
         };
-    this.trim();
+    // Where leases never end, nobody comes back for an entry that all have acknowledged.
+    log.trim(this.longest === Number.POSITIVE_INFINITY ? log.position - this.confirmed : undefined);
     return reply;
   }
 
@@ -63,13 +67,33 @@ export class Coordinator {
   release(instance: string): void {
     if (!this.holders.delete(instance)) return;
     this.confirm(this.options.clock.now());
-    this.options.notify(this.since(this.position));
+    this.options.notify(this.since(this.log.position));
+  }
+
+  private wasRolledBack({ epoch, position, mark }: SyncRequest): boolean {
+    if (epoch !== this.options.epoch) return false;
+    return position > this.log.position || (mark !== undefined && mark !== (this.log.markAt(position) ?? mark));
+  }
+
+  /** Nothing in a state that was rolled back can be relied on, so it is treated as lost. */
+  private startAgain(now: number): void {
+    this.options = { ...this.options, epoch: crypto.randomUUID(), succeedsAnother: true };
+    this.born = now;
+    this.log = new MemoryLog();
+    this.confirmed = 0;
+    this.unsureUntil = now + this.longest;
+    this.holders.clear();
+    this.intents.clear();
   }
 
   private grant({ lease, longest }: SyncRequest, now: number): void {
-    this.longest = Math.max(this.longest, lease);
+    if (this.options.succeedsAnother && this.born + longest > now) {
+      this.unsureUntil = Math.max(this.unsureUntil, this.born + longest);
+      this.longest = Math.max(this.longest, longest);
+    }
+    const outlived = lease > 0 && now >= Math.max(this.longestUntil, this.unsureUntil, this.leasedUntil - lease);
+    if (lease >= this.longest || outlived) [this.longest, this.longestUntil] = [lease, now + lease];
     this.leasedUntil = Math.max(this.leasedUntil, now + lease);
-    if (this.options.succeedsAnother) this.unsureUntil = Math.max(this.unsureUntil, this.born + longest);
   }
 
   private acknowledge({ instance, lease }: SyncRequest, position: number, now: number): number {
@@ -95,12 +119,11 @@ export class Coordinator {
       this.intents.set(opens, { until: Math.max(commitsBy + hold, earlier?.until ?? 0), body });
     } else if (closes && this.options.succeedsAnother) this.intents.set(closes, { until: this.born + hold });
     else if (closes) this.intents.delete(closes);
-    this.log.push(body);
-    this.position++;
+    this.log.append(body);
   }
 
   private confirm(now: number): void {
-    let least = this.position;
+    let least = this.log.position;
     for (const [instance, { until, position }] of this.holders) {
       if (until <= now) this.holders.delete(instance);
       else least = Math.min(least, position);
@@ -109,14 +132,9 @@ export class Coordinator {
   }
 
   private since(start: number): Notice {
-    const { position, confirmed, log } = this;
-    const entries = log.slice(log.length - (position - start));
-    return { version: PROTOCOL_VERSION, epoch: this.options.epoch, position, entries, confirmed };
-  }
-
-  private trim(): void {
-    // Where leases never end, nobody comes back for an entry that all have acknowledged.
-    const kept = this.longest === Number.POSITIVE_INFINITY ? this.position - this.confirmed : LOG_LENGTH;
-    if (this.log.length > kept * 1.25) this.log = this.log.slice(this.log.length - kept);
+    const { confirmed, log } = this;
+    const { position } = log;
+    const end = { position, mark: log.markAt(position), entries: log.since(start) };
+    return { version: PROTOCOL_VERSION, epoch: this.options.epoch, ...end, confirmed };
   }
 }

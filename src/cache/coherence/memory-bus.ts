@@ -1,4 +1,4 @@
-import { systemClock } from '../storage/clock.ts';
+import { realClock } from '../storage/clock.ts';
 import type { Bus, Link, Notice } from './bus.ts';
 import { Coordinator } from './coordinator.ts';
 
@@ -16,13 +16,14 @@ export class Channels {
     if (existing) return existing;
     const listeners: Channel['listeners'] = new Set();
     // Listeners answer with requests, which must not start while the coordinator is in the middle of one.
+    // A promise defers them, since fake timers may stop `queueMicrotask`.
     const notify = (notice: Notice): void =>
-      queueMicrotask(() => {
+      void Promise.resolve().then(() => {
         for (const listener of listeners) listener(notice);
       });
     const channel = {
       listeners,
-      coordinator: new Coordinator({ epoch: crypto.randomUUID(), clock: systemClock, notify }),
+      coordinator: new Coordinator({ epoch: crypto.randomUUID(), clock: realClock, notify }),
     };
     this.byName.set(name, channel);
     return channel;

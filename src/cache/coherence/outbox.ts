@@ -3,22 +3,25 @@ import type { Append, Notice, SyncReply } from './bus.ts';
 import { CLEAR, toAppend } from './changes.ts';
 
 const MOST_A_REQUEST = 128;
+/** Bounds the coordinator's work on one request, during which Redis serves nobody else. */
+const MOST_CHARACTERS_A_REQUEST = 500_000;
 /** Beyond this many unsent invalidations, one `clear` stands for them all. */
 const MOST_RETRIED = 10_000;
 
-interface Caller {
+export interface Waiter {
   resolve(): void;
   reject(cause: unknown): void;
 }
 
 interface Item {
   readonly append: Append;
-  caller?: Caller;
+  caller?: Waiter;
 }
 
 /** Entries that went into the log together, and whose callers wait for the other instances. */
 interface Appended {
-  readonly epoch: string;
+  /** Empty once the coordinator's word on them is in doubt. */
+  epoch: string;
   readonly position: number;
   readonly items: readonly Item[];
   readonly cancel: Cancel;
@@ -28,6 +31,8 @@ interface Appended {
 export class Outbox {
   private unsent: Item[] = [];
   private readonly unconfirmed = new Set<Appended>();
+  /** Until then, a lease that the coordinator has forgotten may be running. */
+  private unsureUntil = Number.NEGATIVE_INFINITY;
   private readonly clock: Clock;
 
   constructor(clock: Clock) {
@@ -42,25 +47,39 @@ export class Outbox {
     return this.unconfirmed.size > 0;
   }
 
-  add(append: Append, caller?: Caller): void {
+  add(append: Append, caller?: Waiter): void {
     this.unsent.push({ append, caller });
   }
 
   /** The entries for the next request. They stay here until `appended`, so a lost reply only repeats them. */
   next(): Append[] {
-    return this.unsent.slice(0, MOST_A_REQUEST).map(({ append }) => append);
+    const appends: Append[] = [];
+    let characters = 0;
+    for (const { append } of this.unsent) {
+      if (appends.length === MOST_A_REQUEST || characters >= MOST_CHARACTERS_A_REQUEST) break;
+      appends.push(append);
+      characters += append.body.length;
+    }
+    return appends;
+  }
+
+  /** The coordinator may have been rolled back, and so have forgotten entries, and leases of up to this length. */
+  doubt(longest: number): void {
+    this.unsureUntil = this.clock.now() + longest;
+    for (const appended of this.unconfirmed) appended.epoch = '';
   }
 
   appended(count: number, { epoch, position, wait }: SyncReply): void {
     if (count === 0) return;
     // A lease granted after this reply counts only once these entries are applied, and those granted before it
     // end within `wait`. So that much time confirms them, whatever becomes of the bus.
-    const cancel = this.clock.after(wait, () => this.settle(appended));
+    const cancel = this.clock.after(Math.max(wait, this.unsureUntil - this.clock.now()), () => this.settle(appended));
     const appended = { epoch, position, items: this.unsent.splice(0, count), cancel };
     this.unconfirmed.add(appended);
   }
 
   confirm({ epoch, confirmed }: Notice): void {
+    if (this.unconfirmed.size === 0 || this.clock.now() < this.unsureUntil) return;
     for (const appended of this.unconfirmed) {
       if (appended.epoch === epoch && appended.position <= confirmed) this.settle(appended);
     }

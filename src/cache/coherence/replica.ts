@@ -1,14 +1,14 @@
 import { REMOVE, RENEW } from '../../freshness/freshness.ts';
 import type { Loader } from '../loading/loader.ts';
-import { MISSING, type StorageConfig } from '../storage/bounded-map.ts';
+import { MISSING, RENEWAL, type StorageConfig } from '../storage/bounded-map.ts';
 import type { Clock } from '../storage/clock.ts';
 import { hashKey } from '../storage/key-hash.ts';
 import type { CacheKey } from '../storage/keys.ts';
 import type { Telemetry } from '../telemetry/telemetry.ts';
 import type { Append } from './bus.ts';
 import { type Change, CLEAR, type Opening, parseChange, toAppend, type Update } from './changes.ts';
+import type { Follower } from './log-cursor.ts';
 import { PushedValues, type VersionHook } from './pushed-values.ts';
-import type { Follower } from './session.ts';
 import { WriteIntents } from './write-intents.ts';
 
 export interface ReplicaConfig<Value> extends VersionHook<Value> {
@@ -49,11 +49,11 @@ export class Replica<Key extends CacheKey, Value> implements Follower {
     this.change(change ?? CLEAR);
   }
 
-  restart(open: readonly string[], newCoordinator: boolean): Append[] {
+  restart(open: readonly string[], lost: boolean): Append[] {
     const known = this.intents.drain(this.clock.now(), this.lease);
     this.empty();
     for (const body of open) this.apply(body);
-    return newCoordinator ? known.map((opening) => toAppend(opening)) : [];
+    return lost ? known.map((opening) => toAppend(opening)) : [];
   }
 
   leaseBroke(): void {
@@ -120,18 +120,18 @@ export class Replica<Key extends CacheKey, Value> implements Follower {
       return;
     }
     try {
-      local.store(key, local.keyOf(key), value);
+      local.store(key, local.keyOf(key), value, RENEWAL, local.loadedByCaller.has(key));
       this.telemetry.counts.pushes++;
     } catch (error) {
       this.telemetry.error('push', error, key);
     }
   }
 
-  /** The tags of a value that is still being loaded or pushed are not known, so all of those are voided. */
+  /** A load's value is checked for the tags when it comes. A push under way is given up, which costs one reload. */
   private removeTagged(tags: readonly string[]): void {
     const { singleflight, local } = this.loader;
     if (local.tags) {
-      singleflight.void();
+      singleflight.voidTagged(tags);
       this.pushes?.clear();
       for (const key of local.tags.keysWith(tags)) local.map.remove(key);
     } else this.empty();

@@ -1,17 +1,12 @@
 import { InputError } from '../../base/errors.ts';
 import { type Cancel, type Clock, keepAlive } from '../storage/clock.ts';
+import { inNoContext } from '../storage/no-context.ts';
 import type { Telemetry } from '../telemetry/telemetry.ts';
-import {
-  type Append,
-  type Bus,
-  isNotice,
-  isReply,
-  type Link,
-  type Notice,
-  PROTOCOL_VERSION,
-  type SyncReply,
-} from './bus.ts';
-import { Outbox } from './outbox.ts';
+import { warnOnce } from '../telemetry/warnings.ts';
+import { type Append, type Bus, isNotice, isReply, type Link, PROTOCOL_VERSION } from './bus.ts';
+import { inTime, Silence } from './deadline.ts';
+import { type Follower, LogCursor } from './log-cursor.ts';
+import { Outbox, type Waiter } from './outbox.ts';
 
 /** An instance uses this share of its lease. The rest allows for clocks that run at different rates. */
 const TRUSTED_SHARE = 0.9;
@@ -19,6 +14,8 @@ const RENEWALS_A_LEASE = 4;
 const POLLS_A_LEASE = 20;
 const SHORTEST_RETRY = 20;
 const LONGEST_RETRY = 500;
+
+const closed = (): Error => new Error('the cache was closed');
 
 /** Times are in milliseconds. */
 export interface SessionConfig {
@@ -28,19 +25,6 @@ export interface SessionConfig {
   readonly busTimeout: number;
 }
 
-/** What follows the log. No method may throw. */
-export interface Follower {
-  apply(body: string): void;
-  /** Entries were missed, and these intents are open. Returns the intents to carry over to a new coordinator. */
-  restart(intents: readonly string[], newCoordinator: boolean): Append[];
-  /** The lease had run out, and a new one is about to start. */
-  leaseBroke(): void;
-  /** Whether intents are open, which the coordinator ends only when it is asked something. */
-  readonly awaitsIntents: boolean;
-}
-
-class Silence extends Error {}
-
 /**
  * One instance's side of the protocol: it holds the lease, follows the log and sends entries.
  * One request is in flight at a time, which keeps replies in order and batches whatever comes up meanwhile.
@@ -49,10 +33,11 @@ export class Session {
   readonly instance: string = crypto.randomUUID();
   private leasedUntil = Number.NEGATIVE_INFINITY;
   private overdueAt = Number.NEGATIVE_INFINITY;
-  private epoch = '';
-  private position = 0;
-  /** The furthest position that a notice has named since the last request. It is beyond `position` if one was lost. */
-  private heard = 0;
+  /** Notices that came during the request in flight. They wait, so that its reply continues from where it was made. */
+  private early: unknown[] | undefined;
+  /** Callers of `caughtUp`, who wait for a request that starts after their call. */
+  private readonly waiters = new Set<Waiter>();
+  private readonly cursor: LogCursor;
   private readonly lease: number;
   private longest: number;
   private failures = 0;
@@ -73,7 +58,8 @@ export class Session {
     this.follower = follower;
     this.telemetry = telemetry;
     this.outbox = new Outbox(clock);
-    this.link = config.bus.link(config.name, (notice) => this.hear(notice));
+    this.cursor = new LogCursor(follower, telemetry);
+    this.link = config.bus.link(config.name, (notice) => inNoContext(() => this.hear(notice)));
     this.lease = this.longest = this.link.reliable ? Number.POSITIVE_INFINITY : config.lease;
   }
 
@@ -87,10 +73,15 @@ export class Session {
     return this.isBefore(this.overdueAt);
   }
 
+  /** How long ago the lease ended, or 0 if it is held. */
+  unleasedFor(): number {
+    return Math.max(0, this.clock.now() - this.leasedUntil);
+  }
+
   /** Makes the first attempt. Only a mistake in the settings is an error: a bus that is down may come up. */
   async start(): Promise<void> {
     await this.link.prepare?.();
-    const first = this.exchange(this.lease).catch((error) => {
+    const first = inNoContext(() => this.exchange(this.lease)).catch((error) => {
       if (!(error instanceof InputError)) return this.failed(error);
       this.stopped = true;
       this.link.close();
@@ -104,10 +95,12 @@ export class Session {
 
   /** Resolves once no instance can serve a hit without having applied this entry. */
   publish(append: Append): Promise<void> {
-    if (this.stopped) return Promise.reject(new Error('the cache was closed'));
-    const confirmed = new Promise<void>((resolve, reject) => this.outbox.add(append, { resolve, reject }));
-    this.sync();
-    return keepAlive(this.clock, confirmed);
+    return this.waitFor((waiter) => this.outbox.add(append, waiter));
+  }
+
+  /** Resolves once this instance has applied every entry that the log has now. */
+  caughtUp(): Promise<void> {
+    return this.waitFor((waiter) => this.waiters.add(waiter));
   }
 
   /** Sends an entry with the next request, and does not wait. */
@@ -128,7 +121,8 @@ export class Session {
     } catch (error) {
       this.telemetry.error('bus', error);
     }
-    this.outbox.close(new Error('the cache was closed'));
+    this.rejectWaiters(closed());
+    this.outbox.close(closed());
     this.link.close();
   }
 
@@ -136,9 +130,21 @@ export class Session {
     return time === Number.POSITIVE_INFINITY || this.clock.now() < time;
   }
 
+  private waitFor(enlist: (waiter: Waiter) => void): Promise<void> {
+    if (this.stopped) return Promise.reject(closed());
+    const done = new Promise<void>((resolve, reject) => enlist({ resolve, reject }));
+    this.sync();
+    return keepAlive(this.clock, done);
+  }
+
+  private rejectWaiters(cause: unknown): void {
+    for (const waiter of this.waiters) waiter.reject(cause);
+    this.waiters.clear();
+  }
+
   private sync(): void {
     this.wanted = true;
-    if (!this.stopped) this.running ??= this.run();
+    if (!this.stopped) this.running ??= inNoContext(() => this.run());
   }
 
   private async run(): Promise<void> {
@@ -162,43 +168,47 @@ export class Session {
   }
 
   private async exchange(lease: number): Promise<void> {
-    const { instance, epoch, position, longest } = this;
-    const appends = this.outbox.next();
-    this.heard = 0;
+    const early: unknown[] = [];
+    this.early = early;
+    await this.request(lease).finally(() => (this.early = undefined));
+    for (const notice of early) this.hear(notice);
+  }
+
+  private async request(lease: number): Promise<void> {
+    const { instance, longest, cursor, link, outbox } = this;
+    const { epoch, position, mark } = cursor;
+    const appends = outbox.next();
+    const waiters = [...this.waiters];
     const asked = this.clock.now();
-    const request = { version: PROTOCOL_VERSION, instance, epoch, position, lease, longest, appends };
-    const reply = await this.inTime(this.link.sync(request));
-    if (!isReply(reply) || !this.catchUp(reply)) {
+    const sent = link.sync({ version: PROTOCOL_VERSION, instance, epoch, position, mark, lease, longest, appends });
+    const reply = await (link.reliable ? sent : inTime(sent, this.clock, this.config.busTimeout, link.advice));
+    const carried = isReply(reply) && cursor.catchUp(reply);
+    if (!carried) {
       this.telemetry.dropped(1);
       throw new Error('its reply could not be read');
     }
     this.failures = 0;
-    this.longest = Math.max(longest, reply.longest);
+    this.longest = Math.max(this.lease, reply.longest);
     this.telemetry.dropped(reply.dropped);
-    this.outbox.appended(appends.length, reply);
-    this.outbox.confirm(reply);
-    if (!this.stopped) this.extendLease(asked);
-    this.wanted = this.outbox.hasUnsent || Math.max(this.position, this.heard) > reply.acknowledged;
-  }
-
-  private inTime(reply: Promise<unknown>): Promise<unknown> {
-    if (this.link.reliable) return reply;
-    const { busTimeout } = this.config;
-    const silence = (): Error =>
-      new Silence([`no answer within ${busTimeout} ms`, this.link.advice ?? []].flat().join('; '));
-    return new Promise((resolve, reject) => {
-      // After a pause of this process, the reply may be waiting to be read.
-      const cancel = this.clock.after(busTimeout, () => this.clock.nextTurn().then(() => reject(silence())));
-      reply.then(resolve, reject).finally(cancel);
-    });
+    if (reply.doubtful) outbox.doubt(Math.max(longest, this.longest));
+    outbox.appended(appends.length, reply);
+    outbox.confirm(reply);
+    for (const append of carried) outbox.add(append);
+    if (!this.stopped) this.extendLease(asked - (reply.age ?? 0));
+    for (const waiter of waiters) if (this.waiters.delete(waiter)) waiter.resolve();
+    this.wanted = outbox.hasUnsent || this.waiters.size > 0 || cursor.position > reply.acknowledged;
   }
 
   private failed(error: unknown): void {
-    this.link.abandon?.();
+    const silent = error instanceof Silence;
+    if (silent) this.link.abandon?.();
     this.telemetry.error('bus', error);
+    if (error instanceof InputError) warnOnce('UNSTALE_BUS_REFUSED', error.message);
     // A connection that broke while idle shows only now, so one quick failure earns another try.
     this.wanted = ++this.failures === 1;
-    if (!this.wanted || error instanceof Silence) this.outbox.fail(error);
+    if (this.wanted && !silent) return;
+    this.outbox.fail(error);
+    this.rejectWaiters(error);
   }
 
   /** The lease is timed from before it was asked for, so it ends here before it ends at the coordinator. */
@@ -211,36 +221,14 @@ export class Session {
     this.overdueAt = asked + this.lease / 2;
   }
 
-  /** Returns whether this instance has now applied all that the reply knew of. */
-  private catchUp(reply: SyncReply): boolean {
-    const newCoordinator = reply.epoch !== this.epoch;
-    if (reply.intents === undefined) return !newCoordinator && this.follow(reply);
-    if (!newCoordinator && reply.position <= this.position) return true;
-    if (this.epoch !== '') this.telemetry.reset(newCoordinator ? 'restart' : 'gap');
-    this.epoch = reply.epoch;
-    this.position = reply.position;
-    for (const append of this.follower.restart(reply.intents, newCoordinator)) this.post(append);
-    return true;
-  }
-
-  /** Applies the entries that are new. Returns false if some before them are missing. */
-  private follow({ position, entries }: Notice): boolean {
-    const before = position - entries.length;
-    if (before > this.position) return false;
-    while (this.position < position) this.follower.apply(entries[this.position++ - before]);
-    return true;
-  }
-
   private hear(notice: unknown): void {
-    if (!isNotice(notice) || notice.epoch !== this.epoch) {
-      if (this.epoch !== '') this.telemetry.dropped(1);
-      return;
-    }
-    if (notice.position > this.position) {
-      this.heard = Math.max(this.heard, notice.position);
-      this.follow(notice);
-      this.sync();
-    }
-    this.outbox.confirm(notice);
+    const { cursor } = this;
+    if (this.early) this.early.push(notice);
+    else if (isNotice(notice) && notice.epoch === cursor.epoch) {
+      const isNews = notice.position > cursor.position;
+      // A notice from another history of the log must not confirm this one's entries.
+      if (cursor.follow(notice)) this.outbox.confirm(notice);
+      if (isNews) this.sync();
+    } else if (cursor.epoch !== '') this.telemetry.dropped(1);
   }
 }

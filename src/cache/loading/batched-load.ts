@@ -3,14 +3,20 @@ import type { LoadContext, LoadFunction, OriginHooks } from './origin.ts';
 
 type LoadMany<Key, Value> = NonNullable<OriginHooks<Key, Value>['loadMany']>;
 
-/** Collects the loads of one `getMany`, and makes them in one call when the current tick ends. */
+/** Collects the loads of one `getMany`, and makes those of each tick in one call when it ends. */
 export function batchedLoad<Key, Value>(loadMany: LoadMany<Key, Value>): LoadFunction<Key, Value> {
+  let batch: LoadFunction<Key, Value> | undefined;
+  return (key, context) => (batch ??= oneBatch(loadMany, () => (batch = undefined)))(key, context);
+}
+
+function oneBatch<Key, Value>(loadMany: LoadMany<Key, Value>, onSent: () => void): LoadFunction<Key, Value> {
   const keys: Key[] = [];
   const contexts: LoadContext[] = [];
   let values: Promise<readonly Value[]> | undefined;
   let signal: AbortSignal | undefined;
 
   async function loadAll(): Promise<readonly Value[]> {
+    onSent();
     const loaded = await loadMany([...keys], {
       get signal(): AbortSignal {
         return (signal ??= whenAllAbort(contexts));

@@ -1,28 +1,48 @@
 import { InputError } from '../../base/errors.ts';
-import { MISSING, type Missing } from '../storage/bounded-map.ts';
+import { MISSING, type Missing, RENEWAL } from '../storage/bounded-map.ts';
 import type { Clock } from '../storage/clock.ts';
 import type { CacheKey } from '../storage/keys.ts';
 import { isFound, type LocalCache } from '../storage/local-cache.ts';
+import { inNoContext } from '../storage/no-context.ts';
 import type { Telemetry } from '../telemetry/telemetry.ts';
-import type { LoadContext, LoadFunction, OriginHooks } from './origin.ts';
-import { type Answer, Flight, LoadTimeoutError, Singleflight } from './singleflight.ts';
+import type { Caller } from './caller.ts';
+import { type Answer, Flight, LoadTimeoutError } from './flight.ts';
+import { LoadQueue } from './load-queue.ts';
+import type { LoadContext, OriginHooks } from './origin.ts';
+import { Singleflight } from './singleflight.ts';
+import { StaleValues } from './stale-values.ts';
 
+/** Times are in milliseconds. */
 export interface LoaderConfig<Key, Value> extends OriginHooks<Key, Value> {
-  /** In milliseconds. */
   readonly loadTimeout: number;
+  readonly staleIfError: number | undefined;
+  readonly finishLoads: boolean;
+  readonly isolateLoads: boolean;
 }
 
 /** What a loader must know of the writes of every instance. */
 export interface Coherence {
   /** Whether this instance would have heard of any acknowledged write by now. */
   trusted(): boolean;
+  /** How long ago that stopped being so, in milliseconds, or 0. */
+  untrustedFor(): number;
   isBeingWritten(key: string): boolean;
+}
+
+/** One trip to the origin. With no caller, it is a renewal. */
+interface Errand<Key, Value> {
+  readonly text: string;
+  readonly key: Key;
+  readonly copy: Value | Missing;
+  readonly caller?: Caller<Key, Value>;
 }
 
 /** Goes to the origin, and decides which answers may be shared and stored. */
 export class Loader<Key extends CacheKey, Value> {
   readonly local: LocalCache<Key, Value>;
   readonly singleflight: Singleflight<Value> = new Singleflight();
+  readonly stale: StaleValues<Value> | undefined;
+  private readonly queue = new LoadQueue<Value>();
   private readonly config: LoaderConfig<Key, Value>;
   private readonly clock: Clock;
   private readonly telemetry: Telemetry;
@@ -40,24 +60,24 @@ export class Loader<Key extends CacheKey, Value> {
     this.coherence = coherence;
     this.clock = clock;
     this.telemetry = telemetry;
+    if (config.staleIfError === undefined) return;
+    this.stale = new StaleValues(local.storage, config.staleIfError, clock);
+    local.map.onRetire = (text, value, age) => this.keepStale(text, local.keyOf(text), value, age);
   }
 
   /** Answers a request that found this copy, or none, and that may not be a plain hit. */
-  read(
-    text: string,
-    key: Key,
-    copy: Value | Missing,
-    load: LoadFunction<Key, Value>,
-    signal?: AbortSignal,
-  ): Promise<Value> {
+  read(text: string, key: Key, copy: Value | Missing, caller: Caller<Key, Value>): Promise<Value> {
     const trusted = this.coherence.trusted();
     const usable = trusted ? copy : MISSING;
     if (usable !== MISSING && !this.local.map.freshness.revalidates) {
       this.telemetry.answered(key, true);
       return Promise.resolve(usable);
     }
-    const flight = (trusted && this.singleflight.get(text)) || this.start(text, key, usable, load, true);
-    const joined = flight.join(signal);
+    if (this.stale && copy !== usable) this.keepStale(text, key, copy as Value, 0);
+    const flight =
+      (trusted && this.singleflight.get(text)) || this.launch({ text, key, copy: usable, caller }, trusted);
+    let joined = flight.join(caller.signal);
+    if (this.stale) joined = joined.catch((error) => this.fallBack(text, error, caller));
     if (usable === MISSING) {
       this.telemetry.answered(key, false);
       return joined.then(({ value }) => value);
@@ -71,55 +91,78 @@ export class Loader<Key extends CacheKey, Value> {
       .finally(() => this.telemetry.answered(key, hit));
   }
 
-  /** Fills a key's place in the background. */
+  /** Fills a key's place in the background. The cache's `load` may not know a key that a caller loaded for itself. */
   reload(text: string): void {
-    if (!this.coherence.trusted()) return;
+    if (!this.coherence.trusted() || this.local.loadedByCaller.has(text)) return;
     this.telemetry.counts.reloads++;
-    this.start(text, this.local.keyOf(text), MISSING, this.config.load, false);
+    inNoContext(() => this.start(new Flight(true), { text, key: this.local.keyOf(text), copy: MISSING }));
   }
 
-  private start(
-    text: string,
-    key: Key,
-    copy: Value | Missing,
-    load: LoadFunction<Key, Value>,
-    awaited: boolean,
-  ): Flight<Value> {
-    const { local, singleflight } = this;
-    const flight = new Flight<Value>();
-    if (this.coherence.trusted()) singleflight.add(text, flight);
-    const fetched = local.map.now();
-    const work = this.ask(key, copy, load, flight.context).then((answer) => {
-      const current =
-        singleflight.land(text, flight) && this.coherence.trusted() && !this.coherence.isBeingWritten(text);
-      const wanted = flight.waiting > 0 || local.map.holds(text);
-      if (current && wanted && !answer.unchanged) local.store(text, key, answer.value, fetched);
+  private launch(errand: Errand<Key, Value>, trusted: boolean): Flight<Value> {
+    const flight = new Flight<Value>(this.config.finishLoads);
+    const start = (): void => this.start(flight, errand);
+    const begin = this.config.isolateLoads ? (): void => inNoContext(start) : start;
+    if (!trusted) return this.queue.enter(errand.text, flight, begin);
+    begin();
+    return flight;
+  }
+
+  private start(flight: Flight<Value>, errand: Errand<Key, Value>): void {
+    const { local, singleflight, coherence } = this;
+    const { text, key, caller } = errand;
+    if (coherence.trusted()) singleflight.add(text, flight);
+    const fetched = caller ? local.map.now() : RENEWAL;
+    const work = this.ask(errand, flight.context).then((answer) => {
+      const { value, unchanged } = answer;
+      const current = singleflight.land(text, flight) && coherence.trusted() && !coherence.isBeingWritten(text);
+      const wanted = caller !== undefined || flight.waiting > 0 || local.map.holds(text);
+      const stores = current && wanted && !unchanged && !local.hasAnyTag(key, value, flight.invalidatedTags);
+      if (stores) local.store(text, key, value, fetched, Boolean(caller?.load));
+      if (stores && !local.map.freshness.revalidates) this.stale?.forget(text);
+      else if (!flight.aborted) this.keepStale(text, key, value);
       return answer;
     });
-    flight.run(work, this.clock, this.config.loadTimeout, awaited);
+    flight.run(work, this.clock, this.config.loadTimeout, caller !== undefined);
     flight.answer.catch((error) => {
       singleflight.land(text, flight);
       if (!flight.aborted || error instanceof LoadTimeoutError) this.telemetry.error('load', error, key);
     });
-    return flight;
   }
 
-  private async ask(
-    key: Key,
-    copy: Value | Missing,
-    load: LoadFunction<Key, Value>,
-    context: LoadContext,
-  ): Promise<Answer<Value>> {
-    const { revalidate, load: loadOne } = this.config;
-    if (copy === MISSING || !revalidate || !isFound(copy)) {
-      this.telemetry.counts.loads++;
-      return { value: await load(key, context) };
+  private async ask({ key, copy, caller }: Errand<Key, Value>, context: LoadContext): Promise<Answer<Value>> {
+    const { revalidate } = this.config;
+    let load = caller?.load ?? caller?.batch ?? this.config.load;
+    if (copy !== MISSING && revalidate && isFound(copy)) {
+      this.telemetry.counts.revalidations++;
+      const verdict = await revalidate(key, copy, context);
+      if (verdict === true) return { value: copy, unchanged: true };
+      if (verdict !== false) {
+        if ('value' in Object(verdict) && Object.keys(verdict).length === 1) return { value: verdict.value };
+        throw new InputError('revalidate must return true (the copy is current), false (it is not) or { value }.');
+      }
+      load = caller?.load ?? this.config.load;
     }
-    this.telemetry.counts.revalidations++;
-    const verdict = await revalidate(key, copy, context);
-    if (verdict === true) return { value: copy, unchanged: true };
-    if (verdict === false) return this.ask(key, MISSING, loadOne, context);
-    if ('value' in Object(verdict) && Object.keys(verdict).length === 1) return { value: verdict.value };
-    throw new InputError('revalidate must return true (the copy is current), false (it is not) or { value }.');
+    this.telemetry.counts.loads++;
+    return { value: await load(key, context) };
+  }
+
+  /** A copy has an `age`, and was last current no later than the lease. The origin's answer has none. */
+  private keepStale(text: string, key: Key, value: Value, age?: number): void {
+    const { stale, local } = this;
+    if (!stale) return;
+    const staleFor = age === undefined ? 0 : Math.max(age, this.coherence.untrustedFor());
+    try {
+      stale.keep(text, value, local.weightOf(key, value), staleFor);
+    } catch {
+      // This also runs while the log is applied, which a failing `sizeOf` must not interrupt.
+      stale.forget(text);
+    }
+  }
+
+  private fallBack(text: string, error: unknown, caller: Caller<Key, Value>): Answer<Value> {
+    const value = caller.signal?.aborted ? MISSING : (this.stale as StaleValues<Value>).find(text);
+    if (value === MISSING) throw error;
+    this.telemetry.counts.staleAnswers++;
+    return { value };
   }
 }

@@ -1,7 +1,7 @@
 // The functions by which a cache reaches its origin.
 
 export interface LoadContext {
-  /** Aborted on `loadTimeout`, or once every caller has given up. */
+  /** Aborted on `loadTimeout`, or, without `finishLoads`, once every caller has given up. */
   readonly signal: AbortSignal;
 }
 

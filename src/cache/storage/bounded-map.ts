@@ -4,7 +4,7 @@ import { Random } from '../../base/random.ts';
 import { NEVER } from '../../base/time.ts';
 import { createFreshness } from '../../freshness/create.ts';
 import type { Freshness } from '../../freshness/freshness.ts';
-import { type FreshnessSpec, hasTtl } from '../../freshness/spec.ts';
+import { type FreshnessSpec, timerOf } from '../../freshness/spec.ts';
 import { NO_SLOT, type Policy, type PolicyFactory } from '../../policy/policy.ts';
 import { Store, type StoreOwner } from '../../policy/store.ts';
 import type { Clock } from './clock.ts';
@@ -13,6 +13,9 @@ import { lengthened, SlotIndex } from './slot-index.ts';
 /** No value to serve. Unlike `undefined`, it cannot be a user's value. */
 export const MISSING: unique symbol = Symbol('missing');
 export type Missing = typeof MISSING;
+
+/** In place of the time of a fetch: the value renews a copy, whose timer runs on. */
+export const RENEWAL = -1;
 
 /** The simulator's default, so that a policy which draws numbers draws the same ones here. */
 export const SEED = 1;
@@ -33,6 +36,8 @@ export class BoundedMap<Key, Value> implements StoreOwner {
   evictions = 0;
   /** Hears of each key that loses its place. */
   onDrop: ((key: Key) => void) | undefined;
+  /** Hears of each value that expires or is invalidated, and how many milliseconds ago it expired. */
+  onRetire: ((key: Key, value: Value, age: number) => void) | undefined;
   private readonly index: SlotIndex<Key>;
   private values: (Value | Missing)[] = [];
   /** By slot, in seconds. Allocated once a copy has a TTL of its own. */
@@ -46,10 +51,12 @@ export class BoundedMap<Key, Value> implements StoreOwner {
   private readonly clock: Clock;
 
   constructor({ size, policy, scheme }: StorageConfig, clock: Clock) {
-    const fixed = hasTtl(scheme) && scheme.ttl !== 'given' && scheme.ttl.unit === 'seconds' ? scheme.ttl : undefined;
+    const timer = timerOf(scheme);
+    const fixed = timer && timer.ttl !== 'given' && timer.ttl.unit === 'seconds' ? timer.ttl : undefined;
     this.defaultTtl = fixed?.amount ?? NEVER;
     // A fixed TTL is given to the scheme key by key, so that any one copy can have another.
-    const perKey = fixed && hasTtl(scheme) ? { ...scheme, ttl: 'given' as const } : scheme;
+    const given = timer && fixed && { scheme: timer.scheme, ttl: 'given' as const };
+    const perKey = given ? ({ ...scheme, ...(scheme.timer ? { timer: given } : given) } as FreshnessSpec) : scheme;
     this.freshness = createFreshness(perKey, { seed: SEED, autoRenewed: 0 });
     this.timed = this.freshness.clock !== undefined;
     this.learns = this.freshness.learns;
@@ -58,7 +65,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     const weighted = size.unit === 'bytes';
     this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, policy, random }, this);
     this.policy = this.store.policy;
-    this.index = new SlotIndex(this.store, this.policy.readsKeys || this.learns || scheme.scheme === 'ttl-periodic');
+    this.index = new SlotIndex(this.store, this.policy.readsKeys || this.learns || timer?.scheme === 'ttl-periodic');
   }
 
   /** A read, which the policy and the scheme hear of. */
@@ -103,9 +110,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     const hash = held === NO_SLOT ? this.index.hash : store.keys[held];
     if (this.policy.readsKeys) this.offered = key;
     if (ttl !== undefined) this.allowOwnTtls();
-    const expiry = this.timed
-      ? this.freshness.expiryOnFetch(hash, fetched ?? this.now(), ttl ?? this.defaultTtl)
-      : NEVER;
+    const expiry = this.timed ? this.expiryOf(held, hash, ttl, fetched) : NEVER;
     const slot = held === NO_SLOT ? store.add(hash, weight, expiry) : held;
     if (slot === NO_SLOT) return false;
     if (this.timed) store.expiries[slot] = expiry;
@@ -119,7 +124,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
   /** Drops the value and keeps the place. */
   outdate(key: Key): void {
     const slot = this.index.find(key);
-    if (slot !== NO_SLOT) this.values[slot] = MISSING;
+    if (slot !== NO_SLOT) this.retire(slot);
   }
 
   remove(key: Key): void {
@@ -155,7 +160,22 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     return this.values[slot] !== MISSING;
   }
 
+  private expiryOf(held: number, hash: number, ttl: number | undefined, fetched: number | undefined): number {
+    if (fetched === RENEWAL && held !== NO_SLOT) return this.store.expiries[held];
+    const start = fetched === undefined || fetched === RENEWAL ? this.now() : fetched;
+    return this.freshness.expiryOnFetch(hash, start, ttl ?? this.defaultTtl);
+  }
+
+  private retire(slot: number): void {
+    const value = this.values[slot];
+    this.values[slot] = MISSING;
+    if (this.onRetire === undefined || value === MISSING) return;
+    const overdue = this.freshness.clock === 'seconds' ? this.now() - this.store.expiries[slot] : 0;
+    this.onRetire(this.index.keys[slot] as Key, value, Math.max(0, overdue) * 1000);
+  }
+
   private vacate(slot: number): void {
+    this.retire(slot);
     this.forget(slot);
     this.store.remove(slot);
   }
@@ -175,8 +195,8 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     const expiry = store.expiries[slot];
     if (now < expiry) store.expiries[slot] = freshness.expiryOnHit(expiry, now, ttl);
     else {
+      this.retire(slot);
       store.expiries[slot] = freshness.expiryOnFetch(store.keys[slot], now, ttl);
-      this.values[slot] = MISSING;
     }
   }
 

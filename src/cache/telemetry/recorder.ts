@@ -35,8 +35,8 @@ const OPTIONS = {
 export interface RecordOptions extends Given<typeof OPTIONS> {}
 export type RecorderConfig = Omit<Parsed<typeof OPTIONS>, 'given'>;
 
-export function parseRecord(value: RecordOptions, name: string): RecorderConfig {
-  return parseOptions(name, OPTIONS, value);
+export function parseRecord(value: RecordOptions): RecorderConfig {
+  return parseOptions('record', OPTIONS, value);
 }
 
 const CHUNK = 65_536;

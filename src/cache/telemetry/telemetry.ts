@@ -9,6 +9,8 @@ export class Counts {
   revalidations = 0;
   /** Loads and revalidations that failed or timed out. */
   loadErrors = 0;
+  /** Gets that `staleIfError` answered with an old value. */
+  staleAnswers = 0;
   /** Changes applied, from any instance: one for each key, tag or `clear`. */
   invalidations = 0;
   /** Copies renewed with a pushed value. */

@@ -2,7 +2,13 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clusterBus, createCache } from 'unstale';
+import { pathToFileURL } from 'node:url';
+import { releasedScriptBus } from './released-script.js';
+
+// A folder with another build of the package may be named after 'serve'.
+const build = process.argv[2] === 'serve' && process.argv[3];
+const entry = (name, file) => import(build ? pathToFileURL(join(build, file)).href : name);
+const { clusterBus, createCache } = await entry('unstale', 'index.js');
 
 let cache;
 let folder;
@@ -38,10 +44,11 @@ async function load(key) {
 }
 
 export const commands = {
-  async open({ origin, url, pushes, ...options }, bus) {
+  async open({ origin, url, pushes, releasedScript, ...options }, bus) {
     folder = origin;
     hold = undefined;
-    bus ??= url ? (await import('unstale/redis')).redisBus({ url }) : clusterBus();
+    if (releasedScript) bus = await releasedScriptBus(url);
+    bus ??= url ? (await entry('unstale/redis', 'redis.js')).redisBus({ url }) : clusterBus();
     const revalidate = (key, copy) => copy.version === read(key);
     const version = pushes ? (value) => value.version : undefined;
     cache = await createCache({ load, revalidate, version, tags: ({ key }) => [key[0]], bus, ...options });
@@ -93,6 +100,7 @@ export const commands = {
     await reading.done;
     return reading.tally;
   },
+  sync: () => cache.sync(),
   stats: () => cache.stats(),
   close: () => cache.close(),
 };

@@ -8,6 +8,7 @@ export class World {
   timers = new Set();
   ends = [];
   coordinators = 0;
+  connection = 0;
 
   constructor(carry = async () => {}) {
     this.carry = carry;
@@ -40,7 +41,8 @@ export class World {
 
   restart(succeedsAnother = true) {
     const notify = (notice) => {
-      for (const end of this.ends) this.pass(end, 'in', () => end.onNotice(notice));
+      const connected = this.ends.filter((end) => end.connection === this.connection);
+      for (const end of connected) this.pass(end, 'in', () => end.onNotice(notice));
     };
     this.coordinator = new Coordinator({
       epoch: `life ${++this.coordinators}`,
@@ -48,6 +50,23 @@ export class World {
       notify,
       succeedsAnother,
     });
+  }
+
+  /** Keeps a copy of the coordinator, as a replica that stops following would. */
+  lag() {
+    const { coordinator } = this;
+    const copy = (object, fields) => Object.assign(Object.create(Object.getPrototypeOf(object)), object, fields);
+    const log = copy(coordinator.log, { entries: [...coordinator.log.entries] });
+    const maps = { holders: new Map(coordinator.holders), intents: new Map(coordinator.intents) };
+    this.replica = copy(coordinator, { log, ...maps });
+  }
+
+  /** Goes back to that copy. Unless it is `hidden`, as by a proxy, every instance has to connect again. */
+  rollBack(hidden = false) {
+    if (!this.replica) return;
+    this.coordinator = this.replica;
+    this.lag();
+    if (!hidden) this.connection++;
   }
 
   /** Set `end.in` or `end.out` to false to lose what goes that way, or `end.lose` to lose that many messages. */
@@ -58,27 +77,33 @@ export class World {
   }
 
   async open(options, rate = 1) {
-    const end = { in: true, out: true, lose: 0, requests: 0 };
+    const end = { in: true, out: true, lose: 0, requests: 0, connection: this.connection };
     const sync = (request) =>
-      new Promise((resolve) => {
-        end.requests++;
+      new Promise((answer) => {
+        const call = ++end.requests;
         this.pass(end, 'out', () => {
-          const reply = this.coordinator.sync(request);
+          const { connection } = this;
+          const doubtful = end.connection !== connection;
+          const reply = { ...this.coordinator.sync(doubtful ? { ...request, epoch: '' } : request), doubtful };
+          const resolve = () => {
+            if (call === end.requests && call !== end.abandoned) end.connection = connection;
+            answer(reply);
+          };
           const delay = end.lastReplyDelay;
-          if (delay === undefined) return this.pass(end, 'in', () => resolve(reply));
+          if (delay === undefined) return this.pass(end, 'in', resolve);
           end.cut();
-          this.clock().after(delay, () => resolve(reply));
+          this.clock().after(delay, resolve);
         });
       });
     const link = (_name, onNotice) => {
       this.ends.push(Object.assign(end, { onNotice }));
-      return { sync, close() {} };
+      return { sync, abandon: () => (end.abandoned = end.requests), close() {} };
     };
     end.cut = (cut = true) => Object.assign(end, { in: !cut, out: !cut, lastReplyDelay: undefined });
     // As a congested link does: one more reply comes, late, and then nothing.
     end.fade = (lastReplyDelay) => Object.assign(end, { lastReplyDelay });
     end.cache = await CacheInstance.open(
-      { lease: '1s', busTimeout: '500ms', bus: { link }, ...options },
+      { name: 'world', lease: '1s', busTimeout: '500ms', bus: { link }, ...options },
       this.clock(rate),
     );
     return end;

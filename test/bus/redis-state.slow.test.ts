@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient } from 'redis';
+import { createClient, RESP_TYPES } from 'redis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
+import { KEY_SUFFIXES, SYNC_SCRIPT, scriptArguments } from '../../src/bus/redis/script.ts';
+import { LOG_BYTES, LOG_LENGTH } from '../../src/cache/coherence/bus.ts';
 import { BusUnavailableError, createCache, InputError } from '../../src/index.ts';
 import { redisBus } from '../../src/redis.ts';
 import { deferred, Origin, openCache } from '../cache/support/origin.ts';
@@ -13,6 +14,7 @@ test.each([
   [{}, /either url or client/],
   [{ url: 'localhost:6379' }, /give a Redis address/],
   [{ client: { duplicate() {} } }, /version 5/],
+  [{ sentinel: { name: 'main' } }, /sentinelRootNodes/],
   ['redis://localhost', /takes one object of options/],
 ])('redisBus refuses %o', (options, message) => {
   expect(() => redisBus(options)).toThrow(message);
@@ -34,10 +36,11 @@ redisSuite('the state in Redis', () => {
   /** A writer on a client's settings, and a reader behind a proxy that holds a copy of 'a'. */
   async function setUp() {
     const [origin, link, name] = [new Origin(), await startProxy(redis.port), `state ${++names}`];
-    onTestFinished(link.stop);
     const options = { name, load: origin.load, lease: '300ms' };
     const writer = await openCache({ ...options, busTimeout: '20s', bus: redisBus({ client }) });
     const reader = await openCache({ ...options, busTimeout: '1s', bus: redisBus({ url: link.url }) });
+    // A reader whose link is silent would take its whole busTimeout to close.
+    onTestFinished(link.stop);
     await writer.invalidate('a');
     await cached(reader);
     return { origin, link, name, writer, reader, key: (suffix) => `unstale:{${name}}:${suffix}` };
@@ -52,10 +55,71 @@ redisSuite('the state in Redis', () => {
     expect(writer.stats().resets).toBe(1);
   });
 
-  test('state copied from another server is a restart', async () => {
-    const { reader, key } = await setUp();
-    await client.hSet(key('state'), 'runId', 'of the old primary');
+  test.each(['runId', 'history'])('state with another %s than the server is a restart', async (field) => {
+    const { link, reader, key } = await setUp();
+    await client.hSet(key('state'), field, 'of the old primary');
+    link.reset();
     await reaches(reader, { resets: 1, entries: 0 });
+  });
+
+  test('a log that is rolled back beneath open connections, and grows again, is noticed', async () => {
+    const { origin, name, writer, reader, key } = await setUp();
+    const keys = ['state', 'log', 'acks'].map(key);
+    const raw = client.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer });
+    const dumps = await Promise.all(keys.map((each) => raw.dump(each)));
+    const [epoch, position, mark] = await client.hmGet(key('state'), ['epoch', 'position', 'mark']);
+    await writer.invalidate('other');
+    // Another writer's entry takes the position of the one that is lost, and its notice goes astray.
+    const appends = [{ body: JSON.stringify({ op: 'update', keys: [origin.save('a').key], from: 'another' }) }];
+    const request = { instance: 'another', epoch, position, mark, lease: 0, longest: 0, appends };
+    const rollback = client.multi();
+    for (const [index, each] of keys.entries()) rollback.restore(each, 0, dumps[index], { REPLACE: true });
+    await rollback
+      .eval(SYNC_SCRIPT, { keys: KEY_SUFFIXES.map(key), arguments: scriptArguments(name, request, '') })
+      .exec();
+    await reaches(reader, { resets: 1 });
+    expect((await reader.get('a')).version).toBe(1);
+  });
+
+  test('pushes leave a log that is bounded in bytes, and every key expires', async () => {
+    const { link, name, reader, key } = await setUp();
+    const pushing = { freshness: 'renew', version: (row) => row.version, load: () => ({ version: 0 }) };
+    const pusher = await openCache({ ...pushing, name, lease: '300ms', busTimeout: '20s', bus: redisBus({ client }) });
+    link.silent = true;
+    for (let version = 1; version <= 6; version++) {
+      const row = { version, text: 'x'.repeat(30_000) };
+      await Promise.all(Array.from({ length: 100 }, (_, id) => pusher.write(id, () => row)));
+    }
+    const bytes = (await client.xRange(key('log'), '-', '+')).reduce(
+      (sum, { message }) => sum + message.body.length,
+      0,
+    );
+    expect(bytes).toBeGreaterThan(LOG_BYTES / 2);
+    expect(bytes).toBeLessThan(LOG_BYTES * 1.02);
+    link.silent = false;
+    await reaches(reader, { resets: 1, leased: true });
+    const lives = await Promise.all(KEY_SUFFIXES.slice(0, 6).map((suffix) => client.ttl(key(suffix))));
+    expect(Math.min(...lives)).toBeGreaterThan(86_400);
+  });
+
+  test('a long lease is forgotten once it has ended, and not before', async () => {
+    const link = redisBus({ client }).link(`state ${++names}`, () => {});
+    onTestFinished(() => link.close());
+    const longest = async (instance, lease) =>
+      (await link.sync({ version: 1, instance, epoch: '', position: 0, lease, longest: lease, appends: [] })).longest;
+    await longest('long', 200);
+    await expect.poll(() => longest('short', 10), PATIENTLY).toBe(10);
+    await longest('long', 600_000);
+    expect(await longest('short', 10)).toBe(600_000);
+  });
+
+  test('a blocked event loop is no failure of the bus', async () => {
+    const { reader } = await setUp();
+    const { busErrors } = reader.stats();
+    const written = reader.write('a', () => 'written');
+    await Promise.resolve().then().then().then();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1200);
+    expect([await written, reader.stats().busErrors]).toEqual(['written', busErrors]);
   });
 
   test('an intent outlives a restart, and one that was closed stays closed', async () => {

@@ -1,0 +1,114 @@
+// Fencing. A primary that has been replaced goes on answering for a while, so its word is not enough. A witness is a
+// sentinel or a node of a Cluster, and a primary counts only while a majority of the witnesses name it. Any two
+// majorities share a witness, and no witness goes back to an older term, so the terms never overlap.
+import { inTime, Silence } from '../../cache/coherence/deadline.ts';
+import { realClock } from '../../cache/storage/clock.ts';
+import { type Address, addressText, type Connection, type Dial, type Pool, type Seed } from './connection.ts';
+
+/** After this many milliseconds, a silent witness's connection is replaced. */
+const PATIENCE = 5000;
+
+export interface Primary {
+  readonly address: Address;
+  /** Changes with every failover, even one back to the same server. */
+  readonly term: string;
+}
+
+export interface Testimony {
+  /** Tells two addresses of one witness from two witnesses. Undefined if this server has no vote. */
+  readonly id: string | undefined;
+  readonly voters: number;
+  /** The other voters. */
+  readonly peers: readonly Address[];
+  primaryOf(key: string): Primary | undefined;
+}
+
+export interface Verdict extends Primary {
+  /** A majority named this primary at this time or later. */
+  readonly at: number;
+}
+
+interface Question {
+  readonly at: number;
+  readonly answer: Promise<Testimony>;
+}
+
+export class Witnesses {
+  /** The latest question to each witness, which all the caches on a bus share. */
+  private readonly questions = new Map<string, Question>();
+  private peers: readonly Address[] = [];
+  private readonly seeds: readonly Seed[];
+  private readonly dial: Dial;
+  private readonly pool: Pool;
+  private readonly examine: (connection: Connection) => Promise<Testimony>;
+
+  constructor(seeds: readonly Seed[], dial: Dial, pool: Pool, examine: (connection: Connection) => Promise<Testimony>) {
+    this.seeds = seeds;
+    this.dial = dial;
+    this.pool = pool;
+    this.examine = examine;
+  }
+
+  /** The primary of a key, by answers to questions that were asked no earlier than `since`. */
+  verdict(key: string, since: number): Promise<Verdict> {
+    return new Promise((resolve, reject) => {
+      const asked = new Set<string>();
+      const tallies = new Map<string, { readonly ids: Set<string>; voters: number; at: number }>();
+      const failures: unknown[] = [];
+      let waiting = 0;
+      const count = (testimony: Testimony, at: number): void => {
+        for (const peer of testimony.peers) askPeer(peer);
+        const primary = testimony.primaryOf(key);
+        if (!primary || testimony.id === undefined) return;
+        const tally = tallies.get(primary.term) ?? { ids: new Set(), voters: 0, at };
+        tallies.set(primary.term, tally);
+        tally.ids.add(testimony.id);
+        tally.voters = Math.max(tally.voters, testimony.voters);
+        tally.at = Math.min(tally.at, at);
+        if (tally.ids.size <= tally.voters / 2) return;
+        this.peers = testimony.peers;
+        resolve({ ...primary, at: tally.at });
+      };
+      const ask = (id: string, seed: Seed): void => {
+        if (asked.has(id)) return;
+        asked.add(id);
+        waiting++;
+        const { at, answer } = this.question(id, seed, since);
+        answer
+          .then((testimony) => count(testimony, at))
+          .catch((error) => failures.push(error))
+          .then(() => --waiting === 0 && reject(noMajority(failures, tallies.size > 0)));
+      };
+      const askPeer = (peer: Address): void => ask(addressText(peer), () => this.dial(peer));
+      for (const [index, seed] of this.seeds.entries()) ask(`seed ${index}`, seed);
+      for (const peer of this.peers) askPeer(peer);
+    });
+  }
+
+  private question(id: string, seed: Seed, since: number): Question {
+    const latest = this.questions.get(id);
+    if (latest && latest.at >= since) return latest;
+    const at = realClock.now();
+    const answer = this.hear(id, seed);
+    this.questions.set(id, { at, answer });
+    return { at, answer };
+  }
+
+  private async hear(id: string, seed: Seed): Promise<Testimony> {
+    const connection = this.pool.get(`witness ${id}`, seed);
+    return inTime(this.examine(connection), realClock, PATIENCE).catch((error) => {
+      if (error instanceof Silence) connection.close();
+      throw error;
+    });
+  }
+}
+
+/** A refusal says more than an unreachable address does, and Redis starts each of its errors with a code. */
+function noMajority(failures: readonly unknown[], anyVoted: boolean): unknown {
+  const refusal = failures.find(
+    (error) => /^[A-Z]{3,} /.test(Object(error).message) || Object(error).name === 'InputError',
+  );
+  const cause = refusal ?? failures[0];
+  if (refusal || (cause && !anyVoted)) return cause;
+  return new Error('no majority of the sentinels or Cluster nodes agrees on the primary', { cause });
+}
