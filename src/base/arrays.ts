@@ -1,4 +1,5 @@
-export type NumberArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+export type NumberArray =
+  Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
 /** A copy of `array` with room for `length` elements, the new ones zero. */
 export function grown<Values extends NumberArray>(array: Values, length: number): Values {

@@ -1,12 +1,21 @@
-import { formatNumber, formatPercent } from '../base/format.ts';
-import type { Plan, PlanResult } from '../planner/answer.ts';
+import { formatPercent } from '../base/format.ts';
+import type { Plan, Recommendation } from '../planner/answer.ts';
+import type { RouteResult } from '../planner/routes/results.ts';
 import {
+  type Comparison,
+  comparisons,
   configCode,
   figureNotes,
+  freshnessName,
   leaderOf,
   needsSentence,
+  observedSentence,
+  outcomeSentence,
   recommendationSentence,
+  routeTtl,
   sizeSentence,
+  stalenessNotes,
+  vouchingSentence,
 } from '../planner/wording.ts';
 import { parsePolicy } from '../policy/catalog.ts';
 import { describeWorkload } from '../workload/describe.ts';
@@ -14,73 +23,88 @@ import { curveChart } from './curve-chart.ts';
 import { type Column, table } from './table.ts';
 import { type Terminal, wrap } from './terminal.ts';
 
-interface Row extends PlanResult {
-  readonly role: string;
-}
+const percent = (ratio: number | null | undefined, decimals = 1): string | undefined =>
+  typeof ratio === 'number' ? formatPercent(ratio, decimals) : undefined;
 
-/** Trailing zeros keep a column's points in line. */
-function rate(value: number | null): string | undefined {
-  if (value === null) return undefined;
-  return value > 0 && value < 99.95 ? value.toPrecision(3) : formatNumber(value);
-}
-
-/** A narrow window loses columns from the right. */
-const COLUMNS: readonly Column<Row>[] = [
-  { title: '', align: 'left', cell: ({ role }) => role },
-  { title: 'policy', align: 'left', cell: ({ policy }) => policy },
-  { title: 'freshness', align: 'left', cell: ({ freshness }) => freshness },
-  { title: 'hits', cell: ({ hitRatio }) => formatPercent(hitRatio) },
-  { title: 'stale', cell: ({ staleRatio }) => (staleRatio === null ? undefined : formatPercent(staleRatio, 2)) },
-  { title: 'bodies/s', cell: ({ originLoad }) => rate(originLoad) },
-  { title: 'score', cell: ({ score }) => score.toFixed(3) },
-  { title: 'signals/s', cell: ({ originSignals }) => rate(originSignals) },
-];
-const ESSENTIAL_COLUMNS = 5;
-
-function rowsOf(plan: Plan): Row[] {
-  const leader = leaderOf(plan);
-  const limits = plan.results.filter(({ policy, size }) => size === leader.size && parsePolicy(policy).isLimit);
+function comparisonColumns(plan: Plan): Column<Comparison>[] {
+  // With no writes nothing has been tested for staleness, so no row shows a reassuring zero.
+  const knowsStale = plan.baseline.staleRatio !== null;
   return [
-    { ...leader, role: plan.recommended ? 'recommended' : 'closest' },
-    { ...plan.baseline, role: 'usual' },
-    ...(plan.ttlOnly ? [{ ...plan.ttlOnly, role: 'TTL only' }] : []),
-    ...plan.runnersUp.map((result) => ({ ...result, role: 'runner-up' })),
-    ...limits.map((result) => ({ ...result, role: 'limit' })),
+    { title: '', align: 'left', cell: ({ role }) => role },
+    { title: 'policy', align: 'left', cell: ({ result }) => (plan.for === 'cdn' ? undefined : result.policy) },
+    { title: 'freshness', align: 'left', cell: ({ result }) => freshnessName(plan, result.freshness) },
+    { title: 'hits', cell: ({ result }) => percent(result.hitRatio) },
+    { title: 'stale reads', cell: ({ result }) => (knowsStale ? percent(result.staleRatio, 2) : undefined) },
+    { title: 'origin load', cell: ({ result }) => percent(result.originCost) },
+    { title: 'byte hits', cell: ({ result }) => percent(result.byteHitRatio) },
   ];
 }
 
-function comparison(plan: Plan, { width, bold }: Terminal): string[] {
-  const rows = rowsOf(plan);
-  // With no writes nothing has been tested for staleness, so no row shows a reassuring zero.
-  const columns = plan.baseline.staleRatio === null ? COLUMNS.filter(({ title }) => title !== 'stale') : COLUMNS;
-  let lines = table(columns, rows);
-  for (let count = columns.length; count >= ESSENTIAL_COLUMNS && lines[0].length > width; count--) {
-    lines = table(columns.slice(0, count), rows);
-  }
-  if (lines[0].length <= width) return lines.map((line, index) => (index === 1 ? bold(line) : line));
+function routeNote({ basis, reason, gain = 0 }: RouteResult): string | undefined {
+  return reason && gain >= 0.0005 ? `${reason}; +${formatPercent(gain)} if shared` : (reason ?? basis);
+}
+
+const ROUTE_COLUMNS: readonly Column<RouteResult>[] = [
+  { title: 'route', align: 'left', cell: ({ pattern }) => pattern },
+  { title: 'requests', cell: ({ share }) => percent(share) },
+  { title: 'hits', cell: ({ cached, hitRatio }) => (cached ? percent(hitRatio) : undefined) },
+  { title: 'TTL', cell: (route) => (route.cached ? routeTtl(route) : undefined) },
+  { title: 'why', align: 'left', cell: routeNote },
+];
+
+/** A table if it fits, and otherwise a sentence for each row. The first `names` columns say which row it is. */
+function fitted<Row>(columns: readonly Column<Row>[], rows: readonly Row[], names: number, width: number): string[] {
+  const lines = table(columns, rows);
+  if (lines.every((line) => line.length <= width)) return lines;
   return rows.flatMap((row) => {
-    const figures = columns.slice(3, 6).flatMap(({ title, cell }) => (cell(row) ? [`${cell(row)} ${title}`] : []));
-    return wrap(`${row.role}: ${row.policy}, ${row.freshness}: ${figures.join(', ')}`, width);
+    const cells = columns.map(({ title, align, cell }) => cell(row) && (align ? cell(row) : `${cell(row)} ${title}`));
+    const [named, figures] = [cells.slice(0, names), cells.slice(names)].map((part) => part.filter(Boolean).join(', '));
+    return wrap(`${named}: ${figures}`, width - 2).map((line, index) => (index === 0 ? line : `  ${line}`));
   });
 }
 
-/** The plan on one screen. */
+function comparisonLines(plan: Plan, { width, bold }: Terminal): string[] {
+  const { size } = leaderOf(plan);
+  const limits = plan.results.filter(
+    (result) => plan.for === 'node' && result.size === size && parsePolicy(result.policy).isLimit,
+  );
+  const rows = [...comparisons(plan), ...limits.map((result) => ({ role: 'limit', result }))];
+  if (rows.length === 1) return wrap(stalenessNotes(plan).join(' '), width).filter(Boolean);
+  const lines = fitted(comparisonColumns(plan), rows, 3, width);
+  const stressed = lines.map((line) => (line.startsWith(rows[0].role) ? bold(line) : line));
+  return ['', ...stressed, ...wrap(figureNotes(plan).join(' '), width)];
+}
+
+/** Those that are cached come first, and each kind by its share. */
+function routeLines(leader: Recommendation, { width }: Terminal): string[] {
+  const routes = (leader.routes ?? []).toSorted((a, b) => Number(b.cached) - Number(a.cached) || b.share - a.share);
+  const vouching = vouchingSentence(leader);
+  return ['', ...fitted(ROUTE_COLUMNS, routes, 1, width), ...(vouching ? wrap(vouching, width) : [])];
+}
+
 export function planText(plan: Plan, terminal: Terminal): string[] {
   const paragraph = (text: string): string[] => wrap(text, terminal.width);
   const leader = leaderOf(plan);
-  return [
+  const opening = [
     ...paragraph(describeWorkload(plan.workload)),
     '',
     ...(plan.shortfall === null ? [] : paragraph(plan.shortfall)),
     ...paragraph(recommendationSentence(plan)).map(terminal.bold),
-    '',
-    ...comparison(plan, terminal),
-    ...paragraph(figureNotes(plan).join(' ')),
-    '',
-    ...paragraph(sizeSentence(plan)),
-    ...curveChart(plan.curves[0], leader, terminal),
-    '',
-    ...paragraph(configCode(leader)).map(terminal.accent),
-    ...paragraph(needsSentence(leader)),
+    ...paragraph([outcomeSentence(plan), observedSentence(plan)].filter(Boolean).join(' ')),
   ];
+  const sizes = plan.curves.length === 0 ? [] : ['', ...paragraph(sizeSentence(plan))];
+  if (leader.settings === undefined) {
+    return [
+      ...opening,
+      ...comparisonLines(plan, terminal),
+      ...sizes,
+      ...curveChart(plan.curves[0], leader, terminal),
+      '',
+      ...paragraph(configCode(leader)).map(terminal.accent),
+      ...paragraph(needsSentence(leader)),
+    ];
+  }
+  if (!leader.routes?.some(({ cached }) => cached)) return [...opening, ...routeLines(leader, terminal)];
+  const settings = leader.settings.trimEnd().split('\n').map(terminal.accent);
+  return [...opening, ...routeLines(leader, terminal), ...comparisonLines(plan, terminal), ...sizes, '', ...settings];
 }

@@ -1,10 +1,15 @@
 // The shape of a plan, as `--json` prints it.
+
 import { spellSize } from '../base/format.ts';
 import { neverStale } from '../freshness/spec.ts';
 import type { ReplayResult } from '../replay/result.ts';
+import type { ServerName } from '../server/server.ts';
 import type { Report, Result } from '../workload/results.ts';
 import type { Curve } from './curves.ts';
 import type { Goal, Judge } from './goal.ts';
+import type { Outlook } from './outlook.ts';
+import type { SplittingParameter } from './routes/parameters.ts';
+import type { RouteResult } from './routes/results.ts';
 import type { Method, Trial } from './trial.ts';
 
 /** It has counts only where `method` is `replay`. */
@@ -21,20 +26,28 @@ export interface PlanResult
   readonly method: Method;
 }
 
-/** Options for `createCache`. */
+/** Options for `createCache`, or in a plan for a server, its own size and policy. */
 export interface CacheConfig {
   readonly size: number | string;
   readonly policy: string;
   readonly freshness: string;
 }
 
-export interface Recommendation extends PlanResult {
+export interface Recommendation extends PlanResult, Partial<Outlook> {
   readonly config: CacheConfig;
   /** What the user must add: functions to pass beside `config`, and `write` where changes must go through the cache. */
   readonly needs: readonly ('load' | 'revalidate' | 'sizeOf' | 'write')[];
+  /** The memory that it needs, where objects have sizes. A cache of this many bytes gets the same hits. */
+  readonly bytes?: number;
+  /** For a server: the text to paste into its configuration. */
+  readonly settings?: string;
+  /** In the order in which they are matched. */
+  readonly routes?: readonly RouteResult[];
 }
 
 export interface Plan extends Report<PlanResult> {
+  /** The cache that it is for. */
+  readonly for: 'node' | ServerName;
   readonly goal: Goal;
   /** Null if nothing searched keeps within the staleness limits. */
   readonly recommended: Recommendation | null;
@@ -43,8 +56,12 @@ export interface Plan extends Report<PlanResult> {
   /** Why the goal was not met, or null. */
   readonly shortfall: string | null;
   readonly runnersUp: readonly PlanResult[];
-  /** LRU with a TTL at the recommended size, which is what most people run. */
+  /** LRU, or a server's default policy, with one TTL at the recommended size. */
   readonly baseline: PlanResult;
+  /** Whether that TTL is our guess, which makes it no fair comparison. */
+  readonly baselineAssumed: boolean;
+  /** The same policy at the recommended size and freshness, which shows what the choice of policy gains. */
+  readonly plain: PlanResult;
   /** The best choice that needs only a TTL, and the stale ratio that it was allowed. Null without updates to go by, or if none keeps within `maxAge`. */
   readonly ttlOnly: (Recommendation & { readonly maxStale: number }) | null;
   /** The best at the largest size considered. */
@@ -53,6 +70,8 @@ export interface Plan extends Report<PlanResult> {
   readonly sizeChosenFrom: 'all' | 'given';
   /** The mean size of a requested object in bytes, where objects have sizes. */
   readonly meanObjectSize?: number;
+  /** Query parameters that seem only to split one response among many keys. */
+  readonly splittingParameters?: readonly SplittingParameter[];
   readonly curves: readonly Curve[];
   /** Where the search ran on one key in `stride`: its largest error in a hit ratio that was then replayed whole. */
   readonly sampling?: { readonly stride: number; readonly hitRatioError: number };

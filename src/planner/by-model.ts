@@ -1,17 +1,19 @@
 // Plans a synthetic workload from the equations.
+
 import { listed } from '../base/text.ts';
 import { parseFreshness } from '../freshness/spec.ts';
 import { caveats } from '../model/caveats.ts';
 import { resultOf } from '../model/result.ts';
 import { hasModel } from '../model/solvers.ts';
 import { TrafficModel } from '../model/traffic-model.ts';
-import { type PolicySpec, parsePolicy } from '../policy/catalog.ts';
+import { parsePolicy } from '../policy/catalog.ts';
 import type { Traffic } from '../workload/traffic.ts';
 import type { Plan } from './answer.ts';
 import { choose } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
 import type { Search } from './search.ts';
 import type { Space } from './space.ts';
+import type { PolicyChoice } from './trial.ts';
 import { Trials } from './trial.ts';
 
 export interface ModelledPlanning extends Extras {
@@ -22,7 +24,7 @@ export interface ModelledPlanning extends Extras {
 }
 
 /** A policy that has a model has one under every scheme. */
-export function isModelled({ name }: PolicySpec): boolean {
+export function isModelled({ name }: PolicyChoice): boolean {
   return hasModel(name, parseFreshness('remove'));
 }
 

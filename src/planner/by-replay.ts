@@ -9,10 +9,11 @@ import { discard, type Recording } from '../workload/recording.ts';
 import type { Plan } from './answer.ts';
 import { choose, confirm } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
+import { measureBytes } from './memory.ts';
 import { lruHitsOf, type Run, replayedTrials } from './replayed.ts';
 import type { Search } from './search.ts';
 import type { Space } from './space.ts';
-import { identify } from './trial.ts';
+import { identify, type Trial } from './trial.ts';
 
 /** A search makes several hundred replays, which take a few seconds in all at this length. */
 const MOST_EVENTS_UNSAMPLED = 600_000;
@@ -20,6 +21,8 @@ const EVENTS_SAMPLED = 200_000;
 /** Up to this many events, every policy gets its own TTLs and renewed count. Beyond, only the leaders do. */
 const EVENTS_TUNED_IN_FULL = 200_000;
 const LEADERS_TUNED = 3;
+/** The share of keys that are first seen in the last quarter of a trace which is too short to have seen most. */
+const STILL_GROWING = 0.15;
 /** Sampling errs too much on fewer keys, or with a smaller cache. */
 const LEAST_SAMPLED_KEYS = 5000;
 const LEAST_SAMPLED_ENTRIES = 200;
@@ -65,7 +68,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
   };
   const confirmed = searchOn(whole);
 
-  for (let stride = strideFor(planning, space.sizes?.[0]); ; ) {
+  for (let stride = strideFor(planning, space.sizesGiven ? space.sizes?.[0] : undefined); ; ) {
     const events = stride === 1 ? whole : await sampleKeys(whole, stride, census);
     try {
       const sampled = events !== whole;
@@ -79,7 +82,10 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         continue;
       }
       const choice = sampled ? await confirm(confirmed, space, estimated) : estimated;
-      const limit = parsePolicy('belady');
+      const limit = run.server ? undefined : parsePolicy('belady');
+      // Its own trials keep sizes in bytes out of the results.
+      const bytesOf = (trial: Trial): Promise<number> =>
+        measureBytes(searchOn(whole).trials, trial, census, whole.requests);
       const findings = {
         space,
         choice,
@@ -88,6 +94,9 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         exploredSize,
         limit,
         timed: whole.columns.times,
+        // An HTTP cache's TTLs are no longer than its log, which bounds what it can use.
+        isGrowing: census.lateKeys > census.requestedKeys * STILL_GROWING && (run.server?.name ?? 'redis') === 'redis',
+        ...(census.meanSize > 0 && !run.server && { bytesOf }),
       };
       const plan = await conclude(findings, planning);
       return {

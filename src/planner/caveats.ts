@@ -1,23 +1,33 @@
 // What a plan cannot know.
 import { formatPercent, formatSize } from '../base/format.ts';
 import { counted } from '../base/text.ts';
-import { hasTtl, neverStale } from '../freshness/spec.ts';
-import { type Choice, ttlOnlyJudge } from './choose.ts';
+import { type FreshnessSpec, hasTtl, neverStale } from '../freshness/spec.ts';
+import type { Choice } from './choose.ts';
 import type { Judge } from './goal.ts';
-import type { Rates, Trial } from './trial.ts';
+import { inHalf } from './outlook.ts';
+import type { Trial } from './trial.ts';
 
 /** A half prefers another choice only if it scores this much better there. Less is noise. */
-const MATERIAL_GAIN = 0.01;
+const MATERIAL_GAIN = 0.02;
 /** With fewer requests, or fewer that any cache hits, the choice is mostly chance. */
 const TELLING_REQUESTS = 1000;
 const TELLING_HITS = 100;
 const LEAST_USEFUL_HIT_RATIO = 0.01;
 const HALVES = ['first', 'second'] as const;
 
+interface Circumstances {
+  readonly timed: boolean;
+  readonly sizesGiven: boolean;
+  /** Whether the keys worth holding were still growing in number at the end. */
+  readonly isGrowing: boolean;
+}
+
+function nameOf(freshness: FreshnessSpec): string {
+  return hasTtl(freshness) && freshness.ttl === 'given' ? 'relying on these TTLs' : freshness.text;
+}
+
 function evidenceCaveats({ evidence }: Judge, timed: boolean): string[] {
-  if (evidence.updates === 'inferred') {
-    return ['Updates were inferred from the log, which misses some: stale reads and pushes are a lower bound.'];
-  }
+  if (evidence.updates === 'inferred') return ['A log cannot show every update, so real stale reads may be more.'];
   if (evidence.updates !== 'unknown') return [];
   const fix = `give --updates, such as exp:10m${timed ? '' : ', with --rate'}`;
   return [`This workload has no writes, so stale reads and the cost of freshness are unknown: ${fix}.`];
@@ -31,7 +41,7 @@ function stalenessCaveats(trial: Trial, judge: Judge): string[] {
   }
   if (judge.standing(trial) === 'unproven' && judge.goal.maxStale === 0) {
     const fix = judge.evidence.updates === 'unknown' ? '' : ' Give --max-stale, such as 1%, to allow some.';
-    return [`${freshness.text} cannot promise no stale reads; only remove, renew, renew-top and reactive can.${fix}`];
+    return [`No timer can promise no stale reads, so ${nameOf(freshness)} may give some on other traffic.${fix}`];
   }
   const { ttl } = freshness;
   const untested = trial.halves && ttl !== 'given' && ttl.amount * 2 > judge.evidence[ttl.unit];
@@ -51,8 +61,13 @@ function worthCaveats(winner: Trial, { result }: Trial): string[] {
   return [];
 }
 
-function fillCaveats({ filledIn, size }: Trial): string[] {
+/** A size that the planner chose has room to spare on purpose, which is a worry only while new keys keep coming. */
+function fillCaveats({ filledIn, size }: Trial, { sizesGiven, isGrowing }: Circumstances): string[] {
   if (filledIn !== 'neither' && filledIn !== 'second half') return [];
+  if (!sizesGiven)
+    return isGrowing
+      ? ['New keys were still arriving when the trace ended, so a longer one may call for a larger cache.']
+      : [];
   const fills = filledIn === 'neither' ? 'never fills' : 'fills only in its second half';
   return [
     `The trace is too short for a cache of ${formatSize(size)}, which ${fills}: longer traffic may need another size or policy.`,
@@ -65,11 +80,10 @@ function policyCaveats(winner: Trial, rivals: readonly Trial[], judge: Judge): s
   const own = peers.find(({ policy }) => policy.text === winner.policy.text);
   if (!own?.halves || judge.standing(winner) === 'over') return [];
   return HALVES.flatMap((half, index) => {
-    const inHalf = (trial: Trial): Trial => ({ ...trial, rates: trial.halves?.[index] as Rates });
-    const [best] = judge.with({ maxStale: 1, targetHit: null }).rank(peers.map(inHalf));
-    const { rates } = inHalf(own);
+    const [best] = judge.with({ maxStale: 1, targetHit: null }).rank(peers.map((peer) => inHalf(peer, index)));
+    const { rates } = inHalf(own, index);
     if (judge.score(rates) - judge.score(best.rates) <= MATERIAL_GAIN) return [];
-    const scores = `a score of ${judge.score(best.rates).toFixed(3)} against ${judge.score(rates).toFixed(3)}`;
+    const scores = `${formatPercent(best.rates.hits)} hits against ${formatPercent(rates.hits)}`;
     return [`The trace's halves disagree: in the ${half}, ${best.policy.text} beats ${own.policy.text} (${scores}).`];
   });
 }
@@ -80,7 +94,7 @@ function ttlCaveats(trial: Trial | undefined, judge: Judge): string[] {
   return trial.halves.flatMap(({ stale }, index) => {
     if (stale <= maxStale * 1.1) return [];
     const excess = `${formatPercent(stale, 2)} stale, over the ${formatPercent(maxStale, 2)} allowed`;
-    return [`The trace's halves disagree: in the ${HALVES[index]}, ${trial.freshness.text} is ${excess}.`];
+    return [`The trace's halves disagree: in the ${HALVES[index]}, ${nameOf(trial.freshness)} is ${excess}.`];
   });
 }
 
@@ -96,17 +110,18 @@ export function caveatsOf(
   { finalists, ttlOnly, reachable }: Choice,
   rivals: readonly Trial[],
   judge: Judge,
-  timed: boolean,
+  circumstances: Circumstances,
 ): string[] {
+  const { timed } = circumstances;
   const [winner] = finalists;
   const caveats = [
     ...worthCaveats(winner, reachable),
     ...evidenceCaveats(judge, timed),
     ...stalenessCaveats(winner, judge),
-    ...fillCaveats(winner),
+    ...fillCaveats(winner, circumstances),
     ...policyCaveats(winner, rivals, judge),
     ...ttlCaveats(winner, judge),
-    ...ttlCaveats(ttlOnly, ttlOnlyJudge(judge)),
+    ...ttlCaveats(ttlOnly, judge.forTimers()),
     ...ageCaveats(winner, judge, timed),
   ];
   return [...new Set(caveats)];

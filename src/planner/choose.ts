@@ -1,15 +1,15 @@
 // One pass of the whole search, and its confirmation where it ran on a sample.
+
 import type { Size } from '../base/quantities.ts';
 import { hasTtl, neverStale } from '../freshness/spec.ts';
 import type { Judge } from './goal.ts';
 import { rounded } from './ladders.ts';
+import { clearlyBeats, rankSimply } from './noise.ts';
 import { type Search, searchAtSize, ttlSpec } from './search.ts';
 import { chooseSize, EXACT_DIGITS, entries, type Grid, givenGrid, openGrid, smallestSize } from './size.ts';
 import { belongsTo, type Family, isTtlFamily, type Space } from './space.ts';
 import { firstOfEach, identify, type Trial } from './trial.ts';
 
-/** No TTL can promise no stale reads, so where the budget is 0 the TTL-only choice is allowed this share. */
-const TTL_ONLY_ALLOWANCE = 0.01;
 const OTHER_POLICIES_SHOWN = 2;
 /** The digits of a size that reaches a target, where a sample or a model finds it. */
 const ESTIMATED_DIGITS = 3;
@@ -21,13 +21,9 @@ export interface Choice {
   readonly reachable: Trial;
 }
 
-export function ttlOnlyJudge(judge: Judge): Judge {
-  return judge.with({ maxStale: judge.goal.maxStale || TTL_ONLY_ALLOWANCE, targetHit: null });
-}
-
 /** The families that could win. Where no stale read is allowed, any that rules them out beats every timer. */
 function contendingFamilies({ families }: Space, { goal, evidence }: Judge): readonly Family[] {
-  const safe = families.filter((family) => (typeof family === 'string' ? family === 'renew-top' : neverStale(family)));
+  const safe = families.filter((family) => (typeof family === 'string' ? !isTtlFamily(family) : neverStale(family)));
   return goal.maxStale === 0 && evidence.updates !== 'declared none' && safe.length > 0 ? safe : families;
 }
 
@@ -38,27 +34,29 @@ function ttlOnlyFamilies({ families }: Space, { goal }: Judge): readonly Family[
   return timers.length > 0 ? timers : ['ttl-miss'];
 }
 
-/** The winner, the best of the next policies, and the best with another kind of scheme. */
+/** The winner, the best of the next policies, the best with another kind of scheme, and the simplest scheme. */
 function finalistsOf(ranked: readonly Trial[], judge: Judge): Trial[] {
   const [winner] = ranked;
   const peers = ranked.filter((trial) => judge.standing(trial) === judge.standing(winner));
   const byPolicy = firstOfEach(peers, ({ policy }) => policy.text).slice(0, 1 + OTHER_POLICIES_SHOWN);
-  const byScheme = firstOfEach(peers, ({ freshness }) => freshness.scheme);
-  const otherScheme = byScheme.find((trial) =>
-    byPolicy.every((shown) => shown.freshness.scheme !== trial.freshness.scheme),
-  );
-  return judge.rank(otherScheme ? [...byPolicy, otherScheme] : byPolicy);
+  const otherSchemes = firstOfEach(peers, ({ freshness }) => freshness.scheme).slice(1);
+  const simpler = otherSchemes.filter((trial) => judge.schemeOrder(trial) < judge.schemeOrder(winner));
+  const simplest = simpler.sort((a, b) => judge.schemeOrder(a) - judge.schemeOrder(b)).slice(0, 1);
+  return [winner, ...judge.rank([...new Set([...byPolicy.slice(1), ...otherSchemes.slice(0, 1), ...simplest])])];
 }
 
 async function searchTtlOnly(search: Search, space: Space, size: Size, tuned: number): Promise<Trial | undefined> {
   const { evidence, goal } = search.judge;
+  // A server's timers go by route, and are chosen before the search.
+  if (search.target.server) return undefined;
   if (evidence.updates === 'declared none' || (evidence.updates === 'unknown' && goal.maxAge === null))
     return undefined;
   // Where no time passes, every TTL in seconds does the same, so there is none to choose.
   if (evidence.seconds === 0 && search.ttls[0].unit === 'seconds') return undefined;
-  const relaxed = { ...search, judge: ttlOnlyJudge(search.judge) };
+  const relaxed = { ...search, judge: search.judge.forTimers() };
   const ranked = await searchAtSize(relaxed, size, space.policies, ttlOnlyFamilies(space, search.judge), tuned);
-  return ranked.find(({ freshness }) => !search.judge.outlastsMaxAge(freshness));
+  const allowed = ranked.filter(({ freshness }) => !search.judge.outlastsMaxAge(freshness));
+  return rankSimply(allowed, relaxed.judge, search.target.plain.text)[0];
 }
 
 function gridOf({ judge, keys }: Search, { sizes }: Space, targetDigits: number): Grid {
@@ -70,15 +68,25 @@ function gridOf({ judge, keys }: Search, { sizes }: Space, targetDigits: number)
 export async function choose(search: Search, space: Space, tuned: number, estimating: boolean): Promise<Choice> {
   const families = contendingFamilies(space, search.judge);
   const grid = gridOf(search, space, estimating ? ESTIMATED_DIGITS : EXACT_DIGITS);
-  const { size, reachable } = await chooseSize(search, space, families, grid);
+  const { size, reachable } = await chooseSize(search, { ...space, families }, grid);
+  const { trials, judge, target } = search;
+  const policies = space.policies.filter(({ isLimit }) => !isLimit);
+  // Where the first policy has all the hits that there are, no other is worth tuning.
+  const first = await trials.run(policies[0], size, reachable.freshness);
+  const isRoomy = !space.sizesGiven && !clearlyBeats(reachable, first, judge);
+  const timed = isRoomy ? { ...space, policies: policies.slice(0, 1) } : space;
   const [, ttlOnly] = await Promise.all([
-    searchAtSize(search, size, space.policies, families, tuned),
-    searchTtlOnly(search, space, size, tuned),
+    searchAtSize(search, size, policies, families, isRoomy ? 1 : tuned),
+    searchTtlOnly(search, timed, size, tuned),
   ]);
-  const ranked = search.judge.rank(trialsAt(search, space, size));
+  const tried = trialsAt(search, space, size);
   // A closer look at the largest size may have found better than the sizing did.
-  const atLargest = size === grid.largest && search.judge.goal.targetHit === null;
-  return { finalists: finalistsOf(ranked, search.judge), ttlOnly, reachable: atLargest ? ranked[0] : reachable };
+  const atLargest = size.amount === grid.largest.amount && judge.goal.targetHit === null;
+  return {
+    finalists: finalistsOf(rankSimply(tried, judge, target.plain.text), judge),
+    ttlOnly,
+    reachable: atLargest ? judge.rank(tried)[0] : reachable,
+  };
 }
 
 /** Whether the user's flags allow this configuration. */
@@ -133,10 +141,10 @@ export async function confirm(search: Search, space: Space, estimated: Choice): 
   const size = hits === undefined ? leader.size : await settleSize(search, space, leader, hits);
   const [settled, ttlOnly, reachable] = await Promise.all([
     Promise.all(estimated.finalists.map((finalist) => settle(search, space, finalist, size))),
-    estimated.ttlOnly && settle({ ...search, judge: ttlOnlyJudge(judge) }, space, estimated.ttlOnly, size),
+    estimated.ttlOnly && settle({ ...search, judge: judge.forTimers() }, space, estimated.ttlOnly, size),
     settleReachable(),
   ]);
-  const ranked = judge.rank(firstOfEach(settled, identify));
+  const ranked = rankSimply(firstOfEach(settled, identify), judge, search.target.plain.text);
   const finalists = ranked.filter((trial) => judge.standing(trial) === judge.standing(ranked[0]));
   return { finalists, ttlOnly, reachable };
 }

@@ -1,15 +1,17 @@
 // From a finished search to the plan that the user reads.
+
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import { type PolicySpec, parsePolicy } from '../policy/catalog.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { type Plan, planResult, recommendation } from './answer.ts';
 import { caveatsOf } from './caveats.ts';
-import { type Choice, inSpace, trialsAt, ttlOnlyJudge } from './choose.ts';
+import { type Choice, inSpace, trialsAt } from './choose.ts';
 import { curveSizes, measureCurve } from './curves.ts';
+import { holdOut, outlookOf } from './outlook.ts';
 import type { Search } from './search.ts';
 import { shortfallOf } from './shortfall.ts';
 import type { Space } from './space.ts';
+import type { PolicyChoice } from './trial.ts';
 import { firstOfEach, identify, type Trial } from './trial.ts';
 
 export interface Findings {
@@ -20,12 +22,16 @@ export interface Findings {
   readonly confirmed: Search;
   /** The size that the exploring search settled on. */
   readonly exploredSize: Size;
-  readonly limit: PolicySpec;
+  readonly limit: PolicyChoice | undefined;
   readonly timed: boolean;
+  readonly isGrowing?: boolean;
+  /** The bytes that a trial in entries needs, where objects have sizes. */
+  readonly bytesOf?: (trial: Trial) => Promise<number>;
 }
 
 export interface Extras {
   readonly baseline: FreshnessSpec;
+  readonly baselineAssumed: boolean;
   /** Curves for every policy and the limit, not only the winner and LRU. */
   readonly allCurves: boolean;
 }
@@ -42,34 +48,53 @@ function allResults({ space, explored, confirmed, choice }: Findings): Trial[] {
 
 export async function conclude(findings: Findings, extras: Extras): Promise<Omit<Plan, 'workload'>> {
   const { space, choice, explored, confirmed } = findings;
-  const { judge } = confirmed;
+  const { judge, target } = confirmed;
   const [winner, ...runnersUp] = choice.finalists;
-  const lru = parsePolicy('lru');
   const askedLimits = space.policies.filter(({ isLimit }) => isLimit);
-  const wanted = extras.allCurves ? [winner.policy, lru, ...space.policies, findings.limit] : [winner.policy, lru];
+  const others = extras.allCurves ? [...space.policies, ...(findings.limit ? [findings.limit] : [])] : [];
+  const wanted = [winner.policy, target.plain, ...others];
   const drawn = wanted.filter((policy, index) => wanted.findIndex(({ text }) => text === policy.text) === index);
   const sizes = curveSizes(winner.size, explored.keys);
-  const [baseline, curves] = await Promise.all([
-    confirmed.trials.run(lru, winner.size, extras.baseline),
+  const [baseline, plain, bytes, curves] = await Promise.all([
+    confirmed.trials.run(target.plain, winner.size, extras.baseline),
+    confirmed.trials.run(target.plain, winner.size, winner.freshness),
+    winner.size.unit === 'bytes' ? winner.size.amount : findings.bytesOf?.(winner),
     Promise.all(drawn.map((policy) => measureCurve(explored, policy, winner.freshness, sizes))),
     ...askedLimits.map((policy) => confirmed.trials.run(policy, winner.size, winner.freshness)),
   ]);
 
   const over = judge.standing(winner) === 'over';
   const { ttlOnly } = choice;
+  const rivals = trialsAt(explored, space, findings.exploredSize);
+  const own = rivals.find(
+    ({ policy, freshness }) => policy.text === winner.policy.text && freshness.text === winner.freshness.text,
+  );
+  const heldOut = holdOut(winner, own, rivals, judge, target.plain.text);
+  const leader = {
+    ...recommendation(winner, judge),
+    ...(bytes !== undefined && { bytes }),
+    ...outlookOf(winner, heldOut, judge.evidence.requests),
+  };
   return {
     version: RESULTS_VERSION,
+    for: target.server?.name ?? 'node',
     goal: judge.goal,
-    recommended: over ? null : recommendation(winner, judge),
-    ...(over ? { closest: recommendation(winner, judge) } : {}),
+    recommended: over ? null : leader,
+    ...(over ? { closest: leader } : {}),
     shortfall: await shortfallOf(choice, confirmed, space),
     runnersUp: runnersUp.map((trial) => planResult(trial, judge)),
     baseline: planResult(baseline, judge),
-    ttlOnly: ttlOnly ? { ...recommendation(ttlOnly, judge), maxStale: ttlOnlyJudge(judge).goal.maxStale } : null,
+    baselineAssumed: extras.baselineAssumed,
+    plain: planResult(plain, judge),
+    ttlOnly: ttlOnly ? { ...recommendation(ttlOnly, judge), maxStale: judge.forTimers().goal.maxStale } : null,
     reachable: planResult(choice.reachable, judge),
-    sizeChosenFrom: space.sizes ? 'given' : 'all',
+    sizeChosenFrom: space.sizesGiven ? 'given' : 'all',
     curves,
     results: allResults(findings).map((trial) => planResult(trial, judge)),
-    warnings: caveatsOf(choice, trialsAt(explored, space, findings.exploredSize), judge, findings.timed),
+    warnings: caveatsOf(choice, rivals, judge, {
+      timed: findings.timed,
+      sizesGiven: space.sizesGiven,
+      isGrowing: findings.isGrowing ?? false,
+    }),
   };
 }

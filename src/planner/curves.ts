@@ -1,8 +1,8 @@
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import type { PolicySpec } from '../policy/catalog.ts';
 import { rounded } from './ladders.ts';
 import type { Search } from './search.ts';
+import type { PolicyChoice } from './trial.ts';
 
 const EVEN_STEPS = 12;
 const HALVINGS = 3;
@@ -30,7 +30,7 @@ export function curveSizes({ amount, unit }: Size, keys: number): Size[] {
 
 export async function measureCurve(
   { trials }: Search,
-  policy: PolicySpec,
+  policy: PolicyChoice,
   freshness: FreshnessSpec,
   sizes: readonly Size[],
 ): Promise<Curve> {

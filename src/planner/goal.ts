@@ -5,6 +5,8 @@ import type { Rates, Trial } from './trial.ts';
 
 export const OBJECTIVES = ['balanced', 'hits', 'load'] as const;
 export const DEFAULT_SIGNAL_COST = 1 / 16;
+/** No timer can promise no stale reads, so one that must do without purges is allowed this share. */
+export const TIMER_ALLOWANCE = 0.01;
 /** Scores closer than this are a tie, which the simpler configuration wins. */
 const SCORE_RESOLUTION = 1e-7;
 /** From the safest and simplest to the least. */
@@ -26,6 +28,8 @@ export interface Evidence {
   /** The workload's length. A TTL beyond it never runs out. */
   readonly seconds: number;
   readonly requests: number;
+  /** The step in seconds of the log's clock, or 0 where it has none to speak of. No TTL is finer. */
+  readonly tick: number;
 }
 
 /** The longest that the scheme lets a copy stay outdated, in seconds. */
@@ -57,6 +61,11 @@ export class Judge {
 
   with(changes: Partial<Goal>): Judge {
     return new Judge({ ...this.goal, ...changes }, this.evidence);
+  }
+
+  /** The judge of what a timer does alone. */
+  forTimers(): Judge {
+    return this.with({ maxStale: this.goal.maxStale || TIMER_ALLOWANCE, targetHit: null });
   }
 
   originCost({ bodies, signals }: Rates): number {
@@ -104,6 +113,12 @@ export class Judge {
     return keyed.map(({ trial }) => trial);
   }
 
+  /** Lower is safer and simpler. */
+  schemeOrder({ freshness }: Trial): number {
+    const needsNothing = freshness.scheme === 'none' && this.evidence.updates === 'declared none';
+    return needsNothing ? -1 : SCHEME_ORDER.indexOf(freshness.scheme);
+  }
+
   private expiresHotKeys(freshness: FreshnessSpec): boolean {
     if (!hasTtl(freshness) || freshness.scheme === 'ttl-request') return false;
     return freshness.ttl === 'given' || freshness.ttl.amount < this.evidence[freshness.ttl.unit];
@@ -116,14 +131,13 @@ export class Judge {
   private sortKey(trial: Trial): number[] {
     const { freshness, rates } = trial;
     const standing = this.standing(trial);
-    const needsNothing = freshness.scheme === 'none' && this.evidence.updates === 'declared none';
     return [
       STANDINGS.indexOf(standing),
       standing === 'over' ? rates.stale : 0,
       this.reachesTarget(trial) ? -1 : -rates.hits,
       this.roundedScore(trial),
       Math.round(this.originCost(rates) / SCORE_RESOLUTION),
-      needsNothing ? -1 : SCHEME_ORDER.indexOf(freshness.scheme),
+      this.schemeOrder(trial),
       POLICY_NAMES.indexOf(trial.policy.name),
       parameterOf(freshness),
       trial.size.amount,

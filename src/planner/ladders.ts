@@ -1,5 +1,5 @@
 // The round values that the planner chooses among.
-import type { Ttl } from '../base/quantities.ts';
+import type { Size, Ttl } from '../base/quantities.ts';
 
 const STEPS = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
 
@@ -36,13 +36,31 @@ const SECONDS = [
   ...[1, 1.5, 2, 3, 4, 5, 7, 10, 14, 21, 30].map((days) => days * 86_400),
 ];
 
-/** Ascending TTLs up to the first that outlasts the workload, and never above `ceiling`, which is itself one. */
-export function ttlLadder(unit: Ttl['unit'], workloadLength: number, ceiling: number | null): Ttl[] {
+/**
+ * Of these ascending TTLs, those that a workload can judge: none finer than its clock, and none longer than itself.
+ * A user's `ceiling` is one too, and none is above it.
+ */
+export function supportedTtls(all: readonly number[], tick: number, length: number, ceiling: number | null): number[] {
+  const coarse = all.filter((amount) => amount >= tick);
+  const useful = coarse.filter((amount, index) => index === 0 || amount <= length);
+  if (ceiling === null || ceiling > Math.max(length, useful[0])) return useful;
+  return [...useful.filter((amount) => amount < ceiling), ceiling];
+}
+
+export function ttlLadder(unit: Ttl['unit'], workloadLength: number, ceiling: number | null, tick = 0): Ttl[] {
   const all = unit === 'seconds' ? SECONDS : roundNumbers(1e10);
-  const useful = all.filter((_, index) => index === 0 || all[index - 1] <= workloadLength);
-  const capped = ceiling === null || ceiling > useful[useful.length - 1];
-  const amounts = capped ? useful : [...useful.filter((amount) => amount < ceiling), ceiling];
-  return amounts.map((amount) => ({ amount, unit }));
+  return supportedTtls(all, tick, workloadLength, ceiling).map((amount) => ({ amount, unit }));
+}
+
+/** Round numbers of bytes, four to each doubling, from `least` up to the first that reaches `most`. */
+export function byteLadder(least: number, most: number): Size[] {
+  const sizes: Size[] = [];
+  for (let power = 2 ** Math.floor(Math.log2(Math.max(least, 4))); ; power *= 2) {
+    for (const amount of [1, 1.25, 1.5, 1.75].map((step) => step * power)) {
+      if (amount >= least) sizes.push({ amount, unit: 'bytes' });
+      if (amount >= Math.max(least, most)) return sizes;
+    }
+  }
 }
 
 /** A whole number from 1 up with this many significant digits. */

@@ -1,18 +1,27 @@
 // Trials by replay, of all the keys or of a sample.
+import { spellTtl } from '../base/format.ts';
 import type { Size } from '../base/quantities.ts';
-import { type FreshnessSpec, hasTtl, parseFreshness } from '../freshness/spec.ts';
+import { type FreshnessSpec, hasTtl, parseFreshness, timerOf } from '../freshness/spec.ts';
 import { hasCurve } from '../model/lru-curve.ts';
-import type { Configuration } from '../replay/configuration.ts';
 import { replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
 import { combine, type Tally } from '../replay/tally.ts';
+import { SERVERS } from '../server/servers.ts';
 import { recordedCurve } from '../sweep/recorded-curves.ts';
 import type { Sweep } from '../sweep/sweep.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { Search } from './search.ts';
+import type { Candidate } from './trial.ts';
 import { type Measurement, type Rates, Trials } from './trial.ts';
 
-export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup'>;
+export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server'>;
+
+type Counts = Pick<Recording, 'requests' | 'passes'>;
+
+/** A sample leaves out the requests that pass by the cache, so they are taken to be spread evenly. */
+function countsIn(whole: Recording, requests: number): Counts {
+  return { requests, passes: (whole.passes * requests) / whole.requests };
+}
 
 function ratesOf({ requests, hits, staleHits, waits, pushes, signals }: Tally): Rates {
   const each = (count: number): number => count / Math.max(1, requests);
@@ -29,8 +38,9 @@ function ratesOf({ requests, hits, staleHits, waits, pushes, signals }: Tally): 
  * What a sample's tally says of the whole. A sample has too many or too few of the hottest keys' requests, and those
  * are nearly all hits, so misses are scaled up and hits make up the rest (Waldspurger et al.'s adjustment).
  */
-function scaledUp(sample: Tally, stride: number, requests: number, { scheme }: FreshnessSpec): Tally {
-  const misses = Math.min(requests, (sample.requests - sample.hits) * stride);
+function scaledUp(sample: Tally, stride: number, whole: Counts, { scheme }: FreshnessSpec): Tally {
+  const { requests, passes } = whole;
+  const misses = Math.min(requests, (sample.requests - sample.hits) * stride + passes);
   const hits = sample.hits === 0 ? 0 : requests - misses;
   const revalidates = scheme === 'reactive';
   return {
@@ -49,17 +59,22 @@ function sampleWarmup({ warmup }: Run, sample: Recording, whole: Recording): num
 }
 
 /** The size and scheme that do on a sample what these do on the whole. */
-function scaledDown({ size, freshness }: Configuration, sample: Recording, whole: Recording): [Size, string] {
+function scaledDown({ size, freshness }: Candidate, run: Run, sample: Recording, whole: Recording): [Size, string] {
   const { keyStride, hints } = sample;
-  const smaller = { ...size, amount: Math.max(1, Math.round(size.amount / keyStride)) };
-  if (hasTtl(freshness) && freshness.ttl !== 'given' && freshness.ttl.unit === 'requests') {
-    return [smaller, `${freshness.scheme}:${Math.round((freshness.ttl.amount * sample.requests) / whole.requests)}req`];
-  }
+  const amount = run.server ? SERVERS[run.server.name].scaledSize(size.amount, keyStride) : size.amount / keyStride;
+  const parts: string[] = [];
   // Ranks that are known in advance stay those of the whole.
-  if (freshness.scheme === 'renew-top' && !hints.ranks) {
-    return [smaller, `renew-top:${Math.round(Number(freshness.renewed) / keyStride)}`];
+  if (freshness.scheme === 'renew-top') {
+    parts.push(`renew-top:${Math.round(Number(freshness.renewed) / (hints.ranks ? 1 : keyStride))}`);
+  } else if (!hasTtl(freshness)) parts.push(freshness.scheme);
+  const timer = timerOf(freshness);
+  if (timer?.ttl === 'given') parts.push(`${timer.scheme}:given`);
+  else if (timer) {
+    const { amount, unit } = timer.ttl;
+    const scaled = unit === 'requests' ? Math.round((amount * sample.requests) / whole.requests) : amount;
+    parts.push(`${timer.scheme}:${spellTtl({ amount: scaled, unit })}`);
   }
-  return [smaller, freshness.text];
+  return [{ ...size, amount: Math.max(1, Math.round(amount)) }, parts.join('+')];
 }
 
 /**
@@ -71,11 +86,12 @@ export function lruHitsOf(sample: Recording, whole: Recording, run: Run): Search
   const warmup = sampleWarmup(run, sample, whole);
   return (freshness) => {
     const scheme = parseFreshness(standIns[freshness.scheme] ?? freshness.text);
-    if (!hasCurve(scheme)) return undefined;
+    if (run.server || !hasCurve(scheme)) return undefined;
     const curve = recordedCurve(sample, { ...run, warmup, schemes: [scheme] });
     return (entries) => {
       const { requests, hits } = curve.countsAt(scheme, Math.max(1, Math.round(entries / sample.keyStride)));
-      return 1 - ((requests - hits) * sample.keyStride) / (whole.requests - run.warmup);
+      const leftOut = sample === whole ? 0 : whole.passes / whole.requests;
+      return 1 - leftOut - ((requests - hits) * sample.keyStride) / (whole.requests - run.warmup);
     };
   };
 }
@@ -99,12 +115,12 @@ export function replayedTrials(
 
   return new Trials(async (configuration) => {
     const { policy, size, freshness } = configuration;
-    const [replayedSize, scheme] = sampled ? scaledDown(configuration, sample, whole) : [size, freshness.text];
+    const [replayedSize, scheme] = sampled ? scaledDown(configuration, run, sample, whole) : [size, freshness.text];
     const setup = { ...run, warmup, midpoint, policy: policy.text, size: replayedSize, freshness: scheme };
     const { counted, firstPart = counted } = await runner.replay(sample, setup);
     onTrial();
     const ofWhole = (tally: Tally, share: number): Tally =>
-      sampled ? scaledUp(tally, sample.keyStride, requests * share, freshness) : tally;
+      sampled ? scaledUp(tally, sample.keyStride, countsIn(whole, requests * share), freshness) : tally;
     const tally = ofWhole(counted, 1);
     const result = replayResult({ policy: policy.text, size, freshness: freshness.text }, tally, whole.columns);
     const { requests: _requests, hits, staleHits, pushes, signals, byteHitRatio, ...estimate } = result;

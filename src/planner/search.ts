@@ -1,21 +1,26 @@
 // The best policy and scheme at one size.
+
 import { spellTtl } from '../base/format.ts';
 import type { Size, Ttl } from '../base/quantities.ts';
 import { type FreshnessSpec, parseFreshness, type TtlScheme } from '../freshness/spec.ts';
-import type { PolicySpec } from '../policy/catalog.ts';
 import type { Judge } from './goal.ts';
 import { roundBetween, rounded } from './ladders.ts';
 import type { Family } from './space.ts';
+import type { Target } from './target.ts';
+import type { PolicyChoice } from './trial.ts';
 import { firstOfEach, type Trial, type Trials } from './trial.ts';
 
 const COUNT_LADDER_STEPS = 7;
 const COUNT_REFINEMENTS = 3;
+/** As a share of the entries. To renew more is to renew all, in a form that is harder to run. */
+const MOST_RENEWED = 0.8;
 /** Of the schemes that suit the first policy, this many are tried with every policy. */
 const SCREENED_SCHEMES = 2;
 
 export interface Search {
   readonly trials: Trials;
   readonly judge: Judge;
+  readonly target: Target;
   /** Ascending. */
   readonly ttls: readonly Ttl[];
   /** The number of keys that are ever requested. */
@@ -29,7 +34,7 @@ export function ttlSpec(scheme: TtlScheme, ttl: Ttl): FreshnessSpec {
 }
 
 /** The first index in `[0, length)` at which `reached` holds, or `length`. */
-async function bisect(length: number, reached: (index: number) => Promise<boolean>): Promise<number> {
+export async function bisect(length: number, reached: (index: number) => Promise<boolean>): Promise<number> {
   let [low, high] = [0, length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -42,7 +47,7 @@ async function bisect(length: number, reached: (index: number) => Promise<boolea
 /** Hits and stale reads both grow with the TTL, so the best is the longest within the limits, or a shorter equal. */
 async function tuneTtl(
   { trials, judge, ttls }: Search,
-  policy: PolicySpec,
+  policy: PolicyChoice,
   size: Size,
   scheme: TtlScheme,
 ): Promise<Trial> {
@@ -59,7 +64,7 @@ async function tuneTtl(
 }
 
 /** Each renewed key gains hits and costs pushes, so the score has one trough: this brackets it, then narrows in. */
-async function tuneRenewed({ trials, judge, keys }: Search, policy: PolicySpec, size: Size): Promise<Trial> {
+async function tuneRenewed({ trials, judge, keys }: Search, policy: PolicyChoice, size: Size): Promise<Trial> {
   const tried = new Map<number, Trial>();
   const best = async (counts: (number | undefined)[]): Promise<number> => {
     const tryCount = async (count: number): Promise<unknown> =>
@@ -68,7 +73,7 @@ async function tuneRenewed({ trials, judge, keys }: Search, policy: PolicySpec, 
     const [winner] = judge.rank([...tried.values()]);
     return [...tried.keys()].find((count) => tried.get(count) === winner) as number;
   };
-  const most = size.unit === 'entries' ? Math.min(keys, size.amount * 3) : keys;
+  const most = size.unit === 'entries' ? Math.min(keys, size.amount * MOST_RENEWED) : keys;
   let count = await best(Array.from({ length: COUNT_LADDER_STEPS }, (_, step) => rounded(most / 3 ** step, 2)));
   for (let round = 0; round < COUNT_REFINEMENTS; round++) {
     const below = Math.max(0, ...[...tried.keys()].filter((other) => other < count));
@@ -78,8 +83,14 @@ async function tuneRenewed({ trials, judge, keys }: Search, policy: PolicySpec, 
   return tried.get(count) as Trial;
 }
 
-function tune(search: Search, policy: PolicySpec, size: Size, family: Family): Promise<Trial> {
+/** Purges leave nothing stale, so the timer beside them is the longest that the limits and the workload allow. */
+function withSafetyNet({ trials, ttls }: Search, policy: PolicyChoice, size: Size): Promise<Trial> {
+  return trials.run(policy, size, parseFreshness(`remove+ttl-miss:${spellTtl(ttls[ttls.length - 1])}`));
+}
+
+function tune(search: Search, policy: PolicyChoice, size: Size, family: Family): Promise<Trial> {
   if (typeof family !== 'string') return search.trials.run(policy, size, family);
+  if (family === 'remove+ttl-miss') return withSafetyNet(search, policy, size);
   return family === 'renew-top' ? tuneRenewed(search, policy, size) : tuneTtl(search, policy, size, family);
 }
 
@@ -90,12 +101,12 @@ function tune(search: Search, policy: PolicySpec, size: Size, family: Family): P
 export async function searchAtSize(
   search: Search,
   size: Size,
-  policies: readonly PolicySpec[],
+  policies: readonly PolicyChoice[],
   families: readonly Family[],
   tuned: number,
 ): Promise<Trial[]> {
   const { trials, judge } = search;
-  const tuneAll = (chosen: readonly PolicySpec[]): Promise<Trial[]> =>
+  const tuneAll = (chosen: readonly PolicyChoice[]): Promise<Trial[]> =>
     Promise.all(chosen.flatMap((policy) => families.map((family) => tune(search, policy, size, family))));
   const real = policies.filter(({ isLimit }) => !isLimit);
   if (tuned >= real.length) return judge.rank(await tuneAll(real));

@@ -37,13 +37,16 @@ export async function shortfallOf(
   if (targetHit === null || judge.reachesTarget(winner)) return null;
   const best = Math.max(winner.rates.hits, reachable.rates.hits);
   const opening = `A hit ratio of ${formatPercent(targetHit)} is out of reach: the best is ${formatPercent(best)}`;
+  if (search.target.server)
+    return `${opening}${space.sizesGiven ? ` in ${formatSize(reachable.size)}` : ' at any size'}.`;
   const { rates, result } = await keepingEverything(search);
   if (targetHit > rates.hits && 'hits' in result) {
     const first = `${formatPercent(1 - rates.hits)} of requests (${formatCount(result.requests - result.hits)})`;
     const ceiling = best < rates.hits ? `, and no cache can pass ${formatPercent(rates.hits)}` : '';
     return `${opening}${ceiling}, because ${first} are a key's first at their cache.`;
   }
-  if (space.sizes) return `${opening} in ${formatSize(reachable.size)}; leave out --size to look at larger caches.`;
+  if (space.sizesGiven)
+    return `${opening} in ${formatSize(reachable.size)}; leave out --size to look at larger caches.`;
   const { freshness } = reachable;
   const cause = hasTtl(freshness) ? 'copies expire' : 'updates end copies';
   const fix = hasTtl(freshness) ? 'allow a longer TTL, or renew' : 'allow renew';

@@ -1,14 +1,17 @@
-// The smallest size that gets enough hits.
+// The size to run: all the room that helps where it costs nothing, and otherwise the smallest that gets enough hits.
+
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
-import type { PolicySpec } from '../policy/catalog.ts';
 import { roundBetween, rounded } from './ladders.ts';
+import { hitNoise } from './noise.ts';
 import { type Search, searchAtSize } from './search.ts';
-import type { Family, Space } from './space.ts';
-import type { Trial } from './trial.ts';
+import type { Space } from './space.ts';
+import type { PolicyChoice, Trial } from './trial.ts';
 
-/** With no target, a size is enough once it gets this share of the hits that the largest would. */
+/** Where memory has a price and there is no target, a size is enough once it gets this share of the hits that the largest would. */
 const ENOUGH_OF_REACHABLE = 0.9;
+/** Free memory is spent on this multiple of what the trace needed, for the days that are busier. */
+const HEADROOM = 2;
 const MOST_SCHEME_CHANGES = 3;
 const KNEE_DIGITS = 2;
 /** Enough for any whole number. */
@@ -19,6 +22,8 @@ export interface Grid {
   readonly largest: Size;
   /** A size to try between one that fell short, or 0, and one that was enough. Undefined when none is left. */
   between(short: number, enough: number): Size | undefined;
+  /** The largest size up to this amount, if there is one. */
+  upTo(amount: number): Size | undefined;
 }
 
 export function entries(amount: number): Size {
@@ -28,6 +33,7 @@ export function entries(amount: number): Size {
 export function givenGrid(sizes: readonly Size[]): Grid {
   return {
     largest: sizes[sizes.length - 1],
+    upTo: (most) => sizes.findLast(({ amount }) => amount <= most),
     between(short, enough) {
       const inside = sizes.filter(({ amount }) => amount > short && amount < enough);
       return inside[inside.length >> 1];
@@ -39,6 +45,7 @@ export function givenGrid(sizes: readonly Size[]): Grid {
 export function openGrid(keys: number, digits = KNEE_DIGITS): Grid {
   return {
     largest: entries(keys),
+    upTo: (most) => entries(most >= keys ? keys : Math.min(keys, rounded(most, KNEE_DIGITS))),
     between(short, enough) {
       const half = rounded(enough / 2, KNEE_DIGITS);
       const amount = short === 0 && half < enough ? half : roundBetween(short, enough, digits);
@@ -75,7 +82,7 @@ export async function smallestSize(
   search: Search,
   grid: Grid,
   bracket: Bracket,
-  wanted: { readonly policies: readonly PolicySpec[]; readonly freshness: FreshnessSpec; readonly hits: number },
+  wanted: { readonly policies: readonly PolicyChoice[]; readonly freshness: FreshnessSpec; readonly hits: number },
 ): Promise<Size> {
   const { trials, judge } = search;
   let { short, enough } = bracket;
@@ -105,35 +112,50 @@ export interface Sizing {
 }
 
 /** The best scheme depends on the size and the size on the scheme, so it takes turns until they agree. */
-export async function chooseSize(
-  search: Search,
-  space: Space,
-  families: readonly Family[],
-  grid: Grid,
-): Promise<Sizing> {
-  const { targetHit } = search.judge.goal;
-  const sizing = targetHit === null ? search : { ...search, judge: search.judge.with({ optimize: 'hits' }) };
-  const policies = space.policies.filter(({ isLimit }) => !isLimit);
-  // With room for every key nothing is evicted, so one policy speaks for all.
-  const distinct = space.sizes ? policies : policies.slice(0, 1);
-  const [reachable] = await searchAtSize(sizing, grid.largest, distinct, families, space.sizes ? 2 : 1);
-  const hits = Math.min(targetHit ?? reachable.rates.hits * ENOUGH_OF_REACHABLE, reachable.rates.hits);
-
+async function smallestOfAll(search: Search, space: Space, grid: Grid, start: Trial, hits: number): Promise<Size> {
+  const real = space.policies.filter(({ isLimit }) => !isLimit);
+  // A size at which only `random` gets enough hits may be luck.
+  const policies = real.length > 1 ? real.filter(({ name }) => name !== 'random') : real;
   let size = grid.largest;
-  let best = reachable;
+  let best = start;
   for (let turn = 0; turn < MOST_SCHEME_CHANGES; turn++) {
     const { freshness, policy } = best;
     const contenders = [policy, ...policies.filter((other) => other !== policy)];
     const smaller = await smallestSize(
-      sizing,
+      search,
       grid,
       { short: 0, enough: size },
       { policies: contenders, freshness, hits },
     );
     if (smaller === size) break;
     size = smaller;
-    [best] = await searchAtSize(sizing, size, policies, families, 1);
+    [best] = await searchAtSize(search, size, policies, space.families, 1);
     if (best.freshness.text === freshness.text || best.rates.hits < hits) break;
   }
-  return { size, reachable };
+  return size;
+}
+
+/** The size within `free` beyond which this trial's policy gains only noise, with headroom unless sizes were given. */
+async function roomySize(search: Search, space: Space, grid: Grid, atFree: Trial): Promise<Size> {
+  const { policy, freshness, rates, size: free } = atFree;
+  const hits = rates.hits - hitNoise(rates.hits, search.judge.evidence.requests);
+  const needed = await smallestSize(search, grid, { short: 0, enough: free }, { policies: [policy], freshness, hits });
+  return space.sizesGiven ? needed : (grid.upTo(Math.min(free.amount, needed.amount * HEADROOM)) ?? needed);
+}
+
+export async function chooseSize(search: Search, space: Space, grid: Grid): Promise<Sizing> {
+  const { trials, judge, target } = search;
+  const { targetHit } = judge.goal;
+  const sizing = targetHit === null ? search : { ...search, judge: judge.with({ optimize: 'hits' }) };
+  const policies = space.policies.filter(({ isLimit }) => !isLimit);
+  // With room for every key nothing is evicted, so one policy speaks for all.
+  const distinct = space.sizesGiven ? policies : policies.slice(0, 1);
+  const [reachable] = await searchAtSize(sizing, grid.largest, distinct, space.families, space.sizesGiven ? 2 : 1);
+  const hits = Math.min(targetHit ?? reachable.rates.hits * ENOUGH_OF_REACHABLE, reachable.rates.hits);
+
+  const free = targetHit === null ? grid.upTo(target.free[grid.largest.unit]) : undefined;
+  const atFree = free && (await trials.run(reachable.policy, free, reachable.freshness));
+  if (atFree && atFree.rates.hits >= hits) return { size: await roomySize(search, space, grid, atFree), reachable };
+  const smallest = await smallestOfAll(sizing, space, grid, reachable, hits);
+  return { size: free && free.amount > smallest.amount ? free : smallest, reachable };
 }

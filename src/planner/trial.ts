@@ -1,9 +1,17 @@
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import type { PolicySpec } from '../policy/catalog.ts';
-import type { Configuration } from '../replay/configuration.ts';
 import type { ReplayResult } from '../replay/result.ts';
 import type { Result } from '../workload/results.ts';
+
+/** One of our policies, or of a server's. */
+export type PolicyChoice = Pick<PolicySpec, 'text' | 'name' | 'isLimit'>;
+
+export interface Candidate {
+  readonly policy: PolicyChoice;
+  readonly size: Size;
+  readonly freshness: FreshnessSpec;
+}
 
 /** Figures for each request. */
 export interface Rates {
@@ -26,20 +34,20 @@ export interface Measurement {
   readonly filledIn?: 'first half' | 'second half' | 'neither';
 }
 
-export interface Trial extends Configuration, Measurement {}
+export interface Trial extends Candidate, Measurement {}
 
 /** Measures configurations one way, each only once. */
 export class Trials {
   /** In no fixed order, since threads finish in none. */
   readonly finished: Trial[] = [];
   private readonly started = new Map<string, Promise<Trial>>();
-  private readonly measure: (configuration: Configuration) => Promise<Measurement>;
+  private readonly measure: (configuration: Candidate) => Promise<Measurement>;
 
-  constructor(measure: (configuration: Configuration) => Promise<Measurement>) {
+  constructor(measure: (configuration: Candidate) => Promise<Measurement>) {
     this.measure = measure;
   }
 
-  run(policy: PolicySpec, size: Size, freshness: FreshnessSpec): Promise<Trial> {
+  run(policy: PolicyChoice, size: Size, freshness: FreshnessSpec): Promise<Trial> {
     const key = identify({ policy, size, freshness });
     let trial = this.started.get(key);
     if (!trial) {
@@ -54,7 +62,7 @@ export class Trials {
   }
 }
 
-export function identify({ policy, size, freshness }: Configuration): string {
+export function identify({ policy, size, freshness }: Candidate): string {
   return `${policy.text} ${size.amount} ${freshness.text}`;
 }
 

@@ -1,12 +1,16 @@
 // The planner on made-up measurements, where the right choice is known exactly.
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseFreshness } from '../../src/freshness/spec.ts';
 import { choose, confirm } from '../../src/planner/choose.ts';
 import { Judge } from '../../src/planner/goal.ts';
 import { ttlLadder } from '../../src/planner/ladders.ts';
+import { rankSimply } from '../../src/planner/noise.ts';
+import { spendBudget } from '../../src/planner/routes/budget.ts';
 import { searchAtSize } from '../../src/planner/search.ts';
 import { entries } from '../../src/planner/size.ts';
 import { parseFamily } from '../../src/planner/space.ts';
+import { ownTarget } from '../../src/planner/target.ts';
 import { Trials } from '../../src/planner/trial.ts';
 import { parsePolicy } from '../../src/policy/catalog.ts';
 
@@ -15,7 +19,7 @@ const TTLS = ttlLadder('seconds', HOUR, null);
 const judgeOf = (goal = {}) =>
   new Judge(
     { maxStale: 0, maxAge: null, targetHit: null, optimize: 'hits', signalCost: 1 / 16, ...goal },
-    { updates: 'known', seconds: HOUR, requests: 1e5 },
+    { updates: 'known', seconds: HOUR, requests: 1e5, tick: 1 },
   );
 const ratesOf = ({ hits = 0.5, ...others }) => ({
   hits,
@@ -40,6 +44,7 @@ function trialOf(name, rates = {}) {
 const searchOf = (measure, goal) => ({
   trials: new Trials(async (configuration) => ({ rates: ratesOf(measure(configuration)) })),
   judge: judgeOf(goal),
+  target: ownTarget(0),
   ttls: TTLS,
   keys: 10_000,
 });
@@ -47,6 +52,7 @@ const spaceOf = (family, sizes) => ({
   policies: [parsePolicy('lru')],
   families: [parseFamily(family)],
   sizes: sizes?.map(entries),
+  sizesGiven: sizes !== undefined,
 });
 
 async function tuned(family, measure, goal) {
@@ -120,4 +126,55 @@ test('a smaller size is not chosen where it breaks the stale budget', async () =
   const search = searchOf(measure, { maxStale: 0.01, targetHit: 0.5 });
   const { finalists } = await choose(search, spaceOf('ttl-miss:10s', [10, 100, 1000]), 1, false);
   expect(finalists[0].size.amount).toBe(100);
+});
+
+test.each([
+  ['random 10 remove', 0.503, 'lru 10 remove'],
+  ['random 10 remove', 0.52, 'random 10 remove'],
+  ['lru 10 renew-top:8', 0.503, 'lru 10 remove'],
+  ['lru 10 renew-top:8', 0.52, 'lru 10 renew-top:8'],
+])('beside half the hits for plain LRU, %s with %f yields %s', (rival, hits, winner) => {
+  const trials = [trialOf(rival, { hits }), trialOf('lru 10 remove')];
+  expect(nameOf(rankSimply(trials, judgeOf(), 'lru')[0])).toBe(winner);
+});
+
+test('a small gain counts only if it holds in both halves of the trace', () => {
+  const halved = (name, first, second) => ({
+    ...trialOf(name, { hits: (first + second) / 2 }),
+    halves: [ratesOf({ hits: first }), ratesOf({ hits: second })],
+  });
+  const winnerWith = (first, second) =>
+    rankSimply([halved('lru 10 remove', 0.5, 0.5), halved('arc 10 remove', first, second)], judgeOf(), 'lru')[0].policy
+      .text;
+  expect([winnerWith(0.51, 0.51), winnerWith(0.53, 0.49), winnerWith(0.7, 0.49)]).toEqual(['arc', 'lru', 'arc']);
+});
+
+test('a budget of stale reads buys as many hits as trying every combination of TTLs', () => {
+  const growing = fc.array(fc.tuple(fc.nat(50), fc.nat(9)), { minLength: 1, maxLength: 4 }).map((steps) => {
+    const sum = { hits: 0, stale: 0 };
+    return steps.map(([hits, stale]) => ({ hits: (sum.hits += hits), stale: (sum.stale += stale) }));
+  });
+  const most = ([offers, ...others], budget) =>
+    offers === undefined
+      ? 0
+      : Math.max(
+          ...[{ hits: 0, stale: 0 }, ...offers]
+            .filter(({ stale }) => stale <= budget)
+            .map(({ hits, stale }) => hits + most(others, budget - stale)),
+        );
+  const property = fc.property(fc.array(growing, { maxLength: 4 }), fc.nat(40), (routes, budget) => {
+    const taken = spendBudget(routes, budget).flatMap((place, route) => routes[route][place] ?? []);
+    expect(taken.reduce((sum, { stale }) => sum + stale, 0)).toBeLessThanOrEqual(budget);
+    expect(taken.reduce((sum, { hits }) => sum + hits, 0)).toBe(most(routes, budget));
+  });
+  fc.assert(property);
+});
+
+test('a long TTL that missed the updates by luck is not free', () => {
+  const offers = [
+    { hits: 10, stale: 0 },
+    { hits: 20, stale: 9 },
+    { hits: 30, stale: 0 },
+  ];
+  expect(spendBudget([offers], 5)).toEqual([0]);
 });

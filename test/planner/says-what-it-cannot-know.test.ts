@@ -24,7 +24,7 @@ test('a trace with no writes asks for --updates and claims no stale ratio', asyn
   const { stdout } = await unstale(['plan', trace, '--policy', policy]);
   expect(stdout).toContain('give --updates');
   expect(stdout).not.toMatch(/ 0%/);
-  await expect(plan({ trace, freshness: 'ttl-miss' })).rejects.toThrow(/give --updates or --max-age/);
+  await expect(plan({ trace, freshness: 'ttl-miss' })).rejects.toThrow(/give updates or maxAge/);
 });
 
 test("only the user's word that nothing changes earns none", async () => {
@@ -83,11 +83,11 @@ test('it warns when a TTL keeps within the budget only on average', async () => 
   expect(warnings).toContainEqual(expect.stringMatching(/halves disagree: in the second, ttl-miss/));
 });
 
-test('updates inferred from a log are called a lower bound', async () => {
+test('it says that a log does not show every update', async () => {
   const line = (index) =>
     `192.0.2.1 - - [17/May/2015:10:05:${10 + index} +0000] "GET /a HTTP/1.1" 200 ${index < 20 ? 100 : 200}\n`;
-  const { stdout } = await unstale(['plan', scratchFile(range(40).map(line).join('')), '--policy', 'lru']);
-  expect(stdout).toContain('lower bound');
+  const { warnings } = await plan({ trace: scratchFile(range(40).map(line).join('')), policy: 'lru' });
+  expect(warnings.join()).toContain('cannot show every update');
 });
 
 test.each([
@@ -117,7 +117,7 @@ test('it offers no TTL that --max-age rules out', async () => {
 });
 
 test("a model's doubts name a flag that plan has", async () => {
-  const warnings = (await plan({ keys: 10, policy })).warnings.join();
+  const warnings = (await plan({ keys: 10, size: 5, policy })).warnings.join();
   expect(warnings).toContain('--replay');
   expect(warnings).not.toContain('--check');
 });

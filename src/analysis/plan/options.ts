@@ -1,10 +1,20 @@
-import { type Given, listOf, oneOf, type Parsed, parseSwitch, underHeading } from '../../base/options.ts';
+import { InputError } from '../../base/errors.ts';
+import { type Given, listOf, oneOf, oneOrMore, type Parsed, parseSwitch, underHeading } from '../../base/options.ts';
 import { parseDuration, parseNumber, parseRatio, parseTtl, type Quantity } from '../../base/quantities.ts';
+import { named } from '../../base/spelling.ts';
+import { quote } from '../../base/text.ts';
 import { DEFAULT_SIGNAL_COST, OBJECTIVES } from '../../planner/goal.ts';
 import { parseFamily } from '../../planner/space.ts';
+import { serverPolicy } from '../../planner/target.ts';
+import type { PolicyChoice } from '../../planner/trial.ts';
+import { parsePolicy } from '../../policy/catalog.ts';
+import { isPattern } from '../../server/route-pattern.ts';
+import { SERVERS } from '../../server/servers.ts';
 import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
 import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
+import { parseAnalysisOptions } from '../options.ts';
+import { SERVER_OPTION } from '../server-option.ts';
 
 const { policy, size, freshness } = CONFIGURATION_OPTIONS;
 
@@ -13,13 +23,30 @@ function parseCost(value: Quantity, name: string): number {
   return /[/%]/.test(String(value)) ? parseRatio(value, name) : parseNumber(value, name);
 }
 
+function parseRoute(pattern: string, name: string): string {
+  if (typeof pattern === 'string' && pattern.startsWith('/') && isPattern(pattern)) return pattern;
+  throw new InputError(`${name}: ${quote(pattern)} is not a route; give a path such as /news/{id} or /news/**.`);
+}
+
+const TARGET_OPTIONS = underHeading('The cache that will run it', {
+  /** The cache that will run it: `nginx`, `varnish`, `redis`, `cdn`, or `node`, which is ours and the default. */
+  for: SERVER_OPTION.for,
+  /** Routes that you know to be the same for everybody, such as `/news/**`, which an HTTP cache may then keep. */
+  share: {
+    parse: oneOrMore(parseRoute),
+    default: [],
+    value: 'route',
+    help: "a route that is the same for everybody, such as '/news/**'; may be given again",
+    repeat: 'array',
+  },
+});
+
 const GOAL_OPTIONS = underHeading('Goal', {
-  /** The largest share of requests that may be stale: `0.01` or `1%`. Default: 0. */
+  /** The largest share of requests that may be stale: `0.01` or `1%`. Default: 0, or 1% for an HTTP cache. */
   maxStale: {
     parse: parseRatio,
-    default: 0,
     value: 'ratio',
-    help: 'the share of requests that may be stale, as 0.01 or 1%',
+    help: 'the share of requests that may be stale, as 0.01 or 1% (default: 0, or 1% for an HTTP cache)',
   },
   /** The longest that a copy may stay outdated. */
   maxAge: { parse: parseDuration, value: 'duration', help: 'the longest that a copy may stay outdated' },
@@ -59,12 +86,16 @@ const GOAL_OPTIONS = underHeading('Goal', {
 
 const SPACE_OPTIONS = {
   /** The policies to choose from. Default: every real one. */
-  policy: { ...LIST, parse: policy.parse, help: `${policy.help} (default: every real one)` },
+  policy: {
+    ...LIST,
+    parse: listOf((text: string, name): PolicyChoice => parsePolicy(text, name)),
+    help: `${policy.help}, or a server's own (default: every real one)`,
+  },
   /** The sizes to choose from, in entries (`5000`, `10k`) or bytes (`64MiB`). Default: all. */
   size: {
     ...LIST,
     parse: size.parse,
-    help: `${size.help} (default: the smallest that gets 90% of the reachable hits)`,
+    help: `${size.help} (default: as much as gains hits and is cheap)`,
   },
   /** The schemes to choose from. A TTL or a count that is left out is chosen too. Default: all. */
   freshness: {
@@ -74,11 +105,13 @@ const SPACE_OPTIONS = {
   },
 };
 
-export const PLAN_OPTIONS: typeof GOAL_OPTIONS &
+export const PLAN_OPTIONS: typeof TARGET_OPTIONS &
+  typeof GOAL_OPTIONS &
   Omit<typeof CONFIGURATION_OPTIONS, keyof typeof SPACE_OPTIONS> &
   typeof SPACE_OPTIONS &
   typeof WORKLOAD_OPTIONS &
   typeof SWEEP_OPTIONS = {
+  ...TARGET_OPTIONS,
   ...GOAL_OPTIONS,
   ...CONFIGURATION_OPTIONS,
   ...SPACE_OPTIONS,
@@ -89,3 +122,17 @@ export const PLAN_OPTIONS: typeof GOAL_OPTIONS &
 export interface PlanOptions extends Given<typeof PLAN_OPTIONS> {}
 
 export type ParsedPlanOptions = Parsed<typeof PLAN_OPTIONS>;
+
+/** A server's policies have its own names, so `for` is read first. */
+export function parsePlanOptions(options: PlanOptions): ParsedPlanOptions {
+  const target = PLAN_OPTIONS.for.parse(options?.for ?? PLAN_OPTIONS.for.default, named('for'));
+  const parse =
+    target === 'node'
+      ? PLAN_OPTIONS.policy.parse
+      : listOf((text: string, name) => serverPolicy(SERVERS[target], text, name));
+  const parsed = parseAnalysisOptions('plan', { ...PLAN_OPTIONS, policy: { parse } }, options);
+  if (parsed.share.length > 0 && (target === 'node' || SERVERS[target].keyKind !== 'url')) {
+    throw new InputError(`${named('share')} is for an HTTP cache; add ${named('for', 'nginx')}, varnish or cdn.`);
+  }
+  return parsed;
+}

@@ -136,12 +136,12 @@ export const FIGURE_FIELDS: readonly Field<Row>[] = [
 
 export const SOURCE_FIELD: Field<Row> = { title: 'From', cell: (row) => row.source };
 
-/** A result's main figures, each beside another result's if one is given. */
+/** A result's main figures, each beside plain LRU's if that is given. */
 export function tilesOf(row: Row, other?: Row): Block {
   const tile = (label: string, unit: Unit, figure: (row: Row) => number | null): Tile => {
     const [value, beside] = [figure(row), other ? figure(other) : null];
     if (value === null) return { label, value: 'unknown' };
-    const detail = beside === null ? undefined : `usual: ${formatValue(beside, unit)}`;
+    const detail = beside === null ? undefined : `plain LRU: ${formatValue(beside, unit)}`;
     return { label, value: formatValue(value, unit), detail };
   };
   const tiles = [

@@ -12,8 +12,11 @@ import { UNCHANGED, WhatIfModel } from '../what-if-model.ts';
 import { type Row, renewedOf, sizeOf, ttlOf } from './rows.ts';
 
 const MOST_CHECKED = 60;
-/** A model whose hit ratios are all within this of the replays' is called close. */
-const CLOSE = 0.02;
+/** A model is called close if its hit ratios are within two points of the replays', and its stale reads within a fifth. */
+const CLOSE_HITS = 0.02;
+const CLOSE_STALE = 0.2;
+/** Fewer stale reads than this are mostly chance, so their error is measured against this share. */
+const LEAST_STALE = 0.002;
 
 export interface WhatIfStart {
   readonly workload: WorkloadSummary;
@@ -31,21 +34,28 @@ function fitNote(whatIf: WhatIf, rows: readonly Row[]): string {
   const comparable = rows.flatMap((row) => {
     const freshness = parseFreshness(row.freshness);
     const ownTtls = hasTtl(freshness) && freshness.ttl === 'given';
-    return row.method === 'replay' && !ownTtls && WHAT_IF_POLICIES.includes(row.policy) ? [{ row, freshness }] : [];
+    return row.method === 'replay' && !ownTtls && !freshness.timer && WHAT_IF_POLICIES.includes(row.policy)
+      ? [{ row, freshness }]
+      : [];
   });
   const stride = Math.ceil(comparable.length / MOST_CHECKED);
   const gaps = comparable
     .filter((_, index) => index % stride === 0)
     .map(({ row, freshness }) => {
       const size = { amount: row.size, unit: row.sizeUnit };
-      const { hit } = predict({ policy: row.policy, size, freshness });
-      return { row, hit, gap: Math.abs(hit - row.hitRatio) };
+      const { hit, stale } = predict({ policy: row.policy, size, freshness });
+      const replayed = row.staleRatio ?? stale;
+      const staleGap = Math.abs(stale - replayed) / Math.max(replayed, LEAST_STALE) / CLOSE_STALE;
+      const hitGap = Math.abs(hit - row.hitRatio) / CLOSE_HITS;
+      return staleGap > hitGap
+        ? { row, gap: staleGap, figure: `${formatPercent(stale, 2)} stale reads`, actual: formatPercent(replayed, 2) }
+        : { row, gap: hitGap, figure: `${formatPercent(hit)} hits`, actual: formatPercent(row.hitRatio) };
     });
   const fitted = 'They are fitted to the trace, whose bursts and trends they catch only in part.';
   if (gaps.length === 0) return `${fitted} Nothing here checks the fit, and it may be far off: replay what matters.`;
-  const { row, hit, gap } = gaps.reduce((widest, next) => (next.gap > widest.gap ? next : widest));
-  const verdict = gap <= CLOSE ? 'The fit is close here' : 'The fit is loose here, so replay before you decide';
-  const evidence = `it gives ${formatPercent(hit)} hits for ${row.policy} with ${sizeOf(row)} and ${row.freshness}, where the trace gave ${formatPercent(row.hitRatio)}`;
+  const { row, gap, figure, actual } = gaps.reduce((widest, next) => (next.gap > widest.gap ? next : widest));
+  const verdict = gap <= 1 ? 'The fit is close here' : 'The fit is loose here, so replay before you decide';
+  const evidence = `it gives ${figure} for ${row.policy} with ${sizeOf(row)} and ${row.freshness}, where the trace gave ${actual}`;
   return `${fitted} ${verdict}. In the worst of ${counted(gaps.length, 'check')}, ${evidence}.`;
 }
 
