@@ -13,11 +13,21 @@ const browser = await launchChromium();
 const folder = mkdtempSync(join(tmpdir(), 'unstale-screenshot-'));
 try {
   const file = join(folder, 'plan.html');
-  execFileSync(process.execPath, ['dist/cli.js', 'plan', 'examples/shop.csv', '--html', file]);
+  execFileSync(process.execPath, [
+    'dist/cli.js',
+    'plan',
+    'examples/access.log.gz',
+    '--for',
+    'nginx',
+    '--share',
+    '/products/**',
+    '--html',
+    file,
+  ]);
   const page = await browser.newPage({ viewport: { width: WIDTH, height: 1400 }, colorScheme: 'light' });
   await page.goto(pathToFileURL(file).href);
-  await page.locator('#trade-offs .plot > svg').last().waitFor();
-  const { y = 0, height = 0 } = (await page.locator('#trade-offs').boundingBox()) ?? {};
+  await page.locator('#routes table').waitFor();
+  const { y = 0, height = 0 } = (await page.locator('#routes').boundingBox()) ?? {};
   await page.screenshot({ path: 'docs/report.png', clip: { x: 0, y: 0, width: WIDTH, height: y + height + MARGIN } });
 } finally {
   await browser.close();

@@ -15,8 +15,7 @@ const PAGES = [
 ];
 
 test.each([
-  ['README.md', 'plan examples/shop.csv'],
-  ['docs/guides/redis.md', 'simulate examples/shop.csv --policy lru --freshness remove --size 250,500,1000,2000'],
+  ['README.md', 'plan examples/access.log.gz --for nginx --share /products/**'],
   [
     'docs/guides/experiment.md',
     'simulate --keys 5000 --zipf 0.8 --rate 20 --updates exp:5m --requests 200k --size 250 --policy lru,s3fifo --freshness ttl-miss:1m,remove,renew',

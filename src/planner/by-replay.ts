@@ -16,8 +16,8 @@ import type { Space } from './space.ts';
 import { identify, type Trial } from './trial.ts';
 
 /** A search makes several hundred replays, which take a few seconds in all at this length. */
-const MOST_EVENTS_UNSAMPLED = 600_000;
-const EVENTS_SAMPLED = 200_000;
+const MOST_EVENTS_UNSAMPLED = 300_000;
+const EVENTS_SAMPLED = 150_000;
 /** Up to this many events, every policy gets its own TTLs and renewed count. Beyond, only the leaders do. */
 const EVENTS_TUNED_IN_FULL = 200_000;
 const LEADERS_TUNED = 3;

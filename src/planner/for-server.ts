@@ -1,4 +1,5 @@
 // A plan for somebody else's cache: routes and their TTLs first, and then its size and policy by replays of its model.
+import { formatDuration } from '../base/format.ts';
 import type { Size } from '../base/quantities.ts';
 import { neverStale } from '../freshness/spec.ts';
 import type { Server } from '../server/server.ts';
@@ -47,6 +48,13 @@ function untestedTtls({ routes = [] }: Recommendation, { family }: Draft): strin
   const which = untested.length === 1 ? untested[0].pattern : `${untested.length} routes`;
   return [
     `The log shows no change that would make ${which} stale, hence a TTL of hours or more. If a release replaces files under the same URLs, cap it with --max-age.`,
+  ];
+}
+
+function shortTrace({ seconds }: Recording): string[] {
+  if (seconds >= HOUR) return [];
+  return [
+    `The trace covers only ${formatDuration(seconds)}, so it cannot show what a longer TTL or a larger cache would gain. Plan on hours if you can.`,
   ];
 }
 
@@ -138,7 +146,7 @@ class ServerPlanner {
       });
       const leader = this.completed(this.withHeldOutTtls(leaderOf(plan), draft), draft, routed);
       const curves = planning.server.sized ? plan.curves : [];
-      const warnings = [...plan.warnings, ...untestedTtls(leader, draft)];
+      const warnings = [...plan.warnings, ...untestedTtls(leader, draft), ...shortTrace(routed)];
       return { ...plan, curves, warnings, ...(plan.recommended ? { recommended: leader } : { closest: leader }) };
     });
   }
@@ -162,7 +170,7 @@ class ServerPlanner {
       bytes: size,
       policy,
       purges,
-      routes: draft.routes,
+      routes: draft.routes.filter(({ pattern }) => routes.some((route) => route.pattern === pattern)),
       entries: 2 * census.requestedKeys,
       meanKeyBytes,
     };

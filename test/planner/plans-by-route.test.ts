@@ -145,7 +145,7 @@ test.each([
   [{ for: 'nginx', freshness: 'remove' }, 'nginx cannot run remove'],
   [{ for: 'varnish', freshness: 'renew-top' }, 'varnish cannot run renew-top'],
   [{ for: 'redis', policy: 'sieve' }, 'allkeys-lru'],
-  [{ for: 'nginx', size: 1000 }, "server's own setting in bytes"],
+  [{ for: 'nginx', size: 1000 }, 'is not a size for nginx'],
   [{ for: 'cdn', size: '1GiB' }, 'no size'],
   [{ for: 'nginx', share: 'news' }, 'is not a route'],
   [{ for: 'nginx', share: '/a";b' }, 'is not a route'],

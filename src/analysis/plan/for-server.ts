@@ -9,7 +9,7 @@ import { schemeOf } from '../../planner/server-schemes.ts';
 import { serverPolicy, serverTarget } from '../../planner/target.ts';
 import type { Server } from '../../server/server.ts';
 import type { Columns } from '../../workload/batch.ts';
-import { meanKeyBytes } from '../server-option.ts';
+import { checkServerColumns, meanKeyBytes } from '../server-option.ts';
 import type { ParsedPlanOptions } from './options.ts';
 
 export function checkServerOptions(server: Server, options: ParsedPlanOptions, columns: Columns): void {
@@ -18,15 +18,7 @@ export function checkServerOptions(server: Server, options: ParsedPlanOptions, c
   if (options.queue) {
     throw new InputError(`${plan} replays rules of its own, which workers do not have; leave out ${named('queue')}.`);
   }
-  if (options.size && !server.sized) throw new InputError(`A CDN has no size to set; leave out ${named('size')}.`);
-  if (options.size?.some(({ unit }) => unit !== 'bytes')) {
-    throw new InputError(`With ${plan}, ${named('size')} is the server's own setting in bytes, such as 256MiB.`);
-  }
-  if (server.sized && !columns.sizes) {
-    throw new InputError(
-      `${plan} sizes the server in bytes, and this workload has no object sizes; give a log that has.`,
-    );
-  }
+  checkServerColumns(server, columns);
   if (!columns.times) {
     throw new InputError(`${plan} needs times, and this trace has none; add ${named('rate')}, its requests a second.`);
   }

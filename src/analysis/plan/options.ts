@@ -9,12 +9,11 @@ import { serverPolicy } from '../../planner/target.ts';
 import type { PolicyChoice } from '../../planner/trial.ts';
 import { parsePolicy } from '../../policy/catalog.ts';
 import { isPattern } from '../../server/route-pattern.ts';
-import { SERVERS } from '../../server/servers.ts';
 import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
 import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
 import { parseAnalysisOptions } from '../options.ts';
-import { SERVER_OPTION } from '../server-option.ts';
+import { parseServerSize, SERVER_OPTION, serverOf } from '../server-option.ts';
 
 const { policy, size, freshness } = CONFIGURATION_OPTIONS;
 
@@ -123,15 +122,15 @@ export interface PlanOptions extends Given<typeof PLAN_OPTIONS> {}
 
 export type ParsedPlanOptions = Parsed<typeof PLAN_OPTIONS>;
 
-/** A server's policies have its own names, so `for` is read first. */
+/** A server's policies and sizes have its own spelling, so `for` is read first. */
 export function parsePlanOptions(options: PlanOptions): ParsedPlanOptions {
-  const target = PLAN_OPTIONS.for.parse(options?.for ?? PLAN_OPTIONS.for.default, named('for'));
-  const parse =
-    target === 'node'
-      ? PLAN_OPTIONS.policy.parse
-      : listOf((text: string, name) => serverPolicy(SERVERS[target], text, name));
-  const parsed = parseAnalysisOptions('plan', { ...PLAN_OPTIONS, policy: { parse } }, options);
-  if (parsed.share.length > 0 && (target === 'node' || SERVERS[target].keyKind !== 'url')) {
+  const server = serverOf(options);
+  const serverTable = server && {
+    policy: { parse: listOf((text: string, name) => serverPolicy(server, text, name)) },
+    size: { parse: listOf((value: Quantity, name) => parseServerSize(server, value, name)) },
+  };
+  const parsed = parseAnalysisOptions('plan', { ...PLAN_OPTIONS, ...serverTable }, options);
+  if (parsed.share.length > 0 && server?.keyKind !== 'url') {
     throw new InputError(`${named('share')} is for an HTTP cache; add ${named('for', 'nginx')}, varnish or cdn.`);
   }
   return parsed;

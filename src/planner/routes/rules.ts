@@ -50,8 +50,8 @@ export async function* applyRules(
       const rule: Rule | undefined = rules[places[key] - 2];
       ttls[index] = (rule?.ownTtls ? batch.ttls?.[index] : rule?.ttl) ?? Number.POSITIVE_INFINITY;
       if (kind === UPDATE) kinds[index] = UPDATE;
-      else if (!rule || rule.ttl === null) kinds[index] = PASS;
-      else if (kind === PASS) kinds[index] = rule.vouched && isOnlyBypassed(evidenceOf(key)) ? REQUEST : PASS;
+      else if (rule ? rule.ttl === null : isHttp) kinds[index] = PASS;
+      else if (kind === PASS) kinds[index] = rule?.vouched && isOnlyBypassed(evidenceOf(key)) ? REQUEST : PASS;
       else kinds[index] = evidenceOf(key) & refused ? PASS : REQUEST;
     }
     yield { ...batch, kinds, ttls };
