@@ -45,7 +45,8 @@ export class Names {
       return hinted?.has(chosen) ? [chosen] : [];
     }
     const plain = this.byKey.get(key);
-    return [...(plain ? [plain] : []), ...(hinted ?? [])];
+    const names = plain ? [plain] : [];
+    return hinted ? [...names, ...hinted] : names;
   }
 
   /** What goes upstream with a hinted Interest, so that its answer is not taken for that of another. */

@@ -10,11 +10,11 @@ import type { Fib } from './fib.ts';
 /** Puts the state machine's packets on their faces. */
 export class Outbox {
   /** The machine's packets have no room for all that a frame says, so the one that it is handling is held here. */
-  private relayed: Frame = {};
+  private relayed: Frame | undefined;
   /** The faces and PIT tokens that the relayed Data has gone to. */
   private readonly served = new Set<string>();
   /** A consumer gets one Nack for all its retransmissions: that of the last, whose nonce it remembers. */
-  private nacks: Map<string, [Face, Frame]> | undefined;
+  private readonly nacks = new Map<string, [Face, Frame]>();
   private readonly faces: Faces;
   private readonly fib: Fib;
   private readonly names: Names;
@@ -28,14 +28,14 @@ export class Outbox {
   /** Whatever the machine sends during `handle` follows from this frame. */
   relay(frame: Frame, handle: () => void): void {
     this.relayed = frame;
-    this.nacks = new Map();
     try {
       handle();
       for (const [face, nack] of this.nacks.values()) face.send(nack);
     } finally {
-      this.nacks = undefined;
-      this.relayed = {};
-      this.served.clear();
+      this.relayed = undefined;
+      // Clearing allocates, even when there is nothing to clear.
+      if (this.nacks.size > 0) this.nacks.clear();
+      if (this.served.size > 0) this.served.clear();
     }
   }
 
@@ -59,15 +59,15 @@ export class Outbox {
         return;
       }
       case 'nack': {
-        const { nack, linkDown = false } = this.relayed;
+        const { nack, linkDown = false } = this.relayed ?? {};
         const isDown = linkDown || (route !== undefined && route.upstream.face === undefined);
         const frame = nackFrame(nack ?? packet.reason, cause.frame, isDown);
-        if (this.nacks && !cause.faceList) this.nacks.set(`${id} ${cause.name} ${cause.pitToken}`, [face, frame]);
+        if (this.relayed && !cause.faceList) this.nacks.set(`${id} ${cause.name} ${cause.pitToken}`, [face, frame]);
         else face.send(frame);
         return;
       }
       default: {
-        const scope = this.relayed.pior?.name ?? this.relayed.data?.name ?? route?.prefix ?? '';
+        const scope = this.relayed?.pior?.name ?? route?.prefix ?? '';
         // Whatever a FaceList says, a consumer is sent no signal.
         if (face.speaksPior) face.send(signalFrame(packet as Signal, this.names, scope));
       }
@@ -76,7 +76,7 @@ export class Outbox {
 
   /** One Data packet satisfies all that a peer has pending for it, so a second copy would be unsolicited. */
   private isRepeat(face: number, { pitToken }: WireInterest): boolean {
-    if (this.relayed.data === undefined) return false;
+    if (this.relayed?.data === undefined) return false;
     const { size } = this.served;
     return this.served.add(`${face} ${pitToken}`).size === size;
   }

@@ -179,8 +179,11 @@ class RouterHost {
 
   /** The oldest Interest that waits for each of these names from this face. With none, the face's packet is refused. */
   private awaited(face: Face, names: readonly Numbered[]): Interest[] {
-    const pending = names.flatMap(({ id }) => this.machine.pending(id) ?? []);
-    const awaited = pending.filter(({ route }) => this.fib.at(route)?.upstream.face === face.id);
+    const awaited: Interest[] = [];
+    for (const { id } of names) {
+      const interest = this.machine.pending(id);
+      if (interest && this.fib.at(interest.route)?.upstream.face === face.id) awaited.push(interest);
+    }
     if (awaited.length === 0) this.machine.counts.refused++;
     return awaited;
   }
@@ -193,7 +196,7 @@ class RouterHost {
   }
 
   private onPlainData(face: Face, { pitToken, noCache }: Frame, data: DataPacket, now: number): void {
-    const content = { ...contentOf(data), noCache };
+    const content = noCache ? { ...contentOf(data), noCache } : contentOf(data);
     // Data may answer a prefix of its name, but is stored under that name only if the name is its sender's.
     const isOwn =
       data.name.length <= LONGEST_NAME && this.fib.match(data.name, NO_FACE, now)?.[0].upstream.face === face.id;

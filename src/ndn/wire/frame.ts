@@ -126,11 +126,11 @@ function readLinkPacket({ value }: Element): Omit<Fragment<Frame>, 'payload'> & 
 }
 
 function decodeLinkPacket(outer: Element, reassembler: Reassembler<Frame> | undefined): Frame {
-  const { payload, ...fragment } = readLinkPacket(outer);
-  if (fragment.count > 1 && !payload) throw new MalformedPacket('a fragment is missing from its frame');
-  if (payload === undefined) return fragment.headers;
-  const whole =
-    fragment.count === 1 ? ([payload, fragment.headers] as const) : reassembler?.add({ ...fragment, payload });
+  const fragment = readLinkPacket(outer);
+  const { count, payload, headers } = fragment;
+  if (count > 1 && !payload) throw new MalformedPacket('a fragment is missing from its frame');
+  if (payload === undefined) return headers;
+  const whole = count === 1 ? ([payload, headers] as const) : reassembler?.add({ ...fragment, payload });
   if (whole === undefined) return {};
   const [packet, frame] = whole;
   readPacket(frame, onlyElement(packet));
