@@ -20,6 +20,7 @@ import {
   splitPolicy,
 } from './settings.ts';
 import { Sgc } from './sgc.ts';
+import { SgcPaper } from './sgc-paper.ts';
 import { Sieve } from './sieve.ts';
 import { Static } from './static.ts';
 import { PAPER_WINDOW } from './window-counts.ts';
@@ -40,6 +41,8 @@ export interface PolicySpec {
 }
 
 interface Listing extends Partial<Pick<PolicySpec, 'isLimit' | 'foresees' | 'admitsByCount'>> {
+  /** It is here to test a paper's claim, and runs only where it is asked for by name. */
+  readonly onRequest?: boolean;
   readonly takes?: readonly SettingName[];
   readonly build: (context: PolicyContext, settings: PolicySettings) => Policy;
 }
@@ -49,7 +52,7 @@ function foresightOf({ foresight }: PolicyContext): Foresight {
   return foresight;
 }
 
-const LFRU = { admitsByCount: true, takes: ['window', 'unprivileged', 'partitions', 'priority'] } as const;
+const LFRU = { admitsByCount: true, takes: ['window', 'unprivileged', 'partitions', 'fill', 'priority'] } as const;
 
 const POLICIES = new Map(
   Object.entries<Listing>({
@@ -64,6 +67,11 @@ const POLICIES = new Map(
       build: ({ entries }, settings) => new LfruPaper(entries, { window: PAPER_WINDOW, ...settings }),
     },
     sgc: { takes: ['window'], build: ({ entries }, { window }) => new Sgc(entries, window) },
+    'sgc-paper': {
+      onRequest: true,
+      takes: ['window'],
+      build: ({ entries }, { window }) => new SgcPaper(entries, window),
+    },
     clock: { build: () => new ClockEviction() },
     sieve: { build: () => new Sieve() },
     s3fifo: { build: ({ entries }) => new S3Fifo(entries) },
@@ -83,18 +91,21 @@ const POLICIES = new Map(
   }),
 );
 
-export const POLICY_NAMES: readonly string[] = [...POLICIES.keys()];
+const ALL_NAMES = [...POLICIES.keys()];
+
+/** The policies that stand for "every policy", as in a plan that names none. */
+export const POLICY_NAMES: readonly string[] = ALL_NAMES.filter((name) => !POLICIES.get(name)?.onRequest);
 
 function refuseName(name: string, option: string): never {
   if (name === 'bound') {
     throw new InputError(`${option}: bound is an equation, not a policy that can run; use it with unstale predict.`);
   }
   const settable = listed(
-    POLICY_NAMES.filter((known) => POLICIES.get(known)?.takes),
+    ALL_NAMES.filter((known) => POLICIES.get(known)?.takes),
     'and',
   );
   throw new InputError(
-    `${option}: ${quote(name)} is not one of ${POLICY_NAMES.join(', ')}. ${settable} take settings, as in lfru:window=50k.`,
+    `${option}: ${quote(name)} is not one of ${ALL_NAMES.join(', ')}. ${settable} take settings, as in lfru:window=50k.`,
   );
 }
 
@@ -102,7 +113,13 @@ function refuseName(name: string, option: string): never {
 export function parsePolicy(value: string | PolicyOptions, option = 'policy'): PolicySpec {
   const given = splitPolicy(value);
   const { name } = given;
-  const { takes = [], build, isLimit = false, ...traits } = POLICIES.get(name) ?? refuseName(name, option);
+  const {
+    takes = [],
+    build,
+    onRequest: _,
+    isLimit = false,
+    ...traits
+  } = POLICIES.get(name) ?? refuseName(name, option);
   const settings = parsePolicySettings(given, takes, option);
   return { text: spellPolicy(given), name, isLimit, ...traits, create: (context) => build(context, settings) };
 }

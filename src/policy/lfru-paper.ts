@@ -20,6 +20,7 @@ export class LfruPaper extends Policy {
   protected readonly privileged: Segments;
   protected readonly partitionSizes: Float64Array;
   private readonly unprivilegedSize: number;
+  private readonly fillsPrivilegedFirst: boolean;
   private readonly priority: Priority;
   /** Each partition's hits in the window, at its number plus 1. */
   private readonly partitionHits: Int32Array;
@@ -28,7 +29,7 @@ export class LfruPaper extends Policy {
   /** Where the key being admitted goes. */
   private destination = UNPRIVILEGED;
 
-  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, priority }: PolicySettings) {
+  constructor(entries: Entries, { window, unprivileged = 0.2, partitions = 4, fill, priority }: PolicySettings) {
     super();
     this.entries = entries;
     this.ranking = new WindowRanking(entries, window);
@@ -38,6 +39,7 @@ export class LfruPaper extends Policy {
       Math.ceil((rest - index) / partitions),
     );
     this.privileged = new Segments(entries, partitions);
+    this.fillsPrivilegedFirst = fill === 'privileged';
     this.priority = new Priority(entries, priority);
     this.partitionHits = new Int32Array(partitions + 1);
   }
@@ -151,7 +153,7 @@ export class LfruPaper extends Policy {
     }
   }
 
-  /** The unprivileged partition fills first. */
+  /** The paper describes only a full cache, so which partition fills first is a setting. */
   private partitionWithRoom(weight: number): number {
     let unprivileged = this.entries.used;
     let found = UNPRIVILEGED;
@@ -160,7 +162,7 @@ export class LfruPaper extends Policy {
       unprivileged -= held;
       if (held + weight <= this.partitionSizes[partition]) found = partition;
     }
-    return unprivileged + weight <= this.unprivilegedSize ? UNPRIVILEGED : found;
+    return this.fillsPrivilegedFirst || unprivileged + weight > this.unprivilegedSize ? found : UNPRIVILEGED;
   }
 
   /** The partition whose hits for each entry are nearest to this count. */

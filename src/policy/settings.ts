@@ -6,6 +6,7 @@ import { NAMED_PRIORITIES, type PriorityFunction } from './priority.ts';
 
 const LONGEST_WINDOW = 1e9;
 const MOST_PARTITIONS = 64;
+const FILL_ORDERS = ['unprivileged', 'privileged'] as const;
 
 /**
  * A policy with settings.
@@ -15,12 +16,14 @@ const MOST_PARTITIONS = 64;
  */
 export interface PolicyOptions {
   readonly name: string;
-  /** How many of the latest requests are counted. For `wlfu`, `sgc`, `lfru` and `lfru-paper`. */
+  /** How many of the latest requests are counted. For `wlfu`, and both forms of SGC and of LFRU. */
   readonly window?: number | string;
   /** LFRU's unprivileged share of the cache. Default: 20%. */
   readonly unprivileged?: number | string;
   /** The number of LFRU's privileged partitions. Default: 4. */
   readonly partitions?: number | string;
+  /** Which of LFRU's partitions fill first while the cache has room. Default: `unprivileged`. */
+  readonly fill?: (typeof FILL_ORDERS)[number];
   /** LFRU's priority functions, first to last: `rate`, `small`, `large` or your own. Default: `rate+small`. */
   readonly priority?: string | PriorityFunction | readonly (string | PriorityFunction)[];
 }
@@ -29,6 +32,7 @@ export interface PolicySettings {
   readonly window?: number;
   readonly unprivileged?: number;
   readonly partitions?: number;
+  readonly fill?: PolicyOptions['fill'];
   readonly priority?: readonly PriorityFunction[];
 }
 
@@ -61,6 +65,7 @@ const PARSERS: { [Name in SettingName]-?: (value: Quantity, option: string) => P
   window: (value, option) => parseCount(value, option, 1, LONGEST_WINDOW),
   unprivileged: parseShare,
   partitions: (value, option) => parseCount(value, option, 1, MOST_PARTITIONS),
+  fill: (value, option) => parseChoice(String(value), option, FILL_ORDERS),
   priority: parsePriority,
 };
 

@@ -4,15 +4,18 @@ import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
 import { type Entries, NO_SLOT } from './policy.ts';
 import { WindowCounts, type WindowLength } from './window-counts.ts';
 
+/** What a ranking reads of the entries. */
+export type Ranked = Pick<Entries, 'keys' | 'count' | 'denseKeys' | 'weightOf'>;
+
 /** Counts every request in a window, and keeps chosen entries in order of those counts as they rise and fall. */
 export class WindowRanking {
   readonly counts: WindowCounts;
   readonly levels: LevelQueues = new LevelQueues();
-  private readonly entries: Entries;
+  private readonly entries: Ranked;
   private readonly perByte: boolean;
   private readonly slots: KeyMap;
 
-  constructor(entries: Entries, window: WindowLength | undefined, perByte = false) {
+  constructor(entries: Ranked, window: WindowLength | undefined, perByte = false) {
     this.counts = new WindowCounts(entries, window);
     this.entries = entries;
     this.perByte = perByte;
@@ -44,6 +47,12 @@ export class WindowRanking {
   /** The count of a key that is being stored. Storing one that was never requested is worth a request. */
   countOfNew(key: number): number {
     return Math.max(1, this.counts.count(key));
+  }
+
+  /** The slot that is ranked by this key's count, or `NO_SLOT`. */
+  slotOf(key: number): number {
+    const slot = this.slots.get(key);
+    return slot === ABSENT ? NO_SLOT : slot;
   }
 
   level(count: number, weight: number): number {

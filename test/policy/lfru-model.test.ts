@@ -5,7 +5,7 @@ import { drop, holdToModel } from './models.ts';
 const least = (items, score) => items.reduce((best, item) => (score(item) < score(best) ? item : best), items[0]);
 
 /** Bilal and Kang's LFRU, Section II-A. With `promotes`, a hit can earn privilege too. */
-function lfru(capacity, { window, share, partitions, promotes }) {
+function lfru(capacity, { window, share, partitions, promotes, privilegedFirst }) {
   const unprivilegedSize = Math.max(1, Math.round(capacity * share));
   // In order of when each count last changed, which breaks ties.
   const unprivileged = [];
@@ -36,7 +36,7 @@ function lfru(capacity, { window, share, partitions, promotes }) {
   const miss = (id) => {
     if (held().length < capacity) {
       const withRoom = privileged.find(({ ids, size }) => ids.length < size);
-      return place(id, unprivileged.length < unprivilegedSize ? undefined : withRoom);
+      return place(id, !privilegedFirst && unprivileged.length < unprivilegedSize ? undefined : withRoom);
     }
     const count = countOf(id);
     const victim = least(unprivileged, countOf);
@@ -59,6 +59,7 @@ function lfru(capacity, { window, share, partitions, promotes }) {
 
 test.each([
   ['lfru-paper:window=60', { window: 60, share: 0.2, partitions: 4 }],
+  ['lfru-paper:window=60:fill=privileged', { window: 60, share: 0.2, partitions: 4, privilegedFirst: true }],
   ['lfru:window=60', { window: 60, share: 0.2, partitions: 4, promotes: true }],
   ['lfru:window=15:unprivileged=50%:partitions=2', { window: 15, share: 0.5, partitions: 2, promotes: true }],
 ])('%s holds what its model holds', (policy, settings) => holdToModel(policy, (capacity) => lfru(capacity, settings)));
