@@ -16,6 +16,8 @@ export type Method = 'replay' | 'model' | 'paper';
 export interface Point {
   readonly x: number;
   readonly y: number;
+  /** Two standard errors of `y`, where it is a mean over several seeds. */
+  readonly noise?: number;
   /** What the point is, where its series does not say. */
   readonly note?: string;
 }
@@ -51,6 +53,7 @@ export const MEASURES = {
   originBytes: { label: 'Origin load (bytes a second)', unit: 'bytes' },
   extraPacketShare: { label: 'Extra load (% of packets)', unit: 'ratio' },
   extraByteShare: { label: 'Extra load (% of bytes)', unit: 'ratio' },
+  violations: { label: 'Violations (reads)', unit: 'count' },
   meanLatency: { label: 'Mean latency', unit: 'seconds' },
 } as const satisfies Record<string, Axis>;
 

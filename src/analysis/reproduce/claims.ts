@@ -1,124 +1,107 @@
 // What a paper says of a figure, set beside what was measured.
-import type { Method, Unit } from '../chart.ts';
+import type { Unit } from '../chart.ts';
 import type { Declaration } from './declaration.ts';
-import type { MeasuredChart, MeasuredSeries } from './panels.ts';
+import type { MeasuredChart } from './panels.ts';
+import { jackknifeNoise } from './seeds.ts';
 
 /** How far ours may be from a number that a paper measured, as a share of that number. */
 const TOLERANCE = 0.1;
 
 export const RULES = {
   about: `agrees if ours is within ${TOLERANCE * 100}% of the paper's number`,
-  'at most': "agrees if ours is no higher, once two standard errors of the replay's noise are allowed for",
-  always: 'agrees if the statement holds at every point',
+  'at most': 'agrees if ours is no higher, allowing for noise',
+  always: 'agrees if the statement holds at every point that is not tied within noise',
 };
 
-/** One check for each point at which a statement should hold. */
-type Checks = readonly boolean[];
+/** For each point at which a statement should hold: whether it does, or the margin by which it does. */
+type Checks = readonly (boolean | number)[];
 
-export type Claim = { readonly says: string /** Shown if we disagree. */; readonly why?: string } & (
-  | { readonly about: number; readonly ours: number }
-  | { readonly atMost: number; readonly ours: number; readonly noise?: number }
-  | { readonly always: Checks }
-);
+/** `at` names the case that a best or a worst figure comes from. */
+export type Finding =
+  | { readonly about: number; readonly ours: number; readonly at?: string }
+  | { readonly atMost: number; readonly ours: number; readonly at?: string }
+  | { readonly always: Checks };
+
+export type Claim = {
+  readonly says: string;
+  /** Shown if we disagree under any reading. */
+  readonly why?: string;
+} & (Finding | { readonly readings: Readonly<Record<string, Finding>> });
 
 export interface Experiment extends Declaration {
   readonly claims?: (charts: readonly MeasuredChart[]) => Claim[];
 }
 
-export interface JudgedClaim {
-  readonly figure: string;
-  readonly claim: string;
+export interface Verdict {
   readonly rule: keyof typeof RULES;
-  /** Under `always`: the points checked, and those at which the statement holds. */
+  /** Under `always`: the points that are not tied, and those of them at which the statement holds. */
   readonly paper: number;
   readonly ours: number;
   readonly unit: Unit;
-  /** What `at most` allowed for. */
+  /** Two standard errors of `ours` over the seeds. */
   readonly noise?: number;
+  /** Under `always`: the points at which the margin is smaller than its noise. */
+  readonly ties?: number;
+  /** The case that a best or a worst figure comes from. */
+  readonly at?: string;
   readonly verdict: 'agrees' | 'differs';
+  /** The way in which the paper was read, where it allows several. */
+  readonly reading?: string;
+}
+
+/** Its own verdict is that of the first reading that agrees, or if none does, of the first. */
+export interface JudgedClaim extends Verdict {
+  readonly figure: string;
+  readonly claim: string;
+  readonly seeds: number;
+  readonly readings?: readonly Verdict[];
   readonly why?: string;
 }
 
-function compare(claim: Claim): Omit<JudgedClaim, 'figure' | 'claim' | 'verdict'> & { agrees: boolean } {
-  if ('always' in claim) {
-    const [paper, ours] = [claim.always.length, claim.always.filter(Boolean).length];
-    return { rule: 'always', paper, ours, unit: 'count', agrees: paper > 0 && ours === paper };
+const verdictOf = (agrees: boolean): Verdict['verdict'] => (agrees ? 'agrees' : 'differs');
+
+function numbersOf(finding: Finding): readonly number[] {
+  return 'always' in finding ? finding.always.map(Number) : [finding.ours];
+}
+
+function weigh(finding: Finding, resampled: readonly Finding[]): Verdict {
+  const noiseAt = (index: number): number => jackknifeNoise(resampled.map((other) => numbersOf(other)[index]));
+  if ('always' in finding) {
+    const isTied = (check: boolean | number, index: number): boolean =>
+      typeof check === 'number' && Math.abs(check) < noiseAt(index);
+    const decided = finding.always.filter((check, index) => !isTied(check, index));
+    const [paper, ours] = [decided.length, decided.filter((check) => Number(check) > 0).length];
+    const ties = finding.always.length - paper;
+    return { rule: 'always', paper, ours, unit: 'count', ties, verdict: verdictOf(paper > 0 && ours === paper) };
   }
-  const { ours } = claim;
-  if ('about' in claim) {
-    const agrees = Math.abs(ours - claim.about) <= TOLERANCE * Math.abs(claim.about);
-    return { rule: 'about', paper: claim.about, ours, unit: 'ratio', agrees };
+  const { ours, at } = finding;
+  const noise = noiseAt(0);
+  const measured = { ours, unit: 'ratio', noise, ...(at === undefined ? {} : { at }) } as const;
+  if ('atMost' in finding) {
+    return { rule: 'at most', paper: finding.atMost, ...measured, verdict: verdictOf(ours - noise <= finding.atMost) };
   }
-  const { atMost, noise = 0 } = claim;
-  return { rule: 'at most', paper: atMost, ours, unit: 'ratio', noise, agrees: ours - noise <= atMost };
+  const agrees = Math.abs(ours - finding.about) <= TOLERANCE * Math.abs(finding.about);
+  return { rule: 'about', paper: finding.about, ...measured, verdict: verdictOf(agrees) };
 }
 
-export function judge(figure: string, claim: Claim): JudgedClaim {
-  const { agrees, ...figures } = compare(claim);
-  const verdict = agrees ? 'agrees' : 'differs';
-  return { figure, claim: claim.says, ...figures, verdict, ...(!agrees && claim.why ? { why: claim.why } : {}) };
+function findingsOf(claim: Claim): Finding[] {
+  return 'readings' in claim ? Object.values(claim.readings) : [claim];
 }
 
-export function seriesOf(chart: MeasuredChart, name: string, method: Method = 'replay'): MeasuredSeries {
-  const found = chart.series.find((series) => series.name === name && series.method === method);
-  if (!found) throw new Error(`${chart.title} has no ${method} of ${name}.`);
-  return found;
-}
-
-/** A series' figures, where x passes the test. */
-export function valuesOf(
-  chart: MeasuredChart,
-  name: string,
-  method: Method = 'replay',
-  where: (x: number) => boolean = () => true,
-): number[] {
-  return seriesOf(chart, name, method).points.flatMap(({ x, y }) => (where(x) ? [y] : []));
-}
-
-/** How far each of the first is above the second, as a share of the second. */
-export function gains(first: readonly number[], second: readonly number[]): number[] {
-  return first.map((value, index) => value / second[index] - 1);
-}
-
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-/** Whether each list is above the next, point by point. */
-export function descending(...lists: (readonly number[])[]): boolean[] {
-  return lists[0].map((_, index) => lists.slice(1).every((list, place) => lists[place][index] > list[index]));
-}
-
-interface MeasuredError {
-  readonly ours: number;
-  /** Two binomial standard errors of the replayed hit ratio, as a share of it. */
-  readonly noise: number;
-}
-
-/** Zheng et al.'s Eq. 31 at each point, for replays of this many requests. */
-export function errors(modelled: readonly number[], replayed: readonly number[], requests: number): MeasuredError[] {
-  return gains(modelled, replayed).map((gain, index) => ({
-    ours: Math.abs(gain),
-    noise: 2 * Math.sqrt((1 - replayed[index]) / (replayed[index] * requests)),
-  }));
-}
-
-export function worst(measured: readonly MeasuredError[]): MeasuredError {
-  const { ours, noise } = measured.reduce((most, error) => (error.ours > most.ours ? error : most));
-  return { ours, noise };
-}
-
-/** The paper's side of a claim and ours, in words. */
-export function claimFigures({ rule, paper, ours, noise }: JudgedClaim): { paper: string; ours: string } {
-  if (rule === 'always') return { paper: rule, ours: `${ours} of ${paper}` };
-  const percent = (ratio: number): string => `${(ratio * 100).toFixed(2)}%`;
-  return { paper: `${rule} ${percent(paper)}`, ours: percent(ours) + (noise ? ` ± ${(noise * 100).toFixed(2)}` : '') };
-}
-
-/** Each reason for a disagreement, with the figures that it explains. */
-export function reasonsOf(claims: readonly JudgedClaim[]): [figures: string, why: string][] {
-  return [...new Set(claims.flatMap(({ why }) => why ?? []))].map((why) => {
-    const figures = new Set(claims.filter((claim) => claim.why === why).map(({ figure }) => figure));
-    return [[...figures].join(', '), why];
+/** `claim` is made of the mean of all the seeds, and `resampled` is the same claim with each seed left out in turn. */
+export function judge(figure: string, claim: Claim, resampled: readonly Claim[] = []): JudgedClaim {
+  const names = 'readings' in claim ? Object.keys(claim.readings) : undefined;
+  const verdicts = findingsOf(claim).map((finding, index): Verdict => {
+    const others = resampled.map((other) => findingsOf(other)[index]);
+    return { ...weigh(finding, others), ...(names && { reading: names[index] }) };
   });
+  const needsReason = verdicts.some(({ verdict }) => verdict === 'differs');
+  return {
+    figure,
+    claim: claim.says,
+    ...(verdicts.find(({ verdict }) => verdict === 'agrees') ?? verdicts[0]),
+    seeds: Math.max(1, resampled.length),
+    ...(names && { readings: verdicts }),
+    ...(needsReason && claim.why ? { why: claim.why } : {}),
+  };
 }

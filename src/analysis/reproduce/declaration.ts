@@ -7,13 +7,14 @@ import { printable } from '../../base/text.ts';
 import { MEASURES, type Measure, UNITS } from '../chart.ts';
 
 export const DECLARATION_VERSION = 1;
+const MOST_SEEDS = 100;
 
 /** The options of `simulate`, `predict` and `network` that say what is run, each with one value. */
 const OPTION_NAMES = [
   ...['trace', 'catalog', 'keys', 'zipf', 'zipfShift', 'rate', 'requests', 'updates', 'seed', 'warmup', 'instances'],
   ...['policy', 'size', 'freshness', 'model', 'perKey', 'error', 'confidence'],
   ...['topology', 'origins', 'originAt', 'placement', 'duration', 'delay', 'jitter', 'loss', 'lease'],
-  ...['failEvery', 'outage', 'restartEvery', 'tableSize', 'tableAge'],
+  ...['failEvery', 'outage', 'restartEvery', 'tableSize', 'tableAge', 'countPushes'],
 ];
 
 const options = z.strictObject(
@@ -35,7 +36,7 @@ const y = z.enum(Object.keys(MEASURES) as Measure[]);
 const panel = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('sweep'), ...shared, x, y, series, markSaturation: z.boolean().optional() }),
   z.strictObject({ kind: z.literal('keys'), ...shared, series }),
-  z.strictObject({ kind: z.literal('routers'), ...shared }),
+  z.strictObject({ kind: z.literal('routers'), ...shared, series: series.optional() }),
   z.strictObject({ kind: z.literal('windows'), ...shared, x }),
   z.strictObject({ kind: z.literal('intervals'), ...shared }),
 ]);
@@ -45,6 +46,7 @@ const declaration = z.strictObject({
   name: z.string(),
   title: z.string(),
   notes: z.string().optional(),
+  seeds: z.int().min(1).max(MOST_SEEDS).optional(),
   options,
   panels: z.array(panel).min(1),
 });

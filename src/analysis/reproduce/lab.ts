@@ -1,5 +1,5 @@
 // Runs an experiment's calls to the public functions, each only once, on every core.
-import { InputError } from '../../base/errors.ts';
+import { InputError, wordingOf } from '../../base/errors.ts';
 import { inlinePool, threadPool } from '../../sweep/pool.ts';
 import { NETWORK_OPTIONS } from '../network/options.ts';
 import { type NetworkResult, network } from '../network.ts';
@@ -30,7 +30,7 @@ export async function runCall({ name, options }: Call): Promise<Outcome> {
     if (results.length === 1) return { result: results[0] };
     return { refusal: 'An option holds a list; give each of its values a series of its own.' };
   } catch (error) {
-    if (error instanceof InputError) return { refusal: error.message };
+    if (error instanceof InputError) return { refusal: wordingOf(error) };
     throw error;
   }
 }
@@ -46,7 +46,9 @@ export async function openLab(threads: number, onDone: (done: number, asked: num
   let done = 0;
   return {
     async run<Name extends keyof Results>(name: Name, options: Options) {
-      const key = JSON.stringify([name, Object.entries(options).sort()]);
+      // A number and its text are the same option, and a sweep gives text.
+      const spelled = Object.entries(options).map(([option, value]) => [option, String(value)]);
+      const key = JSON.stringify([name, spelled.sort()]);
       const pending = asked.get(key) ?? workers.run({ name, options }).finally(() => onDone(++done, asked.size));
       asked.set(key, pending);
       const outcome = await pending;

@@ -18,10 +18,10 @@ import {
   type Point,
   type Series,
 } from '../chart.ts';
-import type { NetworkResult } from '../network.ts';
 import { WINDOW_OPTIONS, windowSizes } from '../predict/lfru.ts';
 import { type Options, only, optionsAt, type Panel, type PanelOf } from './declaration.ts';
 import type { Lab } from './lab.ts';
+import { runNetwork } from './pushes.ts';
 
 const DRAWN_INTERVALS = 5000;
 const QUANTILES = 100_000;
@@ -44,7 +44,7 @@ const METHODS: readonly Method[] = ['replay', 'paper', 'model'];
 /** One configuration by every method that has an answer for it. Naming a `model` asks for that alone. */
 async function findings(lab: Lab, { model, ...options }: Options): Promise<Findings> {
   if (options.topology !== undefined) {
-    const replay: NetworkResult = await lab.run('network', options);
+    const replay = await runNetwork(lab, options);
     return { replay, paper: { hitRatio: replay.estimatedHitRatio } };
   }
   if (model !== undefined) {
@@ -86,7 +86,8 @@ async function sweep(lab: Lab, panel: PanelOf<'sweep'>, shared: Options): Promis
     const series = METHODS.map((method) => ({ name, method, points: pointsBy(method), ...role }));
     const drawn = series.filter(({ points }) => points.length > 0);
     if (drawn.length === 0) throw new InputError(`The runs of ${name} give no ${panel.y}; choose another y.`);
-    return { drawn, marks: pointsBy('paper').filter((point) => point.x === marked) };
+    const marks = pointsBy('paper').flatMap((point) => (point.x === marked ? [{ ...point, note: 'M_p0' }] : []));
+    return { drawn, marks };
   });
   const done = await Promise.all(lines);
   const marks = done.flatMap((line) => line.marks);
@@ -112,21 +113,26 @@ async function byKey(lab: Lab, panel: PanelOf<'keys'>, shared: Options): Promise
   };
 }
 
-async function routerQuantiles(lab: Lab, { title }: Panel, options: Options): Promise<MeasuredChart> {
-  const { nodes } = await lab.run('network', options);
-  const ascending = (rates: (number | null | undefined)[]): number[] =>
-    rates.filter((rate) => typeof rate === 'number').sort((a, b) => a - b);
-  const estimated = ascending(nodes.map((node) => node.estimatedForwardedRate));
-  const simulated = ascending(nodes.map((node) => node.forwardedRate));
+/** The estimate is that of the panel's own options, and each series is a simulation to set against it. */
+async function routerQuantiles(lab: Lab, panel: PanelOf<'routers'>, shared: Options): Promise<MeasuredChart> {
+  const ascending = async (options: Options, rate: 'forwardedRate' | 'estimatedForwardedRate'): Promise<number[]> => {
+    const { nodes } = await lab.run('network', options);
+    return nodes.flatMap((node) => node[rate] ?? []).sort((a, b) => a - b);
+  };
+  const estimated = await ascending(shared, 'estimatedForwardedRate');
   if (estimated.length === 0) throw new InputError('This network has no estimate; use lce or clce, with no freshness.');
+  const scatters = Object.entries(panel.series ?? { routers: {} }).map(async ([name, own]): Promise<Series> => {
+    const simulated = await ascending({ ...shared, ...own }, 'forwardedRate');
+    if (simulated.length !== estimated.length) throw new InputError(`${name} must keep its panel's topology.`);
+    return { name, method: 'replay', role: 'scatter', points: estimated.map((x, at) => ({ x, y: simulated[at] })) };
+  });
   const equal = [0, estimated[estimated.length - 1]].map((rate) => ({ x: rate, y: rate }));
-  const points = estimated.map((x, index) => ({ x, y: simulated[index] }));
   return {
-    title,
+    title: panel.title,
     x: { label: 'Estimated (forwarded requests a second)', unit: 'number' },
     y: { label: 'Simulated (forwarded requests a second)', unit: 'number' },
     series: [
-      { name: 'routers', method: 'replay', role: 'scatter', points },
+      ...(await Promise.all(scatters)),
       { name: 'equal to the estimate', method: 'paper', role: 'limit', points: equal },
     ],
   };

@@ -1,13 +1,14 @@
-import { InputError } from '../../base/errors.ts';
+import { InputError, wordingOf } from '../../base/errors.ts';
 import { type Given, type OptionTable, oneOrMore, parseText } from '../../base/options.ts';
 import { printable } from '../../base/text.ts';
 import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { RESULTS_VERSION } from '../../workload/results.ts';
 import { parseAnalysisOptions } from '../options.ts';
 import { findExperiments, PAPERS } from './catalog.ts';
-import { type Experiment, type JudgedClaim, judge } from './claims.ts';
+import { type Claim, type Experiment, type JudgedClaim, judge } from './claims.ts';
 import { type Lab, openLab } from './lab.ts';
 import { type MeasuredChart, measurePanel } from './panels.ts';
+import { leavingEachOut, meanCharts, withLaterSeed } from './seeds.ts';
 
 export const REPRODUCE_OPTIONS = {
   /** Figures (`zheng-8`), papers (`zheng`), `all`, or the paths of declarations. */
@@ -25,6 +26,8 @@ export interface Figure {
   /** The title of its paper. A user's own experiment has none. */
   readonly paper?: string;
   readonly notes?: string;
+  /** The number of seeds that each point of a replay is the mean of. */
+  readonly seeds: number;
   readonly charts: readonly MeasuredChart[];
 }
 
@@ -34,19 +37,20 @@ export interface Reproduction {
   readonly claims: readonly JudgedClaim[];
 }
 
-async function measure(lab: Lab, experiment: Experiment): Promise<Figure> {
-  const { name, title, notes, options, panels } = experiment;
+async function runExperiment(lab: Lab, experiment: Experiment): Promise<{ figure: Figure; claims: JudgedClaim[] }> {
+  const { name, title, notes, seeds = 1, options, panels, claims: claimsOf = () => [] } = experiment;
   const paper = PAPERS.find(({ experiments }) => experiments.includes(experiment))?.title;
+  const chartsAt = (step: number): Promise<MeasuredChart[]> =>
+    Promise.all(panels.map((panel) => measurePanel(withLaterSeed(lab, step), panel, options)));
   try {
-    return {
-      name,
-      title,
-      paper,
-      notes,
-      charts: await Promise.all(panels.map((panel) => measurePanel(lab, panel, options))),
-    };
+    const bySeed = await Promise.all(Array.from({ length: seeds }, (_, step) => chartsAt(step)));
+    const charts = meanCharts(bySeed);
+    const resampled = leavingEachOut(bySeed).map(claimsOf);
+    const versionsOf = (index: number): Claim[] => resampled.map((others) => others[index]);
+    const claims = claimsOf(charts).map((claim, index) => judge(name, claim, versionsOf(index)));
+    return { figure: { name, title, paper, notes, seeds, charts }, claims };
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${printable(name)}: ${error.message}`) : error;
+    throw error instanceof InputError ? new InputError(`${printable(name)}: ${wordingOf(error)}`) : error;
   }
 }
 
@@ -63,11 +67,9 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   if (experiments.length === 0) throw new InputError('There is nothing to reproduce; give a name, such as all.');
   const lab = await openLab(threads, (done, asked) => onProgress?.({ stage: `run ${done} of ${asked}` }));
   try {
-    const figures = await Promise.all(experiments.map((experiment) => measure(lab, experiment)));
-    const claims = experiments.flatMap(
-      ({ name, claims }, index) => claims?.(figures[index].charts).map((claim) => judge(name, claim)) ?? [],
-    );
-    return { version: RESULTS_VERSION, figures, claims };
+    const done = await Promise.all(experiments.map((experiment) => runExperiment(lab, experiment)));
+    const figures = done.map(({ figure }) => figure);
+    return { version: RESULTS_VERSION, figures, claims: done.flatMap(({ claims }) => claims) };
   } finally {
     await lab.close();
   }

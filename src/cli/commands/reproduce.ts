@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { formatValue } from '../../analysis/chart.ts';
 import { findExperiments, PAPERS } from '../../analysis/reproduce/catalog.ts';
-import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../analysis/reproduce/claims.ts';
+import { RULES } from '../../analysis/reproduce/claims.ts';
 import { DECLARATION_VERSION } from '../../analysis/reproduce/declaration.ts';
 import type { MeasuredChart } from '../../analysis/reproduce/panels.ts';
 import {
@@ -11,8 +11,16 @@ import {
   type Reproduction,
   reproduce,
 } from '../../analysis/reproduce/reproduce.ts';
+import {
+  type ClaimLine,
+  claimFigures,
+  claimLines,
+  METHOD_NOTE,
+  reasonsOf,
+  tallySentence,
+} from '../../analysis/reproduce/wording.ts';
 import { InputError } from '../../base/errors.ts';
-import { counted, printable } from '../../base/text.ts';
+import { printable } from '../../base/text.ts';
 import { RESULTS_VERSION } from '../../workload/results.ts';
 import { addFlags } from '../flags.ts';
 import { addHtmlFlag } from '../html-file.ts';
@@ -28,12 +36,12 @@ interface Flags extends OutputFlags, Pick<ReproduceOptions, 'threads'> {
 /** In indented JSON, an array or an object that holds no other. */
 const INNERMOST = /[[{]\n(?:.*[^[{\n]\n)+? *[\]}]/g;
 
-const CLAIM_COLUMNS: readonly Column<JudgedClaim>[] = [
+const CLAIM_COLUMNS: readonly Column<ClaimLine>[] = [
   { title: 'figure', align: 'left', cell: ({ figure }) => figure },
   { title: 'verdict', align: 'left', cell: ({ verdict }) => verdict },
   { title: 'paper', cell: (claim) => claimFigures(claim).paper },
   { title: 'ours', cell: (claim) => claimFigures(claim).ours },
-  { title: 'claim', align: 'left', cell: ({ claim }) => claim },
+  { title: 'claim', align: 'left', cell: ({ text }) => text },
 ];
 
 function list({ json, csv, html, declaration }: Flags): void {
@@ -58,8 +66,8 @@ function list({ json, csv, html, declaration }: Flags): void {
 async function printDeclaration(names: readonly string[]): Promise<void> {
   const found = (await Promise.all(names.map(findExperiments))).flat();
   if (found.length > 1) throw new InputError('--declaration prints one figure; name one, such as zheng-8.');
-  const [{ name, title, notes, options, panels }] = found;
-  const text = jsonText({ version: DECLARATION_VERSION, name, title, notes, options, panels });
+  const [{ name, title, notes, seeds, options, panels }] = found;
+  const text = jsonText({ version: DECLARATION_VERSION, name, title, notes, seeds, options, panels });
   printLines([text.replace(INNERMOST, (lines) => lines.replace(/\n */g, ' '))]);
 }
 
@@ -81,22 +89,21 @@ function chartLines({ title, x, y, series }: MeasuredChart): string[] {
 /** The numbers of many figures would bury the claims, so they are left to the other forms of output. */
 function forPeople({ figures, claims }: Reproduction): string[] {
   const { width, bold } = currentTerminal();
-  const figureLines = ({ name, title, notes = '', charts }: Figure): string[] => [
-    bold(printable(`${name}: ${title}`)),
+  const figureLines = ({ name, title, notes = '', seeds, charts }: Figure): string[] => [
+    bold(printable(`${name}: ${title}${seeds > 1 ? ` (mean of ${seeds} seeds)` : ''}`)),
     ...wrap(printable(notes), width),
     ...(notes ? [''] : []),
     ...charts.flatMap(chartLines).map(printable),
   ];
   const numbers = figures.length === 1 || claims.length === 0 ? figures.flatMap(figureLines) : [];
   if (claims.length === 0) return numbers;
-  const agreeing = claims.filter(({ verdict }) => verdict === 'agrees').length;
   const rules = Object.entries(RULES).map(([name, rule]) => `"${name}" ${rule}.`);
   return [
     ...numbers,
-    ...table(CLAIM_COLUMNS, claims),
+    ...table(CLAIM_COLUMNS, claimLines(claims)),
     '',
     ...reasonsOf(claims).flatMap(([names, why]) => wrap(`${names}: ${why}`, width)),
-    ...wrap(`We agree with ${agreeing} of ${counted(claims.length, 'claim')}. ${rules.join(' ')}`, width),
+    ...wrap([tallySentence(claims), ...rules, METHOD_NOTE].join(' '), width),
   ];
 }
 
@@ -104,7 +111,7 @@ function pointRows({ figures }: Reproduction): object[] {
   return figures.flatMap(({ name: figure, charts }) =>
     charts.flatMap(({ title: chart, x: xAxis, y: yAxis, series }) =>
       series.flatMap(({ name, method, points }) =>
-        points.map(({ x, y }) => ({
+        points.map(({ x, y, noise = null }) => ({
           figure,
           chart,
           series: name,
@@ -113,6 +120,7 @@ function pointRows({ figures }: Reproduction): object[] {
           x,
           yLabel: yAxis.label,
           y,
+          noise,
         })),
       ),
     ),

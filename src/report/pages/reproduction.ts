@@ -1,22 +1,32 @@
 import { formatValue } from '../../analysis/chart.ts';
 import { PAPERS } from '../../analysis/reproduce/catalog.ts';
-import { claimFigures, type JudgedClaim, RULES, reasonsOf } from '../../analysis/reproduce/claims.ts';
+import { type JudgedClaim, RULES } from '../../analysis/reproduce/claims.ts';
 import type { Figure, Reproduction } from '../../analysis/reproduce/reproduce.ts';
+import {
+  type ClaimLine,
+  claimFigures,
+  claimLines,
+  METHOD_NOTE,
+  reasonsOf,
+  tallyOf,
+  tallySentence,
+} from '../../analysis/reproduce/wording.ts';
 import { counted } from '../../base/text.ts';
 import type { Block, Page, Section } from '../page.ts';
 import { type Field, tableOf } from './rows.ts';
 
-const FIELDS: readonly Field<JudgedClaim>[] = [
+const FIELDS: readonly Field<ClaimLine>[] = [
   { title: 'Figure', cell: ({ figure }) => figure },
   { title: 'Verdict', cell: ({ verdict }) => verdict },
-  { title: 'Claim', wraps: true, cell: ({ claim }) => claim },
+  { title: 'Claim', wraps: true, cell: ({ text }) => text },
   { title: 'Paper', unit: 'number', cell: (claim) => ({ value: claim.paper, text: claimFigures(claim).paper }) },
   { title: 'Ours', unit: 'number', cell: (claim) => ({ value: claim.ours, text: claimFigures(claim).ours }) },
 ];
 
 function claimBlocks(claims: readonly JudgedClaim[]): Block[] {
   if (claims.length === 0) return [];
-  const stressed = claims.flatMap(({ verdict }, index) => (verdict === 'differs' ? [index] : []));
+  // The disagreements come first. They are not highlighted, since a highlight marks what a page says to run.
+  const lines = claimLines(claims.toSorted((a, b) => b.verdict.localeCompare(a.verdict)));
   const reasons = reasonsOf(claims);
   const explained: Block[] = [
     { kind: 'heading', text: 'Why we differ' },
@@ -24,7 +34,7 @@ function claimBlocks(claims: readonly JudgedClaim[]): Block[] {
   ];
   return [
     { kind: 'heading', text: 'What the paper claims' },
-    { ...tableOf('Claims', FIELDS, claims), stressed, shown: claims.length },
+    { ...tableOf('Claims', FIELDS, lines), shown: lines.length },
     ...(reasons.length > 0 ? explained : []),
   ];
 }
@@ -33,7 +43,9 @@ function claimBlocks(claims: readonly JudgedClaim[]): Block[] {
 function figureBlocks(figures: readonly Figure[]): Block[] {
   const blocks: Block[] = [];
   let halfFull: Block[] | undefined;
-  for (const { name, title, notes, charts } of figures) {
+  for (const figure of figures) {
+    const { name, title, seeds, charts } = figure;
+    const notes = [figure.notes, seeds > 1 && `Replays are means of ${seeds} seeds.`].filter(Boolean).join(' ');
     const heading = `${name}: ${title}`;
     if (charts.length > 1) {
       const drawn = charts.map((chart): Block => ({ kind: 'chart', ...chart }));
@@ -43,7 +55,7 @@ function figureBlocks(figures: readonly Figure[]): Block[] {
       halfFull = undefined;
       continue;
     }
-    const card: Block = { kind: 'chart', ...charts[0], title: heading, caption: `${charts[0].title}. ${notes ?? ''}` };
+    const card: Block = { kind: 'chart', ...charts[0], title: heading, caption: `${charts[0].title}. ${notes}` };
     if (halfFull) {
       halfFull.push(card);
       halfFull = undefined;
@@ -63,16 +75,17 @@ export function reproductionPage({ figures, claims }: Reproduction): Page {
     return own.length > 0 ? [{ title: authors, blocks }] : [];
   });
   const others = figures.filter(({ paper }) => paper === undefined);
-  const agreeing = claims.filter(({ verdict }) => verdict === 'agrees').length;
+  const { agreeing, conditional } = tallyOf(claims);
   const tiles = Object.entries({
-    Figures: figures.length,
     Claims: claims.length,
-    Agree: agreeing,
+    Agree: agreeing - conditional,
+    'Agree under one reading': conditional,
     Differ: claims.length - agreeing,
   });
+  const method = `Each verdict is computed by one of three rules, on the paper's own algorithms and never on our improvements to them. ${METHOD_NOTE}`;
   const verdicts: Block[] = [
     { kind: 'tiles', tiles: tiles.map(([label, count]) => ({ label, value: formatValue(count, 'count') })) },
-    { kind: 'note', text: 'Each verdict is computed by one of three rules, and nothing is tuned to agree.' },
+    { kind: 'note', text: method },
     { kind: 'facts', facts: Object.entries(RULES) },
   ];
   return {
@@ -81,10 +94,7 @@ export function reproductionPage({ figures, claims }: Reproduction): Page {
       .map(({ title }) => title)
       .concat(others.map(({ name }) => name))
       .join(', '),
-    headline:
-      claims.length === 0
-        ? `${counted(figures.length, 'figure')}, recomputed.`
-        : `${counted(figures.length, 'figure')}, recomputed. We agree with ${agreeing} of ${counted(claims.length, 'claim')}.`,
+    headline: `${counted(figures.length, 'figure')}, recomputed.${claims.length === 0 ? '' : ` ${tallySentence(claims)}`}`,
     opening: claims.length === 0 ? [] : verdicts,
     sections: [
       ...sections,

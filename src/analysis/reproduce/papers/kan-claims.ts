@@ -1,89 +1,97 @@
-import { type Claim, gains, mean, valuesOf } from '../claims.ts';
+import type { Claim, Finding } from '../claims.ts';
+import { type Charts, gains, largest, underEach, valuesOf } from '../evidence.ts';
 import type { MeasuredChart } from '../panels.ts';
+import { mean } from '../seeds.ts';
 
-type Charts = readonly MeasuredChart[];
+export const ONE_PUSH = 'PIOR, one push an update';
 
+const PUSH_READINGS = { 'a push down each path': 'PIOR', 'one push an update': ONE_PUSH };
 const SWEPT = ['update periods', 'cache sizes', 'Zipf exponents'];
 const RIVALS = ['Reactive', 'Freshness'];
 
 const WHY_HITS =
-  'The strategies come in the same order, but these gains are larger than the paper found. Another seed moves a gain by a few points, and by over ten at Zipf 0.3, which explains only part of the gap.';
+  "The strategies come in the same order, but our Reactive is nearer to Freshness than the paper's, and our gains at a low exponent are larger. One seed moves a gain by several points, which explains only part of the gap.";
+const WHY_PUSHES =
+  "The protocol sends an update down each path that subscribed, which on Abilene is about five. The paper's shares are much nearer to one push an update: 100 keys every 30 s is 3.3 pushes a second, or 2% of the load.";
 const WHY_LOAD =
-  "Our origin sends an update down each path that subscribed, as the protocol says, and that outweighs the misses saved when updates are frequent. The paper's load seems to count one push an update.";
-const WHY_EXTRA =
-  "The paper's shares are what one push an update would give: 100 keys every 30 s is 3.3 pushes a second, or 2% of the load. Our origin sends one down each path that subscribed, which on Abilene is about five.";
+  "Neither count of pushes gives all of the paper's loads. A push down each path outweighs the misses saved when updates are frequent, and with one push an update, our PIOR sends less than theirs throughout.";
 
-/** How far PIOR's figure is above a rival's, at each x that passes the test. */
-function lead(chart: MeasuredChart, rival: string, where?: (x: number) => boolean): number[] {
-  return gains(valuesOf(chart, 'PIOR', 'replay', where), valuesOf(chart, rival, 'replay', where));
+/** How far a figure of PIOR's is above a rival's, at each x that passes the test. */
+function lead(chart: MeasuredChart, pior: string, rival: string, where?: (x: number) => boolean): number[] {
+  return gains(valuesOf(chart, pior, 'replay', where), valuesOf(chart, rival, 'replay', where));
 }
 
-function leadsAt(chart: MeasuredChart, at: number, rivals = RIVALS): number[] {
-  return rivals.flatMap((rival) => lead(chart, rival, (x) => x === at));
+function leadAt(chart: MeasuredChart, pior: string, rival: string, at: number): number {
+  return lead(chart, pior, rival, (x) => x === at)[0];
+}
+
+function leadsAboveHalf(byZipf: MeasuredChart, pior: string): number[] {
+  return RIVALS.flatMap((rival) => lead(byZipf, pior, rival, (exponent) => exponent > 0.5));
+}
+
+function underBothCounts(says: string, why: string, find: (pior: string) => Finding): Claim {
+  return { says, why, readings: underEach(PUSH_READINGS, find) };
 }
 
 export function figure6([period, size, zipf]: Charts): Claim[] {
+  const meanGain = (chart: MeasuredChart, swept: string, rival: string, about: number): Claim => ({
+    says: `PIOR's mean gain over ${rival}, across ${swept}`,
+    about,
+    ours: mean(lead(chart, 'PIOR', rival)),
+  });
+  const gainsAt = (exponent: number): number[] => RIVALS.map((rival) => leadAt(zipf, 'PIOR', rival, exponent));
   const claims: Claim[] = [
+    meanGain(period, SWEPT[0], 'Reactive', 0.6452),
+    meanGain(period, SWEPT[0], 'Freshness', 0.4968),
+    meanGain(size, SWEPT[1], 'Reactive', 0.5975),
+    meanGain(size, SWEPT[1], 'Freshness', 0.4797),
     {
-      says: "PIOR's mean gain over Reactive, across update periods",
-      about: 0.6452,
-      ours: mean(lead(period, 'Reactive')),
+      says: "PIOR's largest gain at Zipf 0.3",
+      about: 0.1739,
+      ...largest(gainsAt(0.3).map((ours, index) => ({ ours, at: `over ${RIVALS[index]}` }))),
     },
-    {
-      says: "PIOR's mean gain over Freshness, across update periods",
-      about: 0.4968,
-      ours: mean(lead(period, 'Freshness')),
-    },
-    { says: "PIOR's mean gain over Reactive, across cache sizes", about: 0.5975, ours: mean(lead(size, 'Reactive')) },
-    { says: "PIOR's mean gain over Freshness, across cache sizes", about: 0.4797, ours: mean(lead(size, 'Freshness')) },
-    { says: "PIOR's largest gain at Zipf 0.3", about: 0.1739, ours: Math.max(...leadsAt(zipf, 0.3)) },
-    { says: 'At Zipf 0.2, PIOR does not hit most', always: [leadsAt(zipf, 0.2).some((gain) => gain <= 0)] },
-    {
-      says: 'Above Zipf 0.5, PIOR hits most',
-      always: RIVALS.flatMap((rival) => lead(zipf, rival, (x) => x > 0.5)).map((gain) => gain > 0),
-    },
+    { says: "PIOR's gain over the better rival at Zipf 0.2", atMost: 0, ours: Math.min(...gainsAt(0.2)) },
+    { says: 'Above Zipf 0.5, PIOR hits most', always: leadsAboveHalf(zipf, 'PIOR') },
   ];
   return claims.map((claim) => ({ ...claim, why: WHY_HITS }));
 }
 
 export function figure7([period, size, zipf]: Charts): Claim[] {
-  const claims: Claim[] = [
-    { says: "PIOR's bytes beside Freshness's, at a 5 s period", about: 0.0511, ours: leadsAt(period, 5)[1] },
-    { says: "PIOR's bytes beside Reactive's, at a 5 s period", about: -0.0266, ours: leadsAt(period, 5)[0] },
-    {
-      says: "PIOR's bytes beside Freshness's, at the best size",
-      about: -0.0711,
-      ours: Math.min(...lead(size, 'Freshness')),
-    },
-    { says: "PIOR's bytes beside Reactive's, at 150 entries", about: -0.056, ours: leadsAt(size, 150)[0] },
-    {
-      says: "PIOR's bytes beside its rivals', at the worst exponent",
-      about: 0.0562,
-      ours: Math.max(...RIVALS.flatMap((rival) => lead(zipf, rival))),
-      why: 'At a low exponent the gap is small, and another seed moves it by about half a point.',
-    },
-    { says: "PIOR's bytes beside its rivals', at Zipf 0.3", about: 0.0403, ours: mean(leadsAt(zipf, 0.3)) },
-    { says: "PIOR's bytes beside its rivals', at Zipf 0.4", about: 0.0253, ours: mean(leadsAt(zipf, 0.4)) },
-    {
-      says: 'Above Zipf 0.5, PIOR sends the fewest bytes',
-      always: RIVALS.flatMap((rival) => lead(zipf, rival, (x) => x > 0.5)).map((gain) => gain < 0),
-    },
+  const bytes = (beside: string, about: number, find: (pior: string) => number): Claim =>
+    underBothCounts(`PIOR's bytes beside ${beside}`, WHY_LOAD, (pior) => ({ about, ours: find(pior) }));
+  const meanLeadAt = (pior: string, exponent: number): number =>
+    mean(RIVALS.map((rival) => leadAt(zipf, pior, rival, exponent)));
+  return [
+    bytes("Freshness's, at a 5 s period", 0.0511, (pior) => leadAt(period, pior, 'Freshness', 5)),
+    bytes("Reactive's, at a 5 s period", -0.0266, (pior) => leadAt(period, pior, 'Reactive', 5)),
+    bytes("Freshness's, at the best size", -0.0711, (pior) => Math.min(...lead(size, pior, 'Freshness'))),
+    bytes("Reactive's, at 150 entries", -0.056, (pior) => leadAt(size, pior, 'Reactive', 150)),
+    bytes("its rivals', at the worst exponent", 0.0562, (pior) =>
+      Math.max(...RIVALS.flatMap((rival) => lead(zipf, pior, rival))),
+    ),
+    bytes("its rivals', at Zipf 0.3", 0.0403, (pior) => meanLeadAt(pior, 0.3)),
+    bytes("its rivals', at Zipf 0.4", 0.0253, (pior) => meanLeadAt(pior, 0.4)),
+    underBothCounts('Above Zipf 0.5, PIOR sends the fewest bytes', WHY_LOAD, (pior) => ({
+      always: leadsAboveHalf(zipf, pior).map((gain) => -gain),
+    })),
   ];
-  return claims.map((claim) => ({ why: WHY_LOAD, ...claim }));
 }
 
 export function figure8(charts: Charts): Claim[] {
   const [packets, bytes] = [charts.slice(0, 3), charts.slice(3)];
   return [
-    ...[0.8679, 0.9206, 0.7295].map((about, index) => ({
-      says: `How far PIOR's share of extra packets is below Reactive's, across ${SWEPT[index]}`,
-      about,
-      ours: -mean(lead(packets[index], 'Reactive')),
-    })),
-    ...[0.0328, 0.0196, 0.0181].map((about, index) => ({
-      says: `PIOR's mean share of extra bytes, across ${SWEPT[index]}`,
-      about,
-      ours: mean(valuesOf(bytes[index], 'PIOR')),
-    })),
-  ].map((claim) => ({ ...claim, why: WHY_EXTRA }));
+    ...[0.8679, 0.9206, 0.7295].map((about, index) =>
+      underBothCounts(
+        `How far PIOR's share of extra packets is below Reactive's, across ${SWEPT[index]}`,
+        WHY_PUSHES,
+        (pior) => ({ about, ours: -mean(lead(packets[index], pior, 'Reactive')) }),
+      ),
+    ),
+    ...[0.0328, 0.0196, 0.0181].map((about, index) =>
+      underBothCounts(`PIOR's mean share of extra bytes, across ${SWEPT[index]}`, WHY_PUSHES, (pior) => ({
+        about,
+        ours: mean(valuesOf(bytes[index], pior)),
+      })),
+    ),
+  ];
 }

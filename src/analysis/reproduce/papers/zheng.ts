@@ -4,7 +4,8 @@ import type { Experiment } from '../claims.ts';
 import type { Options, Panel } from '../declaration.ts';
 import * as claims from './zheng-claims.ts';
 
-const options = { keys: 5000, zipf: 0.8, rate: 20, size: 100, updates: 'exp:10s', requests: claims.REQUESTS };
+const options = { keys: 5000, zipf: 0.8, rate: 20, size: 100, updates: 'exp:10s', requests: 200_000 };
+const SEEDS = 5;
 const WIKIPEDIA = 'normal:45547s:2630s';
 
 const SCHEMES = {
@@ -49,6 +50,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-5',
     title: 'Hits for each key, under four schemes and three kinds of update',
     notes: "Each chart holds four of the paper's twelve. Its N[0, 20] is read as uniform from 0 to 20 seconds.",
+    seeds: SEEDS,
     options,
     panels: ['const:10s', 'uniform:0s:20s', 'exp:10s'].map((updates) => ({
       kind: 'keys',
@@ -61,6 +63,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-6',
     title: "Detti's model and Zheng's under reactive invalidation",
+    seeds: SEEDS,
     options,
     panels: [
       byKey({
@@ -75,6 +78,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-7',
     title: "Detti's model and Zheng's under removal",
     notes: "Detti's model is taken as this paper describes it, which under removal gives the same equations.",
+    seeds: SEEDS,
     options,
     panels: [
       byKey({
@@ -86,6 +90,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-8',
     title: 'Hits against the time between updates',
+    seeds: SEEDS,
     options,
     panels: [byInterval('100 entries', 'hitRatio')],
     claims: claims.figure8,
@@ -93,6 +98,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-9',
     title: 'Hits against cache size',
+    seeds: SEEDS,
     options,
     panels: [bySize('Updates exp:10s', 'hitRatio')],
     claims: claims.figure9,
@@ -100,6 +106,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-10',
     title: 'Origin load against the time between updates',
+    seeds: SEEDS,
     options,
     panels: [byInterval('100 entries', 'originLoad')],
     claims: claims.figure10,
@@ -107,6 +114,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-11',
     title: 'Origin load against cache size',
+    seeds: SEEDS,
     options,
     panels: [bySize('Updates exp:10s', 'originLoad')],
     claims: claims.figure11,
@@ -115,6 +123,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-12',
     title: 'Hits against the number of renewed keys',
     notes: 'Rings mark M_p0 (Eq. 32), the count at which the cache is just full. There is none for 100 entries.',
+    seeds: SEEDS,
     options,
     panels: [byRenewedShare('Updates exp:10s', 'hitRatio')],
     claims: claims.figure12,
@@ -123,6 +132,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-13',
     title: 'Origin load against the number of renewed keys',
     notes: 'Rings mark M_p0, as in Fig. 12.',
+    seeds: SEEDS,
     options,
     panels: [byRenewedShare('Updates exp:10s', 'originLoad')],
   },
@@ -137,6 +147,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-15',
     title: "Hits for each key at Wikipedia's rate of edits",
+    seeds: SEEDS,
     options: { ...options, updates: WIKIPEDIA },
     panels: [{ kind: 'keys', title: `Updates ${WIKIPEDIA}`, series: SCHEMES }],
     claims: claims.figure15,
@@ -144,6 +155,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-16',
     title: "Hits as Wikipedia's edits are sped up",
+    seeds: SEEDS,
     options: { ...options, updates: 'normal:{x}s:{x*0.05774}s' },
     panels: [
       {
@@ -159,6 +171,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-17',
     title: 'Hits for each key when the top 20 are renewed',
+    seeds: SEEDS,
     options: { ...options, freshness: 'renew-top:20' },
     panels: [
       {

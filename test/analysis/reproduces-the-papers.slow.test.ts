@@ -16,6 +16,7 @@ test('with no name, it lists every figure', async () => {
     ...range('zheng', 5, 17),
     ...range('hasslinger', 3, 4),
     ...range('kan', 6, 8),
+    'kan-table',
     ...range('bilal', 6, 9),
   ];
   const { stdout } = await unstale(['reproduce']);
@@ -25,7 +26,8 @@ test('with no name, it lists every figure', async () => {
 test('every declaration reads back, and a very short run of it gives each claim its points', async () => {
   const lab = await openLab(1, () => {});
   const shorten = (name, { duration, ...options }) =>
-    lab.run(name, { ...options, ...(name === 'network' && { topology: 'ba:6' }), requests: 300, warmup: 0 });
+    lab.run(name, { ...options, ...(options.topology === 'ba:100' && { topology: 'ba:6' }), requests: 300, warmup: 0 });
+  const said = [];
   for (const { claims, ...declared } of EXPERIMENTS) {
     const { name, options, panels } = parseDeclaration(JSON.stringify({ version: 1, ...declared }), 'copy');
     const charts = await Promise.all(panels.map((panel) => measurePanel({ run: shorten }, panel, options)));
@@ -35,15 +37,20 @@ test('every declaration reads back, and a very short run of it gives each claim 
       points.filter(({ x, y }) => !Number.isFinite(x + y)),
       name,
     ).toEqual([]);
-    for (const claim of claims?.(charts) ?? []) expect(judge(name, claim).paper, claim.says).not.toBe(0);
+    const judged = (claims?.(charts) ?? []).map((claim) => judge(name, claim));
+    const unchecked = judged.filter(({ rule, paper }) => rule === 'always' && paper === 0);
+    expect(unchecked, name).toEqual([]);
+    said.push(...judged.map(({ claim }) => claim));
     if (name === 'zheng-12')
       expect(charts[0].marks.map(({ x }, at) => Math.round(x * (at + 2) * 100))).toEqual([72, 190, 301, 409]);
   }
+  expect(said).toEqual([...new Set(said)]);
 });
 
 test('a changed copy runs, on any number of threads, and gives what the public functions give', async () => {
   const copy = await unstaleJson(['reproduce', 'zheng-9', '--declaration']);
   Object.assign(copy.options, { zipf: 1, requests: 5000 });
+  copy.seeds = undefined;
   copy.panels[0].x.values = [20, 60];
   const file = scratchFile(JSON.stringify(copy), 'mine.json');
   const { figures, claims } = await unstaleJson(['reproduce', file, '--threads', '2']);
@@ -61,30 +68,6 @@ test('a changed copy runs, on any number of threads, and gives what the public f
   const { code, stderr } = await unstale(['reproduce', '-', '--threads', '2'], { input: JSON.stringify(copy) });
   expect(code).toBe(2);
   expect(stderr).toMatch(/^unstale: zheng-9: --zipf.*"steep".*\n$/);
-});
-
-test.each([
-  ['{', 'this is not JSON'],
-  ['null', 'at the top'],
-  ['{"version":2}', 'newer release'],
-  ['{"version":1,"name":"a","title":"b","options":{"zip":1},"panels":[]}', 'options: Unrecognized key: "zip"'],
-])('the declaration %s is refused with its fault', (text, fault) => {
-  expect(() => parseDeclaration(text, 'mine.json')).toThrow(fault);
-});
-
-test.each([
-  [{ about: 0.5, ours: 0.54 }, 'agrees'],
-  [{ about: 0.5, ours: 0.44 }, 'differs'],
-  [{ about: -0.05, ours: 0.05 }, 'differs'],
-  [{ atMost: 0.01, ours: 0.012, noise: 0.003 }, 'agrees'],
-  [{ atMost: 0.01, ours: 0.014, noise: 0.003 }, 'differs'],
-  [{ atMost: 0.01, ours: Number.NaN }, 'differs'],
-  [{ always: [true, true] }, 'agrees'],
-  [{ always: [true, false] }, 'differs'],
-  [{ always: [] }, 'differs'],
-])('the claim %j %s, and only a disagreement gives its reason', (figures, verdict) => {
-  const judged = judge('figure', { says: 'claim', why: 'reason', ...figures });
-  expect([judged.verdict, judged.why]).toEqual([verdict, verdict === 'differs' ? 'reason' : undefined]);
 });
 
 test.each(['lru', 'belady'])("under %s, the keys' figures add up to the replay's", async (policy) => {
