@@ -41,7 +41,7 @@ export function describePoint({ x, y }: Chart, { series, ...point }: Datum): str
   return [
     `${point.note ?? series.name} (${METHODS[series.method].words})`,
     `${x.label}: ${formatValue(point.x, x.unit)}`,
-    `${y.label}: ${formatValue(point.y, y.unit)}`,
+    `${y.label}: ${formatValue(point.y, y.unit)}${point.noise ? ` ± ${formatValue(point.noise, y.unit)}` : ''}`,
   ].join('\n');
 }
 

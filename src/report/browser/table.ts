@@ -5,6 +5,8 @@ import { button, element } from './dom.ts';
 
 const FIRST_SHOWN = 15;
 const MORE_SHOWN = 500;
+/** The only thing that a highlight means, on any page. */
+const HIGHLIGHT = 'The highlighted row is the choice at the top of this page.';
 const COLLATOR = new Intl.Collator('en', { numeric: true });
 
 function textOf(cell: Cell, { unit = 'number' }: Column): string {
@@ -30,9 +32,9 @@ export function drawTable({ title, columns, rows, stressed = [], shown = FIRST_S
   const fill = (count: number): void => {
     const rowAt = (index: number): HTMLElement => {
       const cells = columns.map((column, at) => element('td', { class: classes[at] }, textOf(rows[index][at], column)));
-      return element('tr', { class: stressed.includes(index) ? 'stressed' : undefined }, ...cells);
+      return element('tr', stressed.includes(index) ? { class: 'stressed', 'aria-current': 'true' } : {}, ...cells);
     };
-    body.replaceChildren(...order.slice(0, count).map(rowAt));
+    body.replaceChildren(...order.filter((index, place) => place < count || stressed.includes(index)).map(rowAt));
     more.hidden = count >= rows.length;
     more.textContent = `Show more of the ${formatCount(rows.length)} rows`;
   };
@@ -53,5 +55,6 @@ export function drawTable({ title, columns, rows, stressed = [], shown = FIRST_S
   );
   fill(shown);
   const table = element('table', { 'aria-label': title }, element('thead', {}, element('tr', {}, ...headers)), body);
-  return element('div', { class: 'table' }, element('div', { class: 'scroll' }, table), more);
+  const key = stressed.length > 0 && element('p', { class: 'note' }, HIGHLIGHT);
+  return element('div', { class: 'table' }, element('div', { class: 'scroll' }, table), key, more);
 }

@@ -1,5 +1,6 @@
 // The page of `simulate` and of `predict`.
 
+import { BEST_CACHE_RULE, bestCache } from '../../analysis/best.ts';
 import { KEY_AXES, type Series } from '../../analysis/chart.ts';
 import type { PageData } from '../../analysis/page-data/page-data.ts';
 import type { PredictedResult } from '../../analysis/predict/results.ts';
@@ -30,7 +31,6 @@ import { whatIfSection } from './what-if.ts';
 import { warningBlocks, workloadSection } from './workload.ts';
 
 const MOST_KEY_LINES = 12;
-const TOLERATED_STALE = 0.01;
 
 type ResultRow = Row & Pick<PredictedResult, 'check'> & Pick<SimulatedResult, 'keys'>;
 
@@ -40,26 +40,6 @@ const FIELDS: readonly Field<ResultRow>[] = [
   { title: 'Replayed hits', unit: 'ratio', cell: ({ check }) => check?.hitRatio },
   SOURCE_FIELD,
 ];
-
-/** Of the real caches that are least stale, the one with the lowest waits plus origin cost. */
-export function bestOf<Item extends Row>(rows: readonly Item[], staleness: (row: Item) => number): Item {
-  const keyOf = (row: Item): number[] => [
-    Number(isLimit(row)),
-    staleness(row),
-    row.waitRatio + row.originCost,
-    row.size,
-  ];
-  return rows.reduce((best, row) => {
-    const [ours, theirs] = [keyOf(row), keyOf(best)];
-    const differing = ours.findIndex((value, index) => value !== theirs[index]);
-    return differing >= 0 && ours[differing] < theirs[differing] ? row : best;
-  });
-}
-
-/** Staleness up to the tolerated share counts alike, or the shortest TTL would always win. */
-function stalenessOf(row: Row): number {
-  return isNeverStale(row) ? 0 : Math.max(TOLERATED_STALE, row.staleRatio ?? 0);
-}
 
 function configBlocks(row: Row): Block[] {
   if (isLimit(row))
@@ -100,11 +80,12 @@ export function resultsPage(
 ): Page {
   const { instances } = pageData;
   const rows: ResultRow[] = results.map((result) => rowOf(result, workload));
-  const best = bestOf(rows, stalenessOf);
+  const best = rows[bestCache(rows.map((row) => ({ ...row, isLimit: isLimit(row), neverStale: isNeverStale(row) })))];
   const several = rows.length > 1;
   const leader = several ? { row: best, label: 'best' } : undefined;
   const named = `${best.policy} with ${sizeOf(best)} and ${best.freshness}`;
-  const rule = `Best means the lowest waits plus origin cost among the caches that are never stale; failing those, among those up to ${TOLERATED_STALE * 100}% stale; failing those, the least stale. "unstale plan" searches for a goal of your own.`;
+  const rule = `${BEST_CACHE_RULE} "unstale plan" searches for a goal of your own.`;
+  const stressed = several && !isLimit(best) ? [rows.indexOf(best)] : [];
   const drawn = [...rows, ...checksOf(rows)];
   const charts = [
     ...sizeCharts(drawn, leader),
@@ -129,7 +110,7 @@ export function resultsPage(
     sections: [
       ...(bars.length > 0 ? [{ title: 'Side by side', blocks: bars }] : []),
       ...chartSection('Trade-offs', charts),
-      { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed: [rows.indexOf(best)] }] },
+      { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed }] },
       ...whatIfSection({ workload, pageData, leader: best, rows: drawn, instances }),
       workloadSection(workload, pageData),
     ],

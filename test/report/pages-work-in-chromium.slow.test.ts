@@ -107,6 +107,24 @@ browserSuite('in Chromium', () => {
     expect(faults).toEqual([]);
   });
 
+  test("a network's violations stand beside its hits, and the row with the fewest is highlighted", async () => {
+    const caches = ['--size', '20,40', '--freshness', 'none,pior:auto', '--requests', '3000'];
+    const { path, json } = await writePage(['network', '--topology', 'path:2', ...WORKLOAD, ...caches]);
+    const { page, faults } = await openPage(path);
+    const table = page.getByRole('table', { name: 'Results' });
+    const column = (await table.locator('th').allTextContents()).indexOf('Hits') + 2;
+    const violations = json.results.map((result) => result.violations.toLocaleString('en'));
+    expect(json.results[0].violations).toBeGreaterThan(0);
+    expect(await table.locator(`td:nth-child(${column})`).allTextContents()).toEqual(violations);
+    expect((await page.locator('.tiles dt').allTextContents()).slice(0, 2)).toEqual(['Hits', 'Violations']);
+    expect(await page.locator('h1').textContent()).toMatch(/pior:auto.* with no violations/);
+    expect(await figureTitled(page, 'Violations against size').count()).toBe(1);
+    const bars = page.locator('.groups figure').nth(1);
+    expect(await bars.locator('.number').allTextContents()).toEqual(violations);
+    expect(await page.locator('.stressed').textContent()).toContain('pior:auto');
+    expect(faults).toEqual([]);
+  });
+
   test('predictions are dashed lines, and their replays are points', async () => {
     const { path } = await writePage(['predict', ...WORKLOAD, '--size', '50,100,200', '--check', '--requests', '5000']);
     const { page, faults } = await openPage(path);
@@ -122,6 +140,7 @@ browserSuite('in Chromium', () => {
     const { page, faults } = await openPage(path, PHONE);
     expect(await page.locator('.plot > svg').count()).toBe(2);
     expect(await page.getByRole('table', { name: 'Claims' }).locator('tbody tr').count()).toBe(json.claims.length);
+    expect(await page.locator('.stressed').count()).toBe(0);
     expect(await overflow(page)).toBe(0);
     expect(faults).toEqual([]);
   });
