@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import { oneOf, oneOrMore, type Parsed, type Parser, parseSwitch, underHeading } from '../base/options.ts';
+import { oneOf, oneOrMore, type Parsed, type Parser, parseSwitch, parseText, underHeading } from '../base/options.ts';
 import { parseChoice } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
 import { ROLE_SYNONYMS, ROLES, type Role } from './fields/role.ts';
@@ -48,6 +48,8 @@ function parseOps(value: Pairs<string>, name: string): ReadonlyMap<string, OpMea
 export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its content decides)', {
   /** The format's name, in place of the one recognised. */
   format: { parse: wordOrSynonym(FORMAT_NAMES, FORMATS), value: 'name', help: FORMAT_NAMES.join(', ') },
+  /** An nginx `log_format` or Apache `LogFormat` string, as it stands in the server's configuration. */
+  logFormat: { parse: parseText, value: 'text', help: 'an nginx log_format or Apache LogFormat, pasted as it is' },
   /** Which column holds what, by name or by number from 1: `key=url,time=3,size=none`. */
   columns: {
     parse: parseColumns,

@@ -121,6 +121,7 @@ export class Pass {
     const reading: FileReading = {
       file: path,
       format: parser.format,
+      ...(parser.wrappers && { wrappers: parser.wrappers }),
       compression: input.compression ?? null,
       columns: parser.columns,
       timeFormat: parser.timeFormat,

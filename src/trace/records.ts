@@ -26,6 +26,8 @@ export class RecordCounts {
   records = 0;
   ignored = 0;
   skipped = 0;
+  /** Whether other programs write to the file too, so that any share of its lines may be in other formats. */
+  expectsOthers = false;
   readonly firstSkipped: SkippedLine[] = [];
   /** What was found on the way, a sentence each. */
   readonly warnings = new Set<string>();
@@ -41,14 +43,17 @@ export class RecordCounts {
 
   refuseIfMostlyBad(name: string, format: string): void {
     const { records, skipped } = this;
+    if (this.expectsOthers && skipped < records) return;
     if (skipped <= records * MOST_SKIPPED_SHARE || (skipped <= ALWAYS_SKIPPABLE && skipped * 2 < records)) return;
     const [{ line, text }] = this.firstSkipped;
     const share = `${formatCount(skipped)} of ${formatCount(records)} lines cannot be read as ${format}`;
     const first = `Line ${formatCount(line)} ${this.firstReason}: ${quote(text)}`;
     const limit = formatPercent(MOST_SKIPPED_SHARE, 0);
-    throw new InputError(
-      `${name}: ${share}, and the limit is ${limit}. ${first}. Check ${named('format')} and ${named('columns')}.`,
-    );
+    const isWebLog = format === 'access' || format === 'custom';
+    const fix = isWebLog
+      ? `Give the server's own format string as ${named('logFormat')}`
+      : `Check ${named('format')} and ${named('columns')}`;
+    throw new InputError(`${name}: ${share}, and the limit is ${limit}. ${first}. ${fix}.`);
   }
 }
 

@@ -2,11 +2,10 @@
 import { InputError } from '../base/errors.ts';
 import type { Columns } from '../workload/batch.ts';
 import type { Input } from './bytes/input.ts';
-import type { BinaryFormat, FileParser } from './formats/format.ts';
+import type { BinaryFormat } from './formats/format.ts';
 import type { ReadOptions } from './options.ts';
 import { Pass, type TraceFile } from './pass.ts';
-import { textFormatOf } from './recognise.ts';
-import { sampleText } from './sample.ts';
+import { textParser } from './recognise.ts';
 import type { Trace } from './trace.ts';
 
 export interface TraceInput {
@@ -16,15 +15,14 @@ export interface TraceInput {
   readonly binaryFormat: BinaryFormat | undefined;
 }
 
-async function openParser({ input, binaryFormat }: TraceInput, options: ReadOptions): Promise<FileParser> {
-  if (binaryFormat) return binaryFormat.open(input, options);
-  const sample = await sampleText(input);
-  return (await textFormatOf(sample, options)).open(sample, options);
-}
-
 export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOptions): Promise<Trace> {
   const files: TraceFile[] = [];
-  for (const file of inputs) files.push({ ...file, parser: await openParser(file, options) });
+  for (const { path, input, binaryFormat } of inputs)
+    files.push({
+      path,
+      input,
+      parser: await (binaryFormat ? binaryFormat.open(input, options) : textParser(input, options)),
+    });
   const having = (column: keyof Columns): boolean => files.some(({ parser }) => parser.has[column]);
   const columns = { times: having('times'), sizes: having('sizes'), ttls: having('ttls') };
   const untimed = files.find(({ parser }) => !parser.has.times);

@@ -16,6 +16,8 @@ export interface SkippedLine {
 export interface FileReading {
   readonly file: string;
   readonly format: Format;
+  /** What its lines were inside, such as `Docker` or `syslog`, the outermost first. */
+  readonly wrappers?: readonly string[];
   readonly compression: Compression | null;
   /** The name of the column that was taken for each role, or its number from 1 where it has no name. */
   readonly columns: Readonly<Partial<Record<Role, string>>>;

@@ -5,6 +5,7 @@ import { readCatalog } from '../../src/trace/option-files/catalog.ts';
 import { readSamples } from '../../src/trace/option-files/samples.ts';
 import { scratchFile, scratchFolder } from '../support/files.ts';
 import { combined, lines, oracleGeneral, read, readPaths, refusal, zstdFrame } from './read.ts';
+import { BLOCK_TRACES, COMBINED, MEMCACHED, WEB_LOGS, WIKIMEDIA, WRAPPERS } from './vendors.ts';
 
 const rows = (count) => Array.from({ length: count }, (_, index) => `${index},get,k${index % 97}`);
 const TRACE = lines('time,op,key', ...rows(300));
@@ -100,6 +101,29 @@ describe('damaged files are read or refused, and nothing else', () => {
     arc: lines(...five((n) => `${9 - n} 2 0 ${n}`)),
     unstale: lines('# unstale trace, version 1', 'time,op,key', ...five((n) => `${n}.5,get,k`)),
     oracleGeneral: oracleGeneral(five((n) => [n, n, 9])),
+    ...Object.fromEntries(
+      [
+        'ALB',
+        'S3',
+        'CloudFront',
+        'HAProxy with captures',
+        'Istio',
+        'Nginx Proxy Manager',
+        'nginx with labels',
+        'logfmt',
+        'LTSV',
+        'Elasticsearch',
+      ].map((vendor) => [vendor, lines(...WEB_LOGS[vendor][1])]),
+    ),
+    ...Object.fromEntries(
+      ['journald', 'Compose', 'syslog in Docker'].map((name) => [
+        name,
+        lines(...COMBINED.map((line) => WRAPPERS[name](line, 'web'))),
+      ]),
+    ),
+    ...BLOCK_TRACES,
+    wikimedia: WIKIMEDIA,
+    memcached: MEMCACHED,
     gzip: gzipSync(TRACE),
     zstd: zstdFrame('a\nb\nc\n', 2),
   };
@@ -134,6 +158,16 @@ describe('damaged files are read or refused, and nothing else', () => {
         size >= 0 &&
         ttl >= 0;
       expect(events.every(isSound)).toBe(true);
+    }),
+  );
+
+  test.each([
+    '%h %l %u %t "%r" %>s %b "%{Referer}i"',
+    `log_format a '$remote_addr - $remote_user [$time_local] "$request" $status';`,
+  ])('the log format %s', (format) =>
+    fuzz(format, async (bytes) => {
+      const { summary } = await read(lines(...COMBINED), { logFormat: bytes.toString() });
+      expect(summary.requests).toBeLessThanOrEqual(COMBINED.length);
     }),
   );
 

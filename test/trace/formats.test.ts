@@ -2,8 +2,15 @@ import { expect, test } from 'vitest';
 import { FORMAT_NAMES, FORMATS } from '../../src/trace/formats/formats.ts';
 import { TRACE_OPTIONS } from '../../src/trace/options.ts';
 import { combined, lines, oracleGeneral, read } from './read.ts';
+import { BLOCK_TRACES, COMBINED, MEMCACHED, parquet, WEB_LOGS, WIKIMEDIA } from './vendors.ts';
 
 const EXAMPLES = {
+  ...Object.fromEntries(Object.values(WEB_LOGS).map(([format, rows]) => [format, lines(...rows)])),
+  ...BLOCK_TRACES,
+  parquet: parquet(),
+  custom: lines(...COMBINED),
+  memcached: MEMCACHED,
+  wikimedia: WIKIMEDIA,
   oracleGeneral: oracleGeneral([
     [1, 7, 100],
     [2, 7, 100],
@@ -23,10 +30,12 @@ const EXAMPLES = {
 };
 
 test.each(FORMATS.filter(({ name }) => name))('$name is recognised, and has its names', async ({ name, synonyms }) => {
-  for (const format of [undefined, name, ...synonyms]) {
-    const { summary } = await read(EXAMPLES[name], { format });
-    expect(summary).toMatchObject({ format: name, requests: 2, keys: 1 });
-  }
+  const logFormat = name === 'custom' ? '%h %l %u %t "%r" %>s' : undefined;
+  const { events, summary } = await read(EXAMPLES[name], { logFormat });
+  expect(summary.format).toBe(name);
+  expect(summary.keys).toBeLessThan(summary.requests);
+  for (const format of [name, ...synonyms])
+    expect((await read(EXAMPLES[name], { format, logFormat })).events).toEqual(events);
   expect(TRACE_OPTIONS.format.help.split(', ')).toContain(name);
 });
 

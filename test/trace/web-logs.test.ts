@@ -232,10 +232,10 @@ describe('JSON Lines', () => {
     ]);
   });
 
-  test('an array is read if it has one object a line, and otherwise refused with the way to convert it', async () => {
+  test('an array is read however its objects are laid out', async () => {
     expect((await read(lines('[', '{"key":"a"},', '{"key":"b"}', ']'))).keys).toEqual(['a', 'b']);
-    expect(await refusal(read('[{"key":"a"},{"key":"b"}]'))).toMatch(/jq -c/);
-    expect(await refusal(read(JSON.stringify([{ key: 'a' }, { key: 'b' }], null, 2)))).toMatch(/jq -c/);
+    expect((await read('[{"key":"a"},{"key":"}\\"{"}]')).keys).toEqual(['a', '}"{']);
+    expect((await read(JSON.stringify([{ key: 'a b' }, { key: 'b' }], null, 2))).keys).toEqual(['a b', 'b']);
   });
 });
 

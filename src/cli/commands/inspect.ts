@@ -34,7 +34,7 @@ function fileLines(reading: FileReading): string[] {
   const unit = reading.format === 'oracleGeneral' ? 'record' : 'line';
   return [
     ...fact('file', reading.file),
-    ...fact('format', reading.format, reading.compression),
+    ...fact('format', reading.format, ...(reading.wrappers ?? []).map((name) => `in ${name}`), reading.compression),
     ...fact('columns', ...Object.entries(reading.columns).map(([role, name]) => `${role}=${name}`)),
     ...fact(
       'times',

@@ -84,7 +84,7 @@ function fileFacts(reading: FileReading): Block {
   const { records, ignored, skipped, disordered } = reading;
   return facts(
     ['File', reading.file === '-' ? 'standard input' : reading.file],
-    ['Format', reading.format, reading.compression],
+    ['Format', reading.format, ...(reading.wrappers ?? []).map((name) => `in ${name}`), reading.compression],
     ['Columns', ...Object.entries(reading.columns).map(([role, name]) => `${role} from ${quote(name)}`)],
     [
       'Times',

@@ -65,6 +65,10 @@ export function isBinary(head: Buffer): boolean {
   return start.filter((byte) => byte < 9 || (byte > 13 && byte < 27)).length > start.length / 20 && !utf16Of(head);
 }
 
+export function isParquet(head: Buffer): boolean {
+  return head.toString('latin1', 0, 5) === 'PAR1\x15';
+}
+
 export function refuseContainer({ name, head }: Input): void {
   const start = head.toString('hex', 0, 270);
   const kind = CONTAINERS.find(([pattern]) => pattern.test(start))?.[1];

@@ -101,3 +101,8 @@ export async function openInput(path: string, option?: string): Promise<Input> {
     throw unreadable(name, error);
   }
 }
+
+/** The same file, with its content rewritten as it is read. */
+export async function derivedInput(input: Input, chunks: () => Chunks): Promise<Input> {
+  return { ...input, chunks, head: await firstBytes(chunks(), HEAD_BYTES) };
+}

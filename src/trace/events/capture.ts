@@ -92,6 +92,7 @@ export class Capture {
     if (state === UNSEEN && action !== MISS) this.heldAtStart[key] = 1;
     if (action === HIT) {
       this.states[key] = STORED;
+      this.missedAt[key] = LONG_AGO;
       return;
     }
     if (action === MISS || state === GONE) {

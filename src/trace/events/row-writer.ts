@@ -116,8 +116,8 @@ export class RowWriter {
     if (block.end === BLOCK_ROWS) this.flush();
   }
 
-  /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. */
-  addUrl(tag: number, bytes: Buffer, spans: Int32Array): void {
+  /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. `mark` follows a host that no slash does. */
+  addUrl(tag: number, bytes: Buffer, spans: Int32Array, mark: number): void {
     const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 2);
     this.firstHost ??= Buffer.from(bytes.subarray(spans[0], spans[1]));
     this.manyHosts ||= !spanIs(bytes, spans[0], spans[1], this.firstHost);
@@ -127,11 +127,11 @@ export class RowWriter {
     for (let span = 0; span < 6; span += 2) {
       const start = spans[span];
       const end = spans[span + 1];
-      if (span === 2 && marked) joined[length++] = COLON;
+      if (span === 2 && marked) joined[length++] = mark;
       if (span === 4 && start < end && bytes[start] !== QUESTION_MARK) joined[length++] = QUESTION_MARK;
       for (let at = start; at < end; at++) joined[length++] = bytes[at];
     }
-    this.hostLength = spans[1] - spans[0] + Number(marked);
+    this.hostLength = spans[1] - spans[0] + Number(marked && mark !== SLASH);
     this.add(tag, joined, 0, length);
     this.hostLength = 0;
   }

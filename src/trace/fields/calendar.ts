@@ -4,7 +4,7 @@ import type { DateOrder } from '../options.ts';
 export const DAY = 86_400;
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-const FILLER = /\([^()]*\)|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th|t)\b|\bat\b/g;
+const FILLER = /\([^()]*\)|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th|t)\b|\bat\b|@/g;
 const CLOCK =
   /(?<!\d)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?(?:([ap])\.?m\b\.?)?\s?(z\b|ut\b|utc|gmt|[a-z]{1,3}t\b)?\s?(?:([+-])(\d\d?):?(\d\d)?\b)?(?: [a-z]{3,4}$)?/;
 const COMPACT = /^((?:19|20)\d{6})[t _-]?(\d\d)(\d\d)(\d\d)(?!\d)/;

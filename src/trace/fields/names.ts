@@ -3,7 +3,9 @@ import type { Role } from './role.ts';
 
 const words = (text: string): string[] => text.split(/\s+/);
 
-export const KEY_NAMES = words('key cachekey keyid keyname keyhash objid objectid objectkey itemid itemkey lbn lba');
+export const KEY_NAMES = words(
+  'key cachekey keyid keyname keyhash objid objectid objectkey itemid itemkey lbn lba hashedpathquery hashedhostpathquery',
+);
 export const URL_NAMES = words(`url requesturl requrl httprequestrequesturl urloriginal fullurl uri requesturi requri
   clientrequesturi csuri request requestline path requestpath urlpath uripath clientrequestpath csuristem
   reqpath xenvoyoriginpath xenvoyoriginalpath httpurl httptarget urlfull req`);
@@ -35,11 +37,11 @@ export const NAMES: Readonly<Record<Role, readonly string[]>> = {
     requesttimestamp edgeendtimestamp reqtimesec timegenerated requestdatetime relativeunix date loggedat seconds`),
   date: words('date day'),
   op: words(`op operation method requestmethod httpmethod clientrequestmethod csmethod verb command cmd opcode optype
-    reqmethod requestverb httprequestmethod opname operationtype requesttype rw readwrite iswrite isread action event type`),
+    reqmethod requestverb httprequestmethod opname operationtype requesttype iotype rw readwrite iswrite isread action event type`),
   status: words(`status statuscode httpstatus responsestatus edgeresponsestatus scstatus downstreamstatus responsecode
     httpstatuscode httpresponsestatuscode elbstatuscode respstatus httpcode code response`),
   size: words(`size objsize objectsize valuesize valsize itemsize bodybytessent edgeresponsebodybytes sccontentlen
-    contentlength rspcontentlen responsebodysize httpresponsebodybytes responsesize responsebytes downstreamcontentsize
+    contentlength rspcontentlen responsebodysize respbodysize httpresponsebodybytes responsesize responsebytes downstreamcontentsize
     bodybytes bytes length len filesize bytessent sentbytes scbytes edgeresponsebytes`),
   keySize: words('keysize'),
   ttl: words('ttl timetolive maxage expiresin'),
@@ -49,7 +51,7 @@ export const NAMES: Readonly<Record<Role, readonly string[]>> = {
   count: words('opcount'),
   hit: [
     ...words(`upstreamcachestatus cachecachestatus cfcachestatus xedgeresulttype resulttype xcache senthttpxcache
-      fastlyinfostate responsestate cacheresult cachestatus cache cs ucs`),
+      fastlyinfostate responsestate respstate cacheresult cachestatus cache cs ucs`),
     ...HIT_COUNT_NAMES,
     ...words('result status'),
   ],

@@ -52,17 +52,28 @@ for (const status of [200, 203, 204, 206, 300, 301, 304, 308, 404, 405, 410, 414
 
 const MOST_REMEMBERED = 32;
 
-export function operationOf(word: string, given: ReadOptions['ops']): number {
+const OBJECT_METHODS = new Map(Object.entries({ copy: 'put', expire: 'delete' }));
+
+/** In lower case. An object store's `REST.GET.OBJECT` is a GET, and whatever it does to a bucket or a part is not. */
+export function plainMethod(word: string): string {
   const lower = word.toLowerCase();
-  const meaning = given.get(lower);
+  const [, verb, resource] = /^(?:rest|website|batch|s3)\.(\w+)\.([\w.]+)$/.exec(lower) ?? [];
+  if (verb === undefined) return lower;
+  const isObject = resource === 'object' || (verb === 'post' && resource === 'upload');
+  return isObject ? (OBJECT_METHODS.get(verb) ?? verb) : 'options';
+}
+
+export function operationOf(word: string, given: ReadOptions['ops']): number {
+  const meaning = given.get(word.toLowerCase());
   if (meaning) return MEANINGS[meaning];
+  const lower = plainMethod(word);
   return OPERATIONS.get(lower.replace(/[ _-]/g, '')) ?? SCSI.get(lower.replace(/^0x/, '')) ?? UNKNOWN;
 }
 
 /** A server logs whatever a client sends as a method, so one that is unknown is no fault in the log. */
 export function methodOf(word: string, given: ReadOptions['ops']): number {
   const lower = word.toLowerCase();
-  if (!given.has(lower)) return METHODS.get(lower) ?? IGNORED;
+  if (!given.has(lower)) return METHODS.get(plainMethod(word)) ?? IGNORED;
   const action = operationOf(word, given);
   return action === READ ? WHOLE_RESPONSE : action;
 }

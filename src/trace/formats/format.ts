@@ -23,7 +23,7 @@ export interface BinaryFormat {
 }
 
 /** What is known of a file before its records are read, and the way to read them. */
-export interface FileParser extends Pick<FileReading, 'format' | 'columns' | 'timeFormat'> {
+export interface FileParser extends Pick<FileReading, 'format' | 'wrappers' | 'columns' | 'timeFormat'> {
   readonly has: Columns;
   readonly web?: boolean;
   readonly keyKind?: Reading['keyKind'];

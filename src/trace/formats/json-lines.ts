@@ -179,7 +179,7 @@ export function open(sample: TextSample, options: ReadOptions): Promise<FilePars
   const names: string[] = [];
   const rows = sampleRows({ createSplitter: () => new JsonSplitter(root, names, MOST_CELLS) }, head, SAMPLE_ROWS);
   if (rows.length === 0) {
-    throw new InputError(`${input.name}: no line is a whole JSON object; put one on each line, as jq -c '.[]' does.`);
+    throw new InputError(`${input.name}: it holds no whole JSON object; give one for each request.`);
   }
   return tableParser(sample, options, {
     format: 'jsonl',

@@ -26,7 +26,7 @@ export function open(sample: TextSample, options: ReadOptions): Promise<FilePars
   const { names, headerLines } = findSheet(head, isHeader, []);
   const isSentence = (line: string): boolean => line.split(/\s+/).length >= SENTENCE_WORDS;
   if (options.format === undefined && headerLines === 0 && mostly(lines, isSentence, 0.5)) {
-    const fix = `give ${named('format')} (keys, if each line is one key), or convert it to CSV`;
+    const fix = `give ${named('format')} (keys, if each line is one key) or ${named('logFormat')}, or convert it to CSV`;
     throw new InputError(
       `${input.name}: lines such as ${quote(lines.find(isSentence))} are in no known format; ${fix}.`,
     );

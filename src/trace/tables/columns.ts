@@ -40,12 +40,16 @@ export function columnsOf(names: readonly string[], rows: readonly (readonly str
   });
 }
 
-/** A nested field goes by its whole path or, a little less readily, by its last part. */
+/** A nested field goes by its whole path or, a little less readily, by its last parts. */
 export function nameRank({ name }: Column, usual: readonly string[]): number {
   const whole = rankOf(name, usual);
   if (whole >= 0 || !name.includes('.') || ELSEWHERE.test(name)) return whole;
-  const last = rankOf(name.slice(name.lastIndexOf('.') + 1), usual);
-  return last < 0 ? last : last + 0.5;
+  const parts = name.split('.');
+  for (let from = 1; from < parts.length; from++) {
+    const rank = rankOf(parts.slice(from).join('.'), usual);
+    if (rank >= 0) return rank + 0.5;
+  }
+  return -1;
 }
 
 /** Those that have values and one of these names, the likeliest first. */

@@ -33,8 +33,11 @@ export function holdsSites(host: Column, key: Column, size: Column | undefined):
   const names = host.values.filter((value) => /[g-z]/i.test(value));
   if (names.length * 2 <= host.values.length || mostly(names, (name) => CUSTOMER_NAME.test(name), 0.3)) return false;
   const distinct = distinctValues(host);
-  if (distinct <= MOST_ALIASES || mostly(names, (name) => /:\d+$|^www\./.test(name), 0.5)) return true;
   const share = agreement(host, key, size);
+  // web1 and web2 are machines, if they have the same files.
+  const areNumbered = distinct > 1 && new Set(names.map((name) => name.replace(/\d+/g, ''))).size === 1;
+  if (areNumbered && share >= 0.5) return false;
+  if (distinct <= MOST_ALIASES || mostly(names, (name) => /:\d+$|^www\./.test(name), 0.5)) return true;
   if (!Number.isNaN(share)) return share < 0.5;
   const domains = new Set(names.map((name) => name.split('.').slice(-2).join('.')));
   return distinct <= MOST_SITES_UNPROVEN && domains.size <= MOST_ALIASES;

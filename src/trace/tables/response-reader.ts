@@ -1,6 +1,6 @@
 // What a web log's line says of its response, beyond the status and the size.
 import { secondsOf } from '../../base/quantities.ts';
-import { DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts';
+import { COLON, DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts';
 import { DATED } from '../events/marks.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT } from '../evidence.ts';
@@ -17,6 +17,7 @@ import {
 import { isBlank } from '../fields/numbers.ts';
 import { Vocabulary } from '../fields/operations.ts';
 import type { Role } from '../fields/role.ts';
+import type { RowSchema } from './row-reader.ts';
 import { type Cells, NO_COLUMN } from './table.ts';
 
 const MARKERS = {
@@ -30,14 +31,15 @@ const LONGEST_BLANK = 9;
 export class ResponseReader {
   private readonly places: Readonly<Record<Role, number>>;
   private readonly originUnit: number;
+  private readonly clientHasPort: boolean;
   private readonly markers: readonly { readonly column: number; readonly words: Vocabulary<number> }[];
   private readonly forAuthorised = new Vocabulary(allowsAuthorised);
   private readonly blanks = new Vocabulary((word) => isBlank(word) || /^(0|false|anonymous)$/i.test(word));
 
-  /** `originUnit` is the seconds in one unit of a bare origin time. */
-  constructor(places: Readonly<Record<Role, number>>, originUnit: number) {
-    this.places = places;
+  constructor({ places, originUnit, clientHasPort }: RowSchema) {
+    this.places = { ...places };
     this.originUnit = originUnit;
+    this.clientHasPort = clientHasPort;
     this.markers = Object.entries(MARKERS)
       .map(([role, marksOf]) => ({ column: places[role as Role], words: new Vocabulary(marksOf) }))
       .filter(({ column }) => column !== NO_COLUMN);
@@ -54,7 +56,9 @@ export class ResponseReader {
       if (!this.forAuthorised.read(bytes, starts[cacheControl], ends[cacheControl])) marks |= AUTHENTICATED;
     }
     writer.marks = settled(marks);
-    writer.client = writer.visitors.identify(bytes, starts[client], ends[client], starts[agent], ends[agent]);
+    let addressEnd = ends[client];
+    if (this.clientHasPort) while (addressEnd > starts[client] && bytes[--addressEnd] !== COLON);
+    writer.client = writer.visitors.identify(bytes, starts[client], addressEnd, starts[agent], ends[agent]);
     writer.originTime = originTime === NO_COLUMN || marks & LOGGED_HIT ? -1 : this.readOriginTime(bytes, cells);
     // An error page or a redirect has a version of its own.
     if (status >= 300 && status !== 304) return 0;

@@ -15,7 +15,6 @@ import {
   NAMES,
   plainName,
   rankOf,
-  SITE_NAMES,
   URL_NAMES,
   WHOLE_URL,
 } from '../fields/names.ts';
@@ -32,14 +31,15 @@ import {
   holdsMoments,
   holdsNumbers,
   holdsUrls,
+  isRequestLine,
   lacks,
   listOf,
   nameRank,
   runsOneWay,
 } from './columns.ts';
-import { holdsSites, isHostName } from './hosts.ts';
 import { RESPONSE_ROLES, responseColumn } from './response-roles.ts';
 import type { Table } from './table.ts';
+import { responseSizeByContent, siteHost, statusByContent } from './web-columns.ts';
 
 export type Roles = Partial<Record<Role, Column>>;
 /** Picks a role's column from those that have no role yet. */
@@ -48,13 +48,12 @@ type Picker = (free: Column[]) => Column | undefined;
 /** A column of words with fewer distinct values than this share is more likely a label than a key. */
 const LABEL_SHARE = 0.1;
 
-const HTTP_STATUS = /^(10[01]|20[0-6]|30[0-8]|4[0-5]\d|499|5[0-2]\d)$/;
-
 const isStatus = (value: string): boolean => /^([A-Z_]+\/)?[0-5]\d\d( |$)|^0$/.test(value);
 const isAmount = (value: string): boolean => /^[\d.+-]/.test(value) || FOR_EVER_WORD.test(value);
 const isOutcome = (value: string): boolean => outcomeOf(value) !== READ;
 const isDoubtful = (column: Column): boolean => nameRank(column, DOUBTFUL_NAMES) >= 0;
 const isWholeUrl = ({ name }: Column): boolean => WHOLE_URL.test(plainName(name));
+const holdsRequestLines = ({ values }: Column): boolean => mostly(values, isRequestLine, 0.5);
 const mayBeKey = (column: Column): boolean => nameRank(column, NAMES.key) >= 0;
 
 /** A column with one of the role's names, if its values fit. */
@@ -101,59 +100,40 @@ class RoleFinder {
       );
     }
     this.choose('op', (free) => this.namedOperation(free) ?? this.guess('op', this.operationByContent(free)));
-    this.choose(
-      'status',
-      (free) => fitting('status', isStatus)(free) ?? this.guess('status', this.statusByContent(free)),
-    );
+    this.choose('status', (free) => fitting('status', isStatus)(free) ?? this.guess('status', statusByContent(free)));
     for (const role of ['size', 'keySize', 'ttl', 'count'] as const) this.choose(role, fitting(role, isAmount));
     if (!this.roles.status)
       this.choose('hit', (free) => fitting('hit', isOutcome)(free) ?? columnsNamed(free, HIT_COUNT_NAMES)[0]);
     this.choose('size', (free) => this.guess('size', this.sizeByContent(free)));
     this.choose('key', (free) => this.namedKey(free) ?? this.guess('key', this.keyByContent(free)));
-    if (this.roles.key && holdsUrls(this.roles.key)) this.findUrlParts(this.roles.key);
+    // Akamai writes a path with no slash before it.
+    const isPath = (key: Column): boolean => holdsUrls(key) || (!!this.roles.status && nameRank(key, URL_NAMES) >= 0);
+    if (this.roles.key && isPath(this.roles.key)) this.findUrlParts(this.roles.key);
     else if (this.roles.key && columnsNamed([this.roles.key], BLOCK_NAMES).length > 0) {
       this.choose('host', (free) => columnsNamed(free, DEVICE_NAMES)[0]);
     }
   }
 
-  private findUrlParts(key: Column): void {
+  findUrlParts(key: Column, seeksSize = true): void {
     const keysShow = (pattern: RegExp): boolean => key.values.some((value) => pattern.test(value));
     if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//)) this.choose('host', (free) => this.siteHost(free, key));
-    if (!isWholeUrl(key) && !keysShow(/\?/))
+    if (!isWholeUrl(key) && !holdsRequestLines(key) && !keysShow(/\?/))
       this.choose('query', (free) => free.find(({ name }) => rankOf(name, NAMES.query) >= 0));
+    if (this.roles.status && seeksSize)
+      this.choose('size', (free) => this.guess('size', responseSizeByContent(free, key, this.roles.host)));
     for (const role of RESPONSE_ROLES) {
       if (this.roles.status || role === 'etag') this.choose(role, (free) => responseColumn(role, free));
     }
   }
 
   private siteHost(free: Column[], key: Column): Column | undefined {
-    const certain = columnsNamed(free, SITE_NAMES).find(({ values }) => values.some((value) => /[g-z]/i.test(value)));
-    if (certain) return certain;
-    const isSite = (column: Column): boolean => holdsSites(column, key, this.roles.size);
-    const byName = columnsNamed(free, NAMES.host).filter(({ values }) =>
-      mostly(values, (value) => /[g-z]/i.test(value), 0.5),
-    );
-    const isCandidate = (column: Column): boolean =>
-      (!column.name || /site|host|domain/i.test(column.name)) &&
-      !/client|remote|refer|upstream|origin|backend|sni|agent|^host\./i.test(column.name) &&
-      mostly(column.values, isHostName);
-    const host = byName.find(isSite) ?? this.guess('host', free.filter(isCandidate).find(isSite));
-    if (!host && byName.length > 0) {
-      const [{ label, index }] = byName;
+    const { named: host, guessed, passedOver } = siteHost(free, key, this.roles.size);
+    if (passedOver) {
       this.doubts.push(
-        `column ${quote(label)} seems to name clients, so it is no part of the keys; if it names sites, give --columns host=${index + 1}.`,
+        `column ${quote(passedOver.label)} seems to name clients or machines, so the keys leave it out; only if it names sites, give --columns host=${passedOver.index + 1}.`,
       );
     }
-    return host;
-  }
-
-  /** Beside URLs, a column of nothing but HTTP's status codes, among them 200. */
-  private statusByContent(free: Column[]): Column | undefined {
-    const holdsStatuses = (column: Column): boolean =>
-      column.values.includes('200') &&
-      mostly(column.values, (value) => HTTP_STATUS.test(value), 0.95) &&
-      nameRank(column, [...NAMES.size, ...NAMES.ttl, ...NAMES.key]) < 0;
-    return free.some(holdsUrls) ? free.find(holdsStatuses) : undefined;
+    return host ?? this.guess('host', guessed);
   }
 
   private given(role: Role, wanted: string): Column | undefined {
@@ -216,7 +196,10 @@ class RoleFinder {
   private namedKey(free: Column[]): Column | undefined {
     const keys = columnsNamed(free, KEY_NAMES);
     const urls = columnsNamed(free, URL_NAMES);
-    const url = urls.find(isWholeUrl) ?? urls.find(holdsUrls) ?? urls[0];
+    // An object store's log has the request too, with a signature in its query.
+    if (keys.length === 1 && this.roles.op?.values[0]?.startsWith('REST.')) return keys[0];
+    const withMethod = this.roles.op ? undefined : urls.find(holdsRequestLines);
+    const url = withMethod ?? urls.find(isWholeUrl) ?? urls.find(holdsUrls) ?? urls[0];
     const likely = url ? [...keys, url] : keys;
     if (keys.length > 0 || (url && this.roles.status)) return this.sole(likely);
     const candidates = [...likely, ...columnsNamed(free, NAMES.key).filter((column) => !urls.includes(column))];
@@ -259,5 +242,6 @@ export function findRoles(
   const finder = new RoleFinder(file, columns, options);
   if (table.roles) finder.fix(table.roles);
   else finder.find();
+  if (table.hasOtherRoles && finder.roles.key) finder.findUrlParts(finder.roles.key, false);
   return finder;
 }

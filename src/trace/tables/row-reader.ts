@@ -1,6 +1,6 @@
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
-import { find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
+import { COLON, find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
 import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPONSE } from '../events/actions.ts';
 import { isNumericKey } from '../events/key-table.ts';
 import type { RowWriter } from '../events/row-writer.ts';
@@ -30,7 +30,9 @@ export interface RowSchema {
   readonly times: TimeSpelling | undefined;
   readonly ttlMark: DecimalMark;
   readonly ttlUnit: string;
+  /** The seconds in one unit of a bare origin time. */
   readonly originUnit: number;
+  readonly clientHasPort: boolean;
 }
 
 /** The three digits of `200`, `200 OK` or Squid's `TCP_HIT/200`, or -1. */
@@ -74,7 +76,7 @@ export class RowReader extends CellReader {
     this.counts = counts;
     this.times = schema.times && createTimeReader(schema.times);
     this.operations = new Vocabulary((word) => (schema.web ? methodOf(word, ops) : operationOf(word, ops)));
-    this.responses = schema.web ? new ResponseReader(this.places, schema.originUnit) : undefined;
+    this.responses = schema.web ? new ResponseReader(schema) : undefined;
     this.needed = 1 + Math.max(...[key, time, date, op, status].filter((place) => place !== NO_COLUMN));
     this.headerKey =
       table.headerLines && !schema.times && table.names.length > 1 ? Buffer.from(table.names[key]) : undefined;
@@ -134,7 +136,7 @@ export class RowReader extends CellReader {
     }
     for (let repeat = 0; repeat < this.repeats; repeat++) {
       const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (version << ACTION_BITS);
-      if (inParts) writer.addUrl(tag, bytes, spans);
+      if (inParts) writer.addUrl(tag, bytes, spans, this.schema.web ? SLASH : COLON);
       else if (isNumeric) writer.addNumeric(tag, number | 0);
       else writer.add(tag, bytes, spans[2], spans[3]);
     }
@@ -186,8 +188,8 @@ export class RowReader extends CellReader {
       return `has the operation ${quote(this.cells.text(bytes, op))}, which ${named('ops')} can explain`;
     if (!web) return undefined;
     const code = readStatus(bytes, starts[status], ends[status]);
-    // Apache writes a dash for a request that got no answer.
-    if (code < 0 && this.cells.text(bytes, status) !== '-') return this.unreadable('status', bytes);
+    // For a request that got no answer, Apache writes a dash and HAProxy -1.
+    if (code < 0 && !/^-1?$/.test(this.cells.text(bytes, status))) return this.unreadable('status', bytes);
     const method = this.action;
     this.status = code;
     this.action = webAction(method, Math.max(0, code));
@@ -218,7 +220,7 @@ export class RowReader extends CellReader {
     const value = numbers[size] >= 0 ? numbers[size] : readSize(bytes, starts[size], ends[size]);
     if (value === UNREADABLE) return this.unreadable('size', bytes);
     const keyBytes = keySize === NO_COLUMN ? BLANK : readSize(bytes, starts[keySize], ends[keySize]);
-    if (value > 0) this.writer.size = value + Math.max(0, keyBytes);
+    if (value > 0) this.writer.size = value * (this.table.sizeUnit ?? 1) + Math.max(0, keyBytes);
     // Traces that give the key's size apart show a miss as a value of size 0.
     if (this.action === READ && value >= 0 && keyBytes >= 0) this.action = value === 0 ? MISS : HIT;
     return undefined;

@@ -7,15 +7,15 @@ import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { isWrite, UNKNOWN } from '../events/actions.ts';
-import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
+import { mostly, NAMES, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
-import { operationOf } from '../fields/operations.ts';
+import { operationOf, plainMethod } from '../fields/operations.ts';
 import { ROLES, type Role } from '../fields/role.ts';
 import { readTimeColumn, type TimeColumn } from '../fields/time-column.ts';
 import type { FileParser } from '../formats/format.ts';
 import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
-import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine } from './columns.ts';
+import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine, nameRank } from './columns.ts';
 import { RESPONSE_ROLES } from './response-roles.ts';
 import { findRoles, type Roles } from './roles.ts';
 import { RowReader, type RowSchema } from './row-reader.ts';
@@ -59,10 +59,19 @@ function originUnitOf(column: Column | undefined): number {
   return unit === 'ms' || /service/i.test(column.name) ? 1e-3 : 1;
 }
 
+/** Heroku's router, and CloudFront as Athena names its columns, count them in plain "bytes". */
+function countsHeaders({ size, hit, originTime }: Roles): boolean {
+  if (size?.name === 'bytes') return hit?.name === 'result_type' || originTime?.name === 'service';
+  return size !== undefined && nameRank(size, SIZES_WITH_HEADERS) >= 0;
+}
+
 function holdsMethods({ values }: Column): boolean {
   return (
-    mostly(values, (value) => /^(get|head|post|put|patch|delete|purge|options|connect)$/i.test(value), 0.5) &&
-    !values.some((value) => /^set$/i.test(value))
+    mostly(
+      values,
+      (value) => /^(get|head|post|put|patch|delete|purge|options|connect)$/.test(plainMethod(value)),
+      0.5,
+    ) && !values.some((value) => /^set$/i.test(value))
   );
 }
 
@@ -112,16 +121,13 @@ function unusedWarnings(
       `took each row once, though column ${quote(count.label)} may count them; --columns count=${count.index + 1} repeats them.`,
     requestLine &&
       lacking('status') &&
-      'found no status column, so failed requests count too; name it, as in --columns status=9.',
+      'found no status column, so failed requests count too; if it has one, name it with --columns status=NAME.',
   ];
   return sentences.filter((sentence) => typeof sentence === 'string');
 }
 
-export async function tableParser(
-  { input, head }: TextSample,
-  options: ReadOptions,
-  table: Table,
-): Promise<FileParser> {
+export async function tableParser({ input, head }: TextSample, given: ReadOptions, table: Table): Promise<FileParser> {
+  const options = { ...given, ops: new Map([...(table.ops ?? []), ...given.ops]) };
   const file = input.name;
   const rows = sampleRows(table, head, SAMPLE_ROWS).map(({ cells }) => cells);
   if (rows.length === 0 && !table.roles)
@@ -143,6 +149,7 @@ export async function tableParser(
     times: time?.spelling,
     ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
     originUnit: table.originUnit ?? originUnitOf(roles.originTime),
+    clientHasPort: mostly(roles.client?.values ?? [], (value) => /^([\d.]+|\[.*\]):\d+$/.test(value), 0.1),
     ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
   };
   const present = ROLES.filter(
@@ -156,7 +163,7 @@ export async function tableParser(
     has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) },
     web,
     keyKind: web || requestLine || (key && holdsUrls(key)) ? 'url' : 'key',
-    sizesHaveHeaders: table.sizesHaveHeaders ?? SIZES_WITH_HEADERS.includes(plainName(size?.name ?? '')),
+    sizesHaveHeaders: table.sizesHaveHeaders ?? countsHeaders(roles),
     showsMisses: hit !== undefined || keySize !== undefined,
     timeUnitAssumed: time?.unitAssumed,
     warnings: [

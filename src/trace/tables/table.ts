@@ -5,7 +5,7 @@ import { UNFINISHED } from '../bytes/lines.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import type { Role } from '../fields/role.ts';
 import type { Format } from '../formats/formats.ts';
-import type { TimeUnit } from '../options.ts';
+import type { ReadOptions, TimeUnit } from '../options.ts';
 import { type RecordCounts, RecordReader } from '../records.ts';
 
 export const MOST_CELLS = 4096;
@@ -61,6 +61,12 @@ export interface Table {
   readonly names: readonly string[];
   /** The columns that the format itself fixes. Without them, they are found by name and content. */
   readonly roles?: Readonly<Partial<Record<Role, number>>>;
+  /** Whether the columns that it leaves may still say something of a response. */
+  readonly hasOtherRoles?: boolean;
+  /** What its own operation codes mean. */
+  readonly ops?: ReadOptions['ops'];
+  /** The bytes in one unit of its sizes. */
+  readonly sizeUnit?: number;
   /** The lines up to the header. */
   readonly headerLines?: number;
   readonly delimiter?: string;

@@ -1,0 +1,48 @@
+// Research traces, whose columns are fixed by their publishers and which mostly come with no header.
+import { mostly, plainName } from '../fields/names.ts';
+import type { TextFormat } from '../formats/format.ts';
+import { DelimitedSplitter } from './delimited.ts';
+import { sampleRows, type Table } from './table.ts';
+import { tableParser } from './table-parser.ts';
+import { sheetOf } from './trace-sheet.ts';
+
+const JUDGED_ROWS = 50;
+
+export interface Published extends Pick<Table, 'format' | 'names' | 'roles' | 'timeUnit' | 'sizeUnit' | 'ops'> {
+  /** What a row looks like, with commas between its cells. */
+  readonly row: RegExp;
+  /** Its own delimiter, for a trace whose rows vary in width. Otherwise a spreadsheet may have changed it. */
+  readonly delimiter?: string;
+  createSplitter?(delimiter: string): DelimitedSplitter;
+}
+
+export function publishedFormat({ row, createSplitter, ...table }: Published): TextFormat {
+  const layoutOf: (
+    ...args: Parameters<TextFormat['open']>
+  ) => Pick<Table, 'headerLines' | 'names'> & { delimiter: string } = (sample, options) =>
+    table.delimiter ? { delimiter: table.delimiter, headerLines: 0, names: [] } : sheetOf(sample, options);
+  return {
+    recognises(sample, options) {
+      const { delimiter, headerLines, names } = layoutOf(sample, options);
+      // A table with a header of its own, or with columns that the caller has chosen, only looks like this one.
+      const isOther = names.some((name, index) => name && plainName(name) !== plainName(table.names[index] ?? ''));
+      if (isOther || options.columns.size > 0) return false;
+      const rows = sampleRows(
+        { headerLines, createSplitter: () => new DelimitedSplitter(delimiter) },
+        sample.head,
+        JUDGED_ROWS,
+      );
+      return mostly(rows, ({ cells }) => row.test(cells.join().replace(/,+$/, '')));
+    },
+    open(sample, options) {
+      const { delimiter, headerLines } = layoutOf(sample, options);
+      return tableParser(sample, options, {
+        ...table,
+        delimiter,
+        headerLines,
+        holdsRequestLines: () => false,
+        createSplitter: () => createSplitter?.(delimiter) ?? new DelimitedSplitter(delimiter),
+      });
+    },
+  };
+}
