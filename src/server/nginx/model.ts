@@ -9,14 +9,14 @@ import { type Answer, MISS, ServerModel } from '../server-model.ts';
 
 /** A file takes whole blocks, of this size on ext4, XFS and tmpfs. */
 const BLOCK_BYTES = 4096;
-/** ngx_http_file_cache_header_t, and the line that holds the key, with a scheme and a host before the URL. */
-const FILE_HEADER_BYTES = 336 + '\nKEY: https://www.example.com\n'.length;
+/** ngx_http_file_cache_header_t, and the line that holds the key, less the URL, which our key has twice. */
+const FILE_HEADER_BYTES = 336 + '\nKEY: https://www.example.com \n'.length;
 
 /** A node of 120 bytes takes a slab chunk of 128. */
 export const NODE_BYTES = 128;
-/** A page of the zone with its descriptor. The pool and the tree's root take a few pages. */
+/** A page of the zone with its descriptor. One page goes to the zone's name, which is of another size class. */
 const ZONE_PAGE_BYTES = 4096 + 24;
-const ZONE_OWN_PAGES = 2;
+const ZONE_OWN_PAGES = 1;
 
 /** The cache manager deletes this many files, pauses, and goes on. With nothing to do, it sleeps. */
 const MANAGER_FILES = 100;
@@ -49,7 +49,7 @@ export class NginxModel extends ServerModel {
     const { bytes, policy, meanKeyBytes, keyStride } = options;
     const { min_uses = 1, inactive = NEVER, keys_zone = Number.POSITIVE_INFINITY } = policy.settings;
     this.maxBlocks = Math.floor(bytes / BLOCK_BYTES);
-    this.headerBytes = FILE_HEADER_BYTES + meanKeyBytes + RESPONSE_HEADER_BYTES;
+    this.headerBytes = FILE_HEADER_BYTES + 2 * meanKeyBytes + RESPONSE_HEADER_BYTES;
     this.minUses = min_uses;
     this.inactive = inactive;
     this.mostNodes = Math.ceil(nodesIn(keys_zone) / keyStride);

@@ -98,7 +98,8 @@ export function nginxSettings(advice: Advice, policy: ServerPolicy): string {
     '',
     '# In the "location /" block that has your proxy_pass, at its end:',
     'proxy_cache $unstale_zone;',
-    'proxy_cache_key $scheme://$host$uri$is_args$args;',
+    // The operator's own rewrites may send one URL to several places, as for image formats.
+    'proxy_cache_key "$scheme://$host$request_uri $uri";',
     ...(minUses > 1 ? [`proxy_cache_min_uses ${minUses};`] : []),
     'proxy_ignore_headers Cache-Control Expires X-Accel-Expires;  # the TTLs here apply instead',
     'proxy_no_cache $unstale_private $unstale_personal;',

@@ -46,7 +46,7 @@ export class Buckets {
   fit(keys: number, spare: number): void {
     const buckets = this.bytes / BUCKET_BYTES;
     if (keys < buckets && (keys >= buckets * LEAST_LOAD || buckets === LEAST_BUCKETS)) return;
-    const bytes = BUCKET_BYTES * Math.max(LEAST_BUCKETS, 2 ** (32 - Math.clz32(keys)));
+    const bytes = BUCKET_BYTES * Math.max(LEAST_BUCKETS, 2 * (1 << (31 - Math.clz32(keys | 1))));
     if (keys < buckets || bytes <= spare || keys >= buckets * FORCED_LOAD) this.bytes = bytes;
   }
 }

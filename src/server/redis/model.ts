@@ -114,17 +114,20 @@ export class RedisModel extends ServerModel {
     let cycles = due - this.cyclesRun;
     this.cyclesRun = due;
     for (let unseen = expiring.count; cycles > 0 && unseen > 0; unseen -= KEYS_PER_LOOP) {
-      let expired = 0;
-      for (let seen = 0; seen < KEYS_PER_LOOP && expiring.count > 0; seen++) {
-        if (this.cursor >= expiring.count) this.cursor = 0;
-        const slot = expiring.slots[this.cursor];
-        if (store.now < store.expiries[slot]) this.cursor++;
-        else {
-          this.drop(slot);
-          expired++;
-        }
-      }
-      if (expired <= KEYS_PER_LOOP * ACCEPTABLE_EXPIRED) cycles--;
+      if (this.expireSome() <= KEYS_PER_LOOP * ACCEPTABLE_EXPIRED) cycles--;
     }
+  }
+
+  /** Looks at the next few keys with TTLs, and returns how many had expired. */
+  private expireSome(): number {
+    const { slots, count } = this.expiring;
+    const { now, expiries } = this.store;
+    const start = this.cursor < count ? this.cursor : 0;
+    this.cursor = Math.min(count, start + KEYS_PER_LOOP);
+    // Backwards, since a removal fills its place from the end.
+    for (let position = this.cursor - 1; position >= start; position--) {
+      if (expiries[slots[position]] <= now) this.drop(slots[position]);
+    }
+    return count - this.expiring.count;
   }
 }
