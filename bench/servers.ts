@@ -1,5 +1,5 @@
 // `npm run bench -- servers [nginx|varnish|redis...] [TRACE...]` compares each model's hits with the real server's.
-// The model replays the times at which the requests were really sent, so a busy machine does not spoil the comparison.
+// The model replays the times at which the requests were really answered, so a busy machine does not spoil the comparison.
 import { formatBytes, formatPercent } from '../src/base/format.ts';
 import { table } from '../src/cli/table.ts';
 import type { ReplaySetup } from '../src/replay/setup.ts';

@@ -1,4 +1,4 @@
-// Sends a case's requests to the real server, and records when each was sent.
+// Sends a case's requests to the real server, and records when each was answered.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient, RESP_TYPES } from 'redis';
 import { SERVERS } from '../../src/server/servers.ts';
@@ -99,8 +99,8 @@ export async function runReal(test: Case, seconds: number): Promise<Run> {
         note(UPDATE, key);
         await client.purge(key);
       }
-      note(REQUEST, key);
       if (await client.read(key)) hits++;
+      note(REQUEST, key);
     }
   } finally {
     await client.stop();

@@ -166,6 +166,12 @@ describe('Redis', () => {
     expect(hitsAfter('allkeys-lru')).toBeLessThan(5);
   });
 
+  test('a value too large for it evicts every key, and its buffer blocks writes for a moment', () => {
+    const events = (time) => [[0, 0], [1, 1, { size: bytes }], ...at([time, 2])];
+    expect(run('redis', events(1.1), { bytes })).toMatchObject({ hits: 0, evictions: 1, refusals: 2 });
+    expect(run('redis', events(1.3), { bytes })).toMatchObject({ hits: 1, evictions: 1, refusals: 1 });
+  });
+
   test('clears expired keys before it evicts', () => {
     const events = each(8000, (key) => [key < 4000 ? 0 : 10, key]);
     expect(run('redis', events, { bytes, freshness: 'ttl-miss:5s' }).evictions).toBe(0);

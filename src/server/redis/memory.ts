@@ -3,6 +3,9 @@
 /** `used_memory` of an empty server with one client: shared objects, the command table, Lua and buffers. */
 export const OWN_BYTES = 1_000_000;
 
+/** How often in a second the server's timer runs. */
+export const HZ = 10;
+
 const OBJECT_BYTES = 16;
 const LONGEST_EMBEDDED = 44;
 /** A client that sends a value this long is given a new buffer of its size at once. */
@@ -28,9 +31,19 @@ export function valueBytes(length: number): number {
   return length <= LONGEST_EMBEDDED ? allocated(OBJECT_BYTES + 3 + length + 1) : OBJECT_BYTES + stringBytes(length);
 }
 
-/** What a `SET` holds beyond its value while Redis makes room for it. */
-export function bufferBytes(length: number): number {
-  return length < BIG_ARGUMENT ? 0 : stringBytes(length);
+/** The client's query buffer, as far as it outgrows its usual size. */
+export class QueryBuffer {
+  private bytes = 0;
+  private shrinksAt = 0;
+
+  /** Its bytes once a value of this length has been read. The second run of the server's timer after that shrinks it. */
+  afterReading(length: number, now: number): number {
+    if (length >= BIG_ARGUMENT) {
+      this.bytes = stringBytes(length);
+      this.shrinksAt = (Math.floor(now * HZ) + 2) / HZ;
+    }
+    return now < this.shrinksAt ? this.bytes : 0;
+  }
 }
 
 const BUCKET_BYTES = 8;

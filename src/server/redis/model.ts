@@ -5,12 +5,11 @@ import type { ModelOptions } from '../server.ts';
 import { type Answer, MISS, ServerModel } from '../server-model.ts';
 import { EvictionPool, type Ranking, rankingOf } from './eviction.ts';
 import { KeySet } from './key-set.ts';
-import { Buckets, bufferBytes, OWN_BYTES, stringBytes, TABLE_ENTRY_BYTES, valueBytes } from './memory.ts';
+import { Buckets, HZ, OWN_BYTES, QueryBuffer, stringBytes, TABLE_ENTRY_BYTES, valueBytes } from './memory.ts';
 
 /** `maxmemory-samples`. */
 const SAMPLES = 5;
 /** From expire.c: each cycle looks at some keys with TTLs, and at more while over a tenth of them had expired. */
-const CYCLES_PER_SECOND = 10;
 const KEYS_PER_LOOP = 20;
 const ACCEPTABLE_EXPIRED = 0.1;
 
@@ -23,6 +22,7 @@ export class RedisModel extends ServerModel {
   private readonly evictable: KeySet;
   private readonly keyBuckets = new Buckets();
   private readonly expiryBuckets = new Buckets();
+  private readonly queryBuffer = new QueryBuffer();
   private readonly cyclesPerSecond: number;
   private cyclesRun = 0;
   private cursor = 0;
@@ -36,7 +36,7 @@ export class RedisModel extends ServerModel {
     this.ranking = rankingOf(policy.name, this.store, random);
     this.expiring = new KeySet(random);
     this.evictable = policy.name.startsWith('allkeys') ? all : this.expiring;
-    this.cyclesPerSecond = CYCLES_PER_SECOND / keyStride;
+    this.cyclesPerSecond = HZ / keyStride;
   }
 
   override grow(slots: number): void {
@@ -69,7 +69,7 @@ export class RedisModel extends ServerModel {
   private set(key: number, size: number, expiry: number): void {
     const expires = expiry !== NEVER;
     const bytes = this.keyBytes + valueBytes(size) + (expires ? TABLE_ENTRY_BYTES : 0);
-    if (!this.makeRoom(bytes + bufferBytes(size))) {
+    if (!this.makeRoom(bytes + this.queryBuffer.afterReading(size, this.store.now))) {
       this.counts.refusals++;
       return;
     }
