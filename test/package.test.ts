@@ -25,6 +25,15 @@ await simulate({ size: true }).catch(() => {});
 console.log(local.get('abc'), [inspect, predict, redisBus, startRouter].map((exported) => typeof exported).join());
 `;
 
+test.each(['redis', 'redis6', 'ioredis', 'ioredis6', 'bullmq'])(
+  'npm accepts %s, which the tests use, as a peer',
+  (folder) => {
+    const { name, version } = JSON.parse(readFileSync(join(ROOT, 'node_modules', folder, 'package.json'), 'utf8'));
+    expect(manifest.peerDependencies[name].split(' || ')).toContain(`^${version.split('.')[0]}.0.0`);
+    expect(manifest.peerDependenciesMeta[name].optional).toBe(true);
+  },
+);
+
 test("the packed files work elsewhere, with types, and without Node's types or the optional peers", () => {
   const folder = scratchFolder();
   const run = (command, ...args) => execFileSync(command, args, { cwd: folder, encoding: 'utf8' }).trim();

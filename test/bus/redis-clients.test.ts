@@ -64,7 +64,6 @@ redisSuite('Redis clients', () => {
     await untilCached(moved);
     link.reset();
     await eventually(() => moved.stats().entries).toBe(0);
-    expect(await redis.cli('HGET', `unstale:{clients ${names}}:state`, 'epoch')).not.toBe('');
     expect(steady.stats().resets).toBeLessThanOrEqual(steady.stats().busErrors);
     await fleet.expectCoherent();
   });

@@ -5,7 +5,8 @@ import { reasonOf } from '../../cache/coherence/errors.ts';
 import { NEWER_STATE } from './script.ts';
 
 /** Redis 6 wraps these in a script's error, so they are looked for anywhere in the text. */
-const PASSING = /\b(READONLY|LOADING|BUSY|MASTERDOWN|NOREPLICAS|OOM|MISCONF|CLUSTERDOWN|TRYAGAIN)\b/;
+const PASSING =
+  /\b(READONLY|LOADING|BUSY|MASTERDOWN|NOREPLICAS|OOM|MISCONF|CLUSTERDOWN|TRYAGAIN|cluster is down|non local key)\b/;
 const REFUSED_BY_CODE = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|WRONGTYPE|CROSSSLOT|DENIED)\b/;
 const REFUSED_IN_WORDS =
   /^ERR .*(unknown|DB index|AUTH|password|script|ACL|not allowed|support|disabled|no such master|syntax)/i;

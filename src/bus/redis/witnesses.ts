@@ -7,6 +7,8 @@ import { type Address, addressText, type Connection, type Dial, type Pool, type 
 
 /** After this many milliseconds, a silent witness's connection is replaced. */
 const PATIENCE = 5000;
+/** A witness that keeps failing is left alone for this many milliseconds, or every write would try to connect to it. */
+const REST = 250;
 
 export interface Primary {
   readonly address: Address;
@@ -31,6 +33,8 @@ export interface Verdict extends Primary {
 interface Question {
   readonly at: number;
   readonly answer: Promise<Testimony>;
+  /** How many questions in a row have failed, ending with this one. */
+  failures: number;
 }
 
 export class Witnesses {
@@ -87,11 +91,13 @@ export class Witnesses {
 
   private question(id: string, seed: Seed, since: number): Question {
     const latest = this.questions.get(id);
-    if (latest && latest.at >= since) return latest;
     const at = realClock.now();
-    const answer = this.hear(id, seed);
-    this.questions.set(id, { at, answer });
-    return { at, answer };
+    if (latest && (latest.at >= since || (latest.failures > 1 && at < latest.at + REST))) return latest;
+    const question = { at, answer: this.hear(id, seed), failures: 0 };
+    const before = latest?.failures ?? 0;
+    question.answer.catch(() => (question.failures = before + 1));
+    this.questions.set(id, question);
+    return question;
   }
 
   private async hear(id: string, seed: Seed): Promise<Testimony> {
