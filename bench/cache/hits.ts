@@ -34,6 +34,9 @@ await withRedis(async (port) => {
   for (const { get } of contenders) await read(get, keys, 1);
   const warm = loads;
   const loops = contenders.map(({ get, passes }) => ownCopy(read).bind(null, get, keys, passes));
+  // The other contenders' loops block the event loop, and on a busy machine can outlast the lease.
+  const [hits] = loops;
+  loops[0] = () => ours.sync().then(hits);
   const rates = (await inTurn(loops, 11)).map((seconds, index) => (contenders[index].passes * keys.length) / seconds);
   await Promise.all([ours.close(), bento.disconnectAll()]);
   if (loads > warm) throw new Error(`${loads - warm} of the timed requests were not hits.`);
