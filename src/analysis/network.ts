@@ -20,7 +20,7 @@ import { checkCombinations, checkSizes, refuseGivenTtls } from './configurations
 import { NETWORK_OPTIONS, type NetworkOptions, type ParsedNetworkOptions } from './network/options.ts';
 import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
 import { type NetworkTraffic, openNetworkSource, trafficOf } from './network/traffic.ts';
-import { parseAnalysisOptions } from './options.ts';
+import { ONE_CACHE_OPTIONS, parseAnalysisOptions } from './options.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
 
 export type { NetworkOptions } from './network/options.ts';
@@ -158,11 +158,13 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
  * console.log(results.map(({ hitRatio, violations }) => ({ hitRatio, violations })));
  */
 export async function network(options: NetworkOptions = {}): Promise<NetworkReport> {
-  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options);
-  return simulateNetworks(await openNetworkSource(parsed), parsed);
+  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options, ONE_CACHE_OPTIONS);
+  const report = await simulateNetworks(await openNetworkSource(parsed), parsed);
+  const idle = ONE_CACHE_OPTIONS.filter((name) => (options as Record<string, unknown>)[name] !== undefined);
+  return { ...report, warnings: [...report.warnings, ...idle.map((name) => `${name} has no effect on a network.`)] };
 }
 
 export async function networkForPage(options: NetworkOptions): Promise<WithPageData<NetworkReport>> {
-  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options);
+  const parsed = parseAnalysisOptions('network', NETWORK_OPTIONS, options, ONE_CACHE_OPTIONS);
   return withPageData(await openNetworkSource(parsed), {}, (source) => simulateNetworks(source, parsed));
 }

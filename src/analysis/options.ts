@@ -8,6 +8,16 @@ export function parseAnalysisOptions<Table extends OptionTable>(
   owner: string,
   table: Table,
   options: unknown,
+  ignored: readonly string[] = [],
 ): Parsed<Table> {
-  return parseOptions(owner, table, options, HARMLESS);
+  return parseOptions(owner, table, options, [...HARMLESS, ...ignored]);
 }
+
+/**
+ * The options that the functions on one cache had in the first release. `network` and `windowSizes` let them pass then,
+ * so that one object could serve them all, and must go on doing so.
+ */
+export const ONE_CACHE_OPTIONS: readonly string[] = [
+  ...['instances', 'queue', 'perKey', 'model', 'curve', 'sampleKeys', 'check'],
+  ...['maxStale', 'maxAge', 'targetHit', 'optimize', 'signalCost', 'baselineTtl', 'replay', 'exact', 'allCurves'],
+];

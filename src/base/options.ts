@@ -1,7 +1,7 @@
 // Every public function declares its options in one table, from which their checks, types and flags all follow.
 import { InputError } from './errors.ts';
 import { parseChoice, parseCount, parseList, type Quantity } from './quantities.ts';
-import { named, spelt } from './spelling.ts';
+import { flagOf, named, spelt } from './spelling.ts';
 import { listed, quote } from './text.ts';
 
 /** Checks what a caller gave, and returns what inner code uses. `name` is the option's, for an error's message. */
@@ -79,9 +79,8 @@ export function parseOptions<Table extends OptionTable>(
     if (written[name] !== undefined && written[name] !== null) given[name] = written[name];
     const value = given[name] ?? option.default;
     if (value === undefined && option.required) {
-      throw new InputError(
-        `${spelt(owner, 'this command')} needs ${named(name)}${option.help ? `: ${option.help}` : ''}.`,
-      );
+      const help = option.help ? `: ${option.help}` : '';
+      throw new InputError(spelt(`${owner} needs ${name}.`, `this command needs ${flagOf(name)}${help}.`));
     }
     parsed[name] = value === undefined ? undefined : option.parse(value as never, named(name));
   }
@@ -94,10 +93,9 @@ export function underHeading<Table extends OptionTable>(heading: string, table: 
 }
 
 export function parseSwitch(value: boolean, name: string): boolean {
-  const text = String(value);
-  if (text === 'true' || text === '1') return true;
-  if (value === false || Number(value) === 0) return false;
-  throw new InputError(`${name}: ${quote(value)} is neither true nor false.`);
+  // A JavaScript program may write 0 or 1.
+  if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
+  throw new InputError(`${name}: ${quote(value)} is not of type boolean.`);
 }
 
 export function parseText(value: string, name: string): string {
@@ -120,6 +118,13 @@ export function listOf<Item extends Quantity, Value>(
 /** Takes one value or an array, where a value may itself hold a comma. */
 export function oneOrMore<Item, Value>(parse: Parser<Item, Value>): Parser<Item | readonly Item[], Value[]> {
   return (value, name) => ([value].flat() as Item[]).map((item) => parse(item, name));
+}
+
+export function arrayOf<Item, Value>(parse: Parser<Item, Value>): Parser<readonly Item[], Value[]> {
+  return (value, name) => {
+    if (!Array.isArray(value)) throw new InputError(`${name}: ${quote(value)} is not an array.`);
+    return value.map((item) => parse(item, name));
+  };
 }
 
 export function countFrom(least: number, most?: number): Parser<Quantity, number> {

@@ -12,13 +12,12 @@ test.each([
   [plan, { maxstale: 0.1 }, 'use maxStale.'],
   [simulate, { sizes: 10 }, 'simulate has no option "sizes"; use size.'],
   [network, { polcy: 'sieve' }, 'network has no option "polcy"; use policy.'],
-  [network, { instances: 2 }, 'network has no option "instances"'],
   [predict, { file: 'a.log' }, 'predict has no option "file"'],
   [reproduce, { name: 'all', thread: 1 }, 'use threads.'],
   [reproduce, {}, 'reproduce needs name.'],
   [inspect, { trace: 'a.log', size: 10 }, 'inspect has no option "size"'],
   [windowSizes, { confidense: 0.9 }, 'use confidence.'],
-  [plan, { exact: 'no' }, 'exact: "no" is neither true nor false.'],
+  [plan, { exact: 'no' }, 'exact: "no" is not of type boolean.'],
   [simulate, { onProgress: 'yes' }, 'onProgress: "yes" is not of type function.'],
 ])('%o refuses %o', async (run, options, message) => {
   await expect((async () => run(options))()).rejects.toMatchObject({
@@ -46,6 +45,11 @@ test.each([
 test("a user's text is never respelt, even if it holds the marks that join two spellings", async () => {
   await expect(simulate({ size: '--max-stale' })).rejects.toThrow('size: "--max-stale" is not');
   await expect(simulate({ size: '\ufff9a\ufffab\ufffb' })).rejects.toThrow('"\\ufff9a\\ufffab\\ufffb"');
+});
+
+test('network lets the options of simulate pass, and says that they do nothing', async () => {
+  const { warnings } = await network({ keys: 50, requests: 200, size: 5, instances: 2 });
+  expect(warnings).toContain('instances has no effect on a network.');
 });
 
 test('an option that is null or undefined is left out', async () => {

@@ -5,6 +5,7 @@ import { type Given, type OptionTable, type Parsed, parseOptions } from '../../b
 import { parseBytes, parseCount, parseDuration } from '../../base/quantities.ts';
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
+import { ROUTER_OPTIONS } from '../router/options.ts';
 import { LISTEN, ORIGIN_ADDRESS, periodFrom, SERVICE_OPTIONS, type Service, type ServiceStats } from '../service.ts';
 import { parseName } from '../wire/name.ts';
 
@@ -70,8 +71,9 @@ export interface ParsedOriginOptions extends Parsed<typeof ORIGIN_OPTIONS> {
   readonly lease: number;
 }
 
+/** One object may describe both an origin and its router. */
 export function parseOriginOptions(given: OriginOptions): ParsedOriginOptions {
-  const options = parseOptions('startOrigin', ORIGIN_OPTIONS, given);
+  const options = parseOptions('startOrigin', ORIGIN_OPTIONS, given, Object.keys(ROUTER_OPTIONS));
   // A router asks for a lease no more often than it retries.
   const shortest = 2 * options.retryAfter;
   const lease = periodFrom(shortest)(options.lease ?? Math.max(DEFAULT_LEASE, shortest), named('lease'));

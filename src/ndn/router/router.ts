@@ -1,9 +1,11 @@
 // The host that puts the simulator's `PiorRouter` on sockets.
+
 import { parseOptions } from '../../base/options.ts';
 import { dataFor, type Interest, NO_FACE, nackFor } from '../../network/protocol/packets.ts';
 import type { Face } from '../link/face.ts';
 import { Faces } from '../link/faces.ts';
 import { Names, type Numbered } from '../names.ts';
+import { ORIGIN_OPTIONS } from '../origin/options.ts';
 import { intercept } from '../service.ts';
 import { Alarm, clockThroughSleep } from '../time.ts';
 import {
@@ -253,7 +255,8 @@ class RouterHost {
  */
 export async function startRouter(given: RouterOptions = {}): Promise<NdnRouter> {
   await loadTlv();
-  const options = parseOptions('startRouter', ROUTER_OPTIONS, given);
+  // One object may describe both a router and its origin.
+  const options = parseOptions('startRouter', ROUTER_OPTIONS, given, Object.keys(ORIGIN_OPTIONS));
   const host = new RouterHost(options);
   try {
     await host.connect();
