@@ -1,4 +1,4 @@
-import { countFrom, type Given, type Parsed } from '../base/options.ts';
+import { countFrom, type Given, type Parsed, parseText } from '../base/options.ts';
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import type { PolicySpec } from '../policy/catalog.ts';
@@ -6,13 +6,20 @@ import type { Server } from '../server/server.ts';
 import { checkFreshness } from '../server/servers.ts';
 import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
-import { CONFIGURATION_OPTIONS } from './configurations.ts';
+import { CONFIGURATION_OPTIONS, LIST } from './configurations.ts';
 import { parseAnalysisOptions } from './options.ts';
 import { SERVER_OPTION, serverOf, serverRows } from './server-option.ts';
 
 const MOST_KEYS_LISTED = 100_000;
 
 const OWN_OPTIONS = {
+  /** The path of what `plan` gave, saved as JSON. Its recommendation takes the place of the caches' options. */
+  plan: {
+    parse: parseText,
+    value: 'file',
+    help: 'replay what a saved "plan --json" recommended',
+    heading: LIST.heading,
+  },
   /** Also give the figures of this many of the most popular keys of a synthetic workload. */
   perKey: {
     parse: countFrom(0, MOST_KEYS_LISTED),
@@ -39,7 +46,8 @@ export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
 /** One of ours, or of a server's. */
 type NamedPolicy = Pick<PolicySpec, 'text' | 'name'> & Partial<Pick<PolicySpec, 'foresees'>>;
 
-export interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy'> {
+export interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy' | 'plan'> {
+  readonly plan?: string;
   readonly policy: readonly NamedPolicy[];
   readonly server?: Server;
 }

@@ -1,5 +1,6 @@
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
+import type { Recommendation } from '../planner/answer.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
 import { replayStream } from '../sweep/stream.ts';
@@ -26,6 +27,11 @@ const REPLAYS_TO_CHOOSE = 20;
 
 export interface SimulatedResult extends ReplayResult {
   readonly keys?: readonly KeyResult[];
+}
+
+export interface SimulationReport extends Report<SimulatedResult> {
+  /** With `plan`: what it expected. */
+  readonly planned?: Pick<Recommendation, 'hitRatio' | 'staleRatio' | 'hitRatioRange'>;
 }
 
 function isAuto(freshness: FreshnessSpec): boolean {
@@ -138,18 +144,40 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   return { version: RESULTS_VERSION, workload: workload.summary(), results, warnings: workload.warnings() };
 }
 
+interface Run {
+  readonly options: ParsedOptions;
+  replay(source: Source): Promise<SimulationReport>;
+}
+
+async function prepare(given: SimulateOptions): Promise<Run> {
+  const parsed = parseSimulateOptions(given);
+  if (parsed.plan === undefined) return { options: parsed, replay: (source) => simulateSource(source, parsed) };
+  const { readPlan, underPlannedRules, withPlannedCache } = await import('./saved-plan.ts');
+  const plan = await readPlan(parsed.plan);
+  const options = parseSimulateOptions(withPlannedCache(given, plan));
+  const { hitRatio, staleRatio, hitRatioRange } = plan.recommended;
+  const planned = { hitRatio, staleRatio, ...(hitRatioRange && { hitRatioRange }) };
+  return {
+    options,
+    replay: async (source) => ({
+      ...(await simulateSource(underPlannedRules(source, plan, options), options)),
+      planned,
+    }),
+  };
+}
+
 /**
  * Replays a trace or a synthetic workload through every combination of the given configurations.
  *
  * @example
  * const { results } = await simulate({ trace: 'access.log', size: ['1k', '10k'], freshness: 'ttl-miss:60s,remove' });
  */
-export async function simulate(options: SimulateOptions = {}): Promise<Report<SimulatedResult>> {
-  const parsed = parseSimulateOptions(options);
-  return simulateSource(await openSource(parsed), parsed);
+export async function simulate(given: SimulateOptions = {}): Promise<SimulationReport> {
+  const { options, replay } = await prepare(given);
+  return replay(await openSource(options));
 }
 
-export async function simulateForPage(options: SimulateOptions): Promise<WithPageData<Report<SimulatedResult>>> {
-  const parsed = parseSimulateOptions(options);
-  return withPageData(await openSource(parsed), parsed, (source) => simulateSource(source, parsed));
+export async function simulateForPage(given: SimulateOptions): Promise<WithPageData<SimulationReport>> {
+  const { options, replay } = await prepare(given);
+  return withPageData(await openSource(options), options, replay);
 }

@@ -11,7 +11,7 @@ import { mostPopular, rankLookup } from './foresight.ts';
 import { InstanceRouter } from './instances.ts';
 import { ReplayedCache } from './replayed-cache.ts';
 import type { ReplaySetup } from './setup.ts';
-import { combine, Tally } from './tally.ts';
+import { combine, type GroupTally, Tally } from './tally.ts';
 
 export interface ReplayOutcome {
   readonly counted: Tally;
@@ -26,6 +26,7 @@ export type Preview = () => Iterable<Batch>;
 export interface EventCache {
   /** Requests so far. */
   readonly requests: number;
+  readonly counts: Pick<Tally, 'hits' | 'staleHits'>;
   /** Runs the batch's events from `start` up to `end`. */
   run(batch: Batch, start: number, end: number): void;
   /** Everything from the start up to this time, which is no earlier than the last event. */
@@ -93,19 +94,32 @@ export class Replay {
     this.stops = [...new Set([warmup, warmup + midpoint, this.end])].filter((stop) => stop > 0);
   }
 
+  get isWarmingUp(): boolean {
+    return !this.tallies.has(this.setup.warmup);
+  }
+
   /** Whether it has counted all the requests that it was asked to. */
   get done(): boolean {
     return this.stops.length === 0;
   }
 
-  feed(batch: Batch): void {
-    for (let start = 0; start < batch.length && !this.done; ) {
-      const end = afterRequests(batch, start, this.stops[0] - this.requests());
+  feed(batch: Batch, from = 0, to = batch.length): void {
+    for (let start = from; start < to && !this.done; ) {
+      const end = afterRequests(batch, start, to, this.stops[0] - this.requests());
       if (this.caches.length === 1) this.caches[0].run(batch, start, end);
       else this.router.route(batch, start, end, (instance, share) => this.caches[instance].run(share, 0, share.length));
       this.time = batch.times?.[end - 1] ?? 0;
       if (this.requests() === this.stops[0]) this.tallies.set(this.stops.shift() as number, this.tally());
       start = end;
+    }
+  }
+
+  /** Adds the counts so far, times `sign`, to a group's. It is cheap enough to call between any two events. */
+  addTo(group: GroupTally, sign: 1 | -1): void {
+    for (const { requests, counts } of this.caches) {
+      group.requests += sign * requests;
+      group.hits += sign * counts.hits;
+      group.staleHits += sign * counts.staleHits;
     }
   }
 
@@ -127,8 +141,8 @@ export class Replay {
   }
 }
 
-/** The position just after this many more requests, or the batch's end. */
-function afterRequests({ length, kinds }: Batch, start: number, requests: number): number {
+/** The position just after this many more requests, or else `length`. */
+function afterRequests({ kinds }: Batch, start: number, length: number, requests: number): number {
   if (requests > length - start) return length;
   let end = start;
   for (let left = requests; left > 0 && end < length; end++) if (kinds[end] !== UPDATE) left--;

@@ -20,7 +20,7 @@ export class ReplayedCache implements StoreOwner {
   requests = 0;
   /** What the early reads add up to. Keeping it stops the compiler from dropping them. */
   touched = 0;
-  private readonly counts = new Tally();
+  readonly counts: Tally = new Tally();
   private readonly store: Store;
   private readonly freshness: Freshness;
   private readonly hiddenPushes: HiddenPushes | undefined;

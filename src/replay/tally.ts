@@ -16,6 +16,9 @@ export class Tally {
   seconds = 0;
 }
 
+/** What happened to some of the keys. */
+export type GroupTally = Pick<Tally, 'requests' | 'hits' | 'staleHits'>;
+
 const FIELDS = Object.keys(new Tally()) as (keyof Tally)[];
 
 export function combine(first: Tally, second: Tally, sign: 1 | -1): Tally {

@@ -44,8 +44,12 @@ export function decidingRoutes(routes: readonly RouteRule[]): readonly RouteRule
   return routes.slice(0, routes.findLastIndex(isCached) + 1);
 }
 
+export function vouchedExpressions(routes: readonly RouteRule[]): string[] {
+  return routes.filter((route) => route.vouched && isCached(route)).map(({ pattern }) => urlExpression(pattern));
+}
+
 export const COOKIE_COMMENT: readonly string[] = [
   '# A request with a cookie is answered from the cache like any other, and the origin still sees the cookie.',
-  '# Its answer is stored only if it is a file other than HTML or JSON, or says "Cache-Control: public",',
-  "# so that one visitor's page is never shown to another.",
+  '# Its answer is stored only if you shared its route, or it says "Cache-Control: public", or it is a file',
+  "# other than HTML or JSON, so that one visitor's page is never shown to another.",
 ];

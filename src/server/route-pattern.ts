@@ -20,6 +20,8 @@ export interface RouteRule {
   readonly pattern: string;
   /** In seconds. Infinity where copies need not expire, and null where the route is not cached. */
   readonly ttl: number | null;
+  /** Whether the user says that it is the same for everybody, whatever their cookies. */
+  readonly vouched?: boolean;
 }
 
 /** Whether this part of a URL or key may stand in a pattern as it is. */

@@ -22,7 +22,7 @@ const STRETCH = 256;
  */
 export abstract class ServerModel implements EventCache, StoreOwner {
   requests = 0;
-  protected readonly counts: Tally = new Tally();
+  readonly counts: Tally = new Tally();
   protected readonly store: Store;
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
   protected outdated: Uint8Array = new Uint8Array(0);

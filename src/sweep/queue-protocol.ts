@@ -34,6 +34,9 @@ export const QueueJob = z.object({
     warmup: count,
     requests: count.optional(),
     midpoint: count.optional(),
+    server: z
+      .object({ name: z.enum(['nginx', 'varnish', 'redis', 'cdn']), meanKeyBytes: z.number().nonnegative() })
+      .optional(),
   }),
 });
 export type QueueJob = z.infer<typeof QueueJob>;

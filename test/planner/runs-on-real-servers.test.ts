@@ -28,6 +28,8 @@ for (const name of ['nginx', 'varnish']) {
       const twice = async (url, visit) => [(await site.get(url, visit)).hit, (await site.get(url, visit)).hit];
       expect(await twice('/assets/new.css')).toEqual([false, true]);
       expect(await twice('/news/77')).toEqual([false, true]);
+      const signedIn = { headers: { Cookie: 'id=7' } };
+      expect(await twice('/news/78', signedIn)).toEqual([false, true]);
       expect(await twice('/news/mine')).toEqual([false, false]);
       expect(await twice('/orders/1')).toEqual([false, false]);
       const isHit = async () => (await site.get('/scores/0')).hit;

@@ -3,12 +3,13 @@ import {
   SIMULATE_OPTIONS,
   type SimulatedResult,
   type SimulateOptions,
+  type SimulationReport,
   simulate,
   simulateForPage,
 } from '../../analysis/simulate.ts';
+import { formatPercent } from '../../base/format.ts';
 import { SERVERS } from '../../server/servers.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
-import type { Report } from '../../workload/results.ts';
 import { addFlags, addTraceArgument } from '../flags.ts';
 import { addHtmlFlag, analyse } from '../html-file.ts';
 import { keyRecords, keyTable } from '../key-rows.ts';
@@ -17,7 +18,20 @@ import { withProgress } from '../progress.ts';
 import { CONFIGURATION_COLUMNS, figureColumns } from '../result-columns.ts';
 import { type Column, table } from '../table.ts';
 
-function forPeople({ workload, results }: Report<SimulatedResult>): string[] {
+function plannedLines({ planned, results }: SimulationReport): string[] {
+  if (!planned) return [];
+  const { hitRatio, staleRatio, hitRatioRange: range } = planned;
+  const stale = staleRatio === null ? '' : ` and ${formatPercent(staleRatio, 2)} stale reads`;
+  const expected = `On its own log, the plan had ${formatPercent(hitRatio)} hits${stale}.`;
+  if (!range) return ['', expected];
+  const [{ hitRatio: got }] = results;
+  const place = got < range[0] ? 'below' : got > range[1] ? 'above' : 'within';
+  const [low, high] = range.map((ratio) => formatPercent(ratio));
+  return ['', expected, `These hits are ${place} the range that it gave, ${low} to ${high}.`];
+}
+
+function forPeople(report: SimulationReport): string[] {
+  const { workload, results } = report;
   const stale = updatesKnown(workload);
   const { server } = results[0];
   const sized = server === undefined || SERVERS[server].sized;
@@ -27,7 +41,13 @@ function forPeople({ workload, results }: Report<SimulatedResult>): string[] {
   ];
   const keys = keyTable<SimulatedResult>(configuration, results, stale);
   const figures = table([...configuration, ...figureColumns(stale)], results);
-  return [describeWorkload(workload), '', ...figures, ...(keys.length > 0 ? ['', ...keys] : [])];
+  return [
+    describeWorkload(workload),
+    '',
+    ...figures,
+    ...(keys.length > 0 ? ['', ...keys] : []),
+    ...plannedLines(report),
+  ];
 }
 
 export function define(command: Command): void {

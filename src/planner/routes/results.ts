@@ -61,7 +61,7 @@ export function measureRoutes(
 
 /** The rules of a saved plan. */
 export function rulesOf(
-  routes: readonly Pick<RouteResult, 'pattern' | 'cached' | 'ttl' | 'ownTtls' | 'basis'>[],
+  routes: readonly (Pick<RouteResult, 'pattern' | 'cached' | 'ttl' | 'ownTtls'> & { readonly basis?: string })[],
 ): Rule[] {
   return routes.map(({ pattern, cached, ttl, ownTtls, basis }) => ({
     pattern,

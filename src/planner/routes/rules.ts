@@ -9,8 +9,6 @@ import { PRIVATE } from './paths.ts';
 import type { KeyFacts } from './usage.ts';
 
 export interface Rule extends RouteRule {
-  /** Whether the user vouched for it, which overrules a logged cache that passed it by. */
-  readonly vouched?: boolean;
   /** Whether its keys keep the TTLs that the trace gives them, of which `ttl` is the commonest. */
   readonly ownTtls?: boolean;
 }

@@ -11,6 +11,7 @@ import {
   MISSING_STATUSES,
   PAGE_TYPES,
   urlExpression,
+  vouchedExpressions,
 } from '../http-rules.ts';
 import type { RouteRule } from '../route-pattern.ts';
 import type { Advice, ServerPolicy } from '../server.ts';
@@ -52,12 +53,18 @@ const GUARD_MAPS = [
   'map $upstream_http_x_accel_expires,$upstream_http_cache_control,$sent_http_cache_control $unstale_private {',
   `    "~*^0,|${FORBIDS_STORING}" 1;`,
   '}',
-  ...COOKIE_COMMENT,
-  `map $request_uri $unstale_file { "~${FILE_URL}" file; }`,
-  `map $upstream_http_content_type $unstale_page { "~*${PAGE_TYPES}" page; }`,
-  `map $upstream_http_cache_control $unstale_public { "~*${ALLOWS_SHARING}" public; }`,
-  'map $unstale_public:$unstale_file$unstale_page $unstale_personal { default $http_cookie; :file ""; ~^public ""; }',
 ];
+
+function cookieMaps(routes: readonly RouteRule[]): string[] {
+  const shared = vouchedExpressions(routes).map((expression) => `"~${expression}" shared; `);
+  return [
+    ...COOKIE_COMMENT,
+    `map $request_uri $unstale_kind { ${shared.join('')}"~${FILE_URL}" file; }`,
+    `map $upstream_http_content_type $unstale_page { "~*${PAGE_TYPES}" page; }`,
+    `map $upstream_http_cache_control $unstale_public { "~*${ALLOWS_SHARING}" public; }`,
+    'map $unstale_public:$unstale_kind$unstale_page $unstale_personal { default $http_cookie; :file ""; ~public|shared ""; }',
+  ];
+}
 
 function validity(ttl: number): string[] {
   const valid = (statuses: readonly number[], seconds: number): string =>
@@ -95,6 +102,7 @@ export function nginxSettings(advice: Advice, policy: ServerPolicy): string {
     cachePath(advice, policy, ttls),
     ...routeMap(decidingRoutes(advice.routes)),
     ...GUARD_MAPS,
+    ...cookieMaps(advice.routes),
     '',
     '# In the "location /" block that has your proxy_pass, at its end:',
     'proxy_cache $unstale_zone;',

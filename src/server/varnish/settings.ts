@@ -11,6 +11,7 @@ import {
   MISSING_STATUSES,
   PAGE_TYPES,
   urlExpression,
+  vouchedExpressions,
 } from '../http-rules.ts';
 import type { RouteRule } from '../route-pattern.ts';
 import type { Advice, ServerPolicy } from '../server.ts';
@@ -72,6 +73,7 @@ function respond({ routes, bytes }: Advice, grace: number): string[] {
     `    std.integer(beresp.http.Content-Length, 0) > ${largestBody(bytes)}) { call unstale_refuse; }`,
     ...COOKIE_COMMENT,
     `if (bereq.http.Cookie && beresp.http.Cache-Control !~ "(?i)${ALLOWS_SHARING}" &&`,
+    ...vouchedExpressions(routes).map((expression) => `    bereq.url !~ "${expression}" &&`),
     `    (bereq.url !~ "${FILE_URL}" || beresp.http.Content-Type ~ "(?i)${PAGE_TYPES}")) { call unstale_refuse; }`,
     "# Each route's TTL applies in place of the origin's.",
     ...ttls.map((line, index) => (index === 0 ? line : `els${line}`)),
