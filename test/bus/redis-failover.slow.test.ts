@@ -28,6 +28,18 @@ async function startSentinels(extra = '') {
   return { primary, replica, sentinels, roots: sentinels.map(({ port }) => ({ host, port })) };
 }
 
+/** Moves a name's slot to the next of three primaries, as resharding does, and waits for `halfway` in the middle. */
+async function moveSlot(name, primaries, halfway) {
+  const slot = await primaries[0].cli('CLUSTER', 'KEYSLOT', name);
+  const [from, to] = [0, 1].map((step) => primaries[(Math.floor(slot / 5462) + step) % 3]);
+  await to.cli('CLUSTER', 'SETSLOT', slot, 'IMPORTING', from.id);
+  await from.cli('CLUSTER', 'SETSLOT', slot, 'MIGRATING', to.id);
+  const keys = (await from.cli('CLUSTER', 'GETKEYSINSLOT', slot, 100)).split('\n');
+  expect(await from.cli('MIGRATE', host, to.port, '', 0, 30_000, 'KEYS', ...keys)).toBe('OK');
+  await halfway();
+  for (const { cli } of [to, from]) expect(await cli('CLUSTER', 'SETSLOT', slot, 'NODE', to.id)).toBe('OK');
+}
+
 redisSuite('failovers', () => {
   test.each([
     ['with INFO', '+@all'],
@@ -155,6 +167,12 @@ redisSuite('failovers', () => {
     await expect(new Fleet('users', { busTimeout: '20s' }).join({ url: stranger.url })).rejects.toThrow(
       /a Cluster client/,
     );
+
+    const moving = new Fleet('moving');
+    for (const client of clients.slice(1, 3)) await moving.join({ client });
+    await moving.expectCoherent();
+    await moveSlot('moving', nodes.slice(0, 3), () => eventually(() => moving.caches[0].stats().busErrors).not.toBe(0));
+    await moving.expectCoherent();
 
     await owner.cli('CLUSTER', 'FORGET', replica.id);
     await replica.cli('CLUSTER', 'FAILOVER', 'TAKEOVER');
