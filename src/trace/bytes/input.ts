@@ -104,5 +104,9 @@ export async function openInput(path: string, option?: string): Promise<Input> {
 
 /** The same file, with its content rewritten as it is read. */
 export async function derivedInput(input: Input, chunks: () => Chunks): Promise<Input> {
-  return { ...input, chunks, head: await firstBytes(chunks(), HEAD_BYTES) };
+  const head = await firstBytes(chunks(), HEAD_BYTES);
+  const whole = async function* (): Chunks {
+    yield head;
+  };
+  return { ...input, head, chunks: head.length < HEAD_BYTES ? whole : chunks };
 }
