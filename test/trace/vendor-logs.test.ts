@@ -108,6 +108,13 @@ test.each(Object.keys(BLOCK_TRACES))('the %s traces', async (format) => {
   expect(summary).toMatchObject({ format, duration: 3 });
 });
 
+test('whole numbers that a data frame gave a decimal point are read as before', async () => {
+  const { story } = await read(lines('time,method,url,status', '1,GET,/a,200.0', '2,GET,/b,500.0', '3,PUT,/a,204.0'));
+  expect(story).toEqual(['get /a', 'update /a']);
+  const { summary } = await read(BLOCK_TRACES.tencent.replace(/\d+/g, '$&.0'));
+  expect(summary).toMatchObject({ format: 'tencent', requests: 3, updates: 1, keys: 2 });
+});
+
 test("Wikimedia's traces", async () => {
   expect(await read(WIKIMEDIA)).toMatchObject({
     keys: ['-8812734651', '-8812734651'],

@@ -84,6 +84,11 @@ describe('responses that may not be shared', () => {
     expect(warnings).toMatch(/1 request \(25.0%\).*signed-in user.*"\/a".*--share-all/);
   });
 
+  test("a user's name with a dot in it is not taken for the site's host", async () => {
+    const line = (user) => `192.0.2.1 - ${user} [10/Oct/2023:13:55:36 +0000] "GET /a HTTP/1.1" 200 5`;
+    expect((await read(lines(line('ann.lee'), line('bo.smith')))).story).toEqual(['pass /a', 'pass /a']);
+  });
+
   test.each([
     ['by client', (n) => ({ client_ip: `192.0.2.${n % 6}`, size: 500 + (n % 6) * 9 }), bits.VARIES_BY_CLIENT],
     ['every time', (n) => ({ size: 500 + n * 3 }), bits.ALWAYS_CHANGING],

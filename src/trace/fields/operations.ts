@@ -56,7 +56,7 @@ const OBJECT_METHODS = new Map(Object.entries({ copy: 'put', expire: 'delete' })
 
 /** In lower case. An object store's `REST.GET.OBJECT` is a GET, and whatever it does to a bucket or a part is not. */
 export function plainMethod(word: string): string {
-  const lower = word.toLowerCase();
+  const lower = word.normalize('NFKC').toLowerCase();
   const [, verb, resource] = /^(?:rest|website|batch|s3)\.(\w+)\.([\w.]+)$/.exec(lower) ?? [];
   if (verb === undefined) return lower;
   const isObject = resource === 'object' || (verb === 'post' && resource === 'upload');

@@ -34,6 +34,8 @@ const ADDED_ROLES = [
   'originTime',
 ] as const;
 const HTTP_DATE = /^[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} [\d:]{8} GMT$/;
+/** `ann.lee` has the shape of a host's name, but does not end as one. */
+const PERSON = /^[\w-]+\.(?!(com|net|org|edu|gov|dev|app|info|test|local|example|[a-z]{2})$)[a-z]+$/i;
 
 type Places = Partial<Record<Role, number>>;
 
@@ -49,6 +51,7 @@ function visitorRoles(columns: readonly Column[], added: readonly Column[]): Pla
   const namedClient = leading.some((column) => holds(column, isAddress)) ? undefined : leading[2];
   const isSite = (column: Column): boolean =>
     column !== namedClient &&
+    !(column === user && leading.length >= 3 && holds(column, (value) => PERSON.test(value))) &&
     holds(column, (value) => isHostName(value) || isAddress(value) || value === '_') &&
     (rankOf(column.name, NAMES.host) >= 0 || holdsSites(column, columns[REQUEST], columns[SIZE]));
   const referer = columns[EXTRA].values.some((value) => value.includes('://')) ? columns[EXTRA] : undefined;

@@ -10,5 +10,7 @@ export const { recognises, open } = publishedFormat({
   ops: new Map([
     ['0', 'read'],
     ['1', 'write'],
+    ['0.0', 'read'],
+    ['1.0', 'write'],
   ]),
 });

@@ -1,4 +1,5 @@
 // Research traces, whose columns are fixed by their publishers and which mostly come with no header.
+import { sizeOf } from '../fields/amounts.ts';
 import { mostly, plainName } from '../fields/names.ts';
 import type { TextFormat } from '../formats/format.ts';
 import { DelimitedSplitter } from './delimited.ts';
@@ -7,6 +8,9 @@ import { tableParser } from './table-parser.ts';
 import { sheetOf } from './trace-sheet.ts';
 
 const JUDGED_ROWS = 50;
+
+/** A whole number as a spreadsheet may have rewritten it: `4,096` or `4096.0`. */
+const inPlainDigits = (cell: string): string => String(sizeOf(cell) ?? cell);
 
 export interface Published extends Pick<Table, 'format' | 'names' | 'roles' | 'timeUnit' | 'sizeUnit' | 'ops'> {
   /** What a row looks like, with commas between its cells. */
@@ -32,7 +36,9 @@ export function publishedFormat({ row, createSplitter, ...table }: Published): T
         sample.head,
         JUDGED_ROWS,
       );
-      return mostly(rows, ({ cells }) => row.test(cells.join().replace(/,+$/, '')));
+      return mostly(rows, ({ cells }) =>
+        [cells, cells.map(inPlainDigits)].some((each) => row.test(each.join().replace(/,+$/, ''))),
+      );
     },
     open(sample, options) {
       const { delimiter, headerLines } = layoutOf(sample, options);

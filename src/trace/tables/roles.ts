@@ -48,7 +48,7 @@ type Picker = (free: Column[]) => Column | undefined;
 /** A column of words with fewer distinct values than this share is more likely a label than a key. */
 const LABEL_SHARE = 0.1;
 
-const isStatus = (value: string): boolean => /^([A-Z_]+\/)?[0-5]\d\d( |$)|^0$/.test(value);
+const isStatus = (value: string): boolean => /^([A-Z_]+\/)?[0-5]\d\d( |([.,]0+)?$)|^0$/.test(value);
 const isAmount = (value: string): boolean => /^[\d.+-]/.test(value) || FOR_EVER_WORD.test(value);
 const isOutcome = (value: string): boolean => outcomeOf(value) !== READ;
 const isDoubtful = (column: Column): boolean => nameRank(column, DOUBTFUL_NAMES) >= 0;

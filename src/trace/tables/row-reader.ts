@@ -35,10 +35,13 @@ export interface RowSchema {
   readonly clientHasPort: boolean;
 }
 
-/** The three digits of `200`, `200 OK` or Squid's `TCP_HIT/200`, or -1. */
+/** The three digits of `200`, `200 OK`, a data frame's `200.0` or Squid's `TCP_HIT/200`, or -1. */
 function readStatus(bytes: Buffer, start: number, end: number): number {
   const from = isDigit(bytes[start]) ? start : find(bytes, SLASH, start, end) + 1;
-  const status = wholeNumber(bytes, from, find(bytes, SPACE, from, end));
+  let to = from;
+  while (to < end && isDigit(bytes[to])) to++;
+  const isWhole = to === end || bytes[to] === SPACE || /^[.,]0+$/.test(bytes.toString('latin1', to, end));
+  const status = isWhole ? wholeNumber(bytes, from, to) : -1;
   return status < 1000 ? status : -1;
 }
 
