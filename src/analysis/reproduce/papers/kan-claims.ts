@@ -10,7 +10,7 @@ const SWEPT = ['update periods', 'cache sizes', 'Zipf exponents'];
 const RIVALS = ['Reactive', 'Freshness'];
 
 const WHY_HITS =
-  "The strategies come in the same order, but our Reactive is nearer to Freshness than the paper's, and our gains at a low exponent are larger. One seed moves a gain by several points, which explains only part of the gap.";
+  "The strategies come in the same order, but our Reactive is nearer to Freshness than the paper's, and our gain at Zipf 0.3 is larger. One seed moves a gain by several points, which explains only part of the gap.";
 const WHY_PUSHES =
   "The protocol sends an update down each path that subscribed, which on Abilene is about five. The paper's shares are much nearer to one push an update: 100 keys every 30 s is 3.3 pushes a second, or 2% of the load.";
 const WHY_LOAD =

@@ -6,6 +6,8 @@ import * as claims from './zheng-claims.ts';
 
 const options = { keys: 5000, zipf: 0.8, rate: 20, size: 100, updates: 'exp:10s', requests: 200_000 };
 const SEEDS = 5;
+/** The long sweeps compare schemes on the same requests, so most of their noise cancels. */
+const SWEEP_SEEDS = 3;
 const WIKIPEDIA = 'normal:45547s:2630s';
 
 const SCHEMES = {
@@ -90,7 +92,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-8',
     title: 'Hits against the time between updates',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [byInterval('100 entries', 'hitRatio')],
     claims: claims.figure8,
@@ -98,7 +100,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-9',
     title: 'Hits against cache size',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [bySize('Updates exp:10s', 'hitRatio')],
     claims: claims.figure9,
@@ -106,7 +108,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-10',
     title: 'Origin load against the time between updates',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [byInterval('100 entries', 'originLoad')],
     claims: claims.figure10,
@@ -114,7 +116,7 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-11',
     title: 'Origin load against cache size',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [bySize('Updates exp:10s', 'originLoad')],
     claims: claims.figure11,
@@ -123,7 +125,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-12',
     title: 'Hits against the number of renewed keys',
     notes: 'Rings mark M_p0 (Eq. 32), the count at which the cache is just full. There is none for 100 entries.',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [byRenewedShare('Updates exp:10s', 'hitRatio')],
     claims: claims.figure12,
@@ -132,7 +134,7 @@ export const ZHENG: readonly Experiment[] = [
     name: 'zheng-13',
     title: 'Origin load against the number of renewed keys',
     notes: 'Rings mark M_p0, as in Fig. 12.',
-    seeds: SEEDS,
+    seeds: SWEEP_SEEDS,
     options,
     panels: [byRenewedShare('Updates exp:10s', 'originLoad')],
   },
