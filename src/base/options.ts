@@ -1,7 +1,7 @@
 // Every public function declares its options in one table, from which their checks, types and flags all follow.
 import { InputError } from './errors.ts';
 import { parseChoice, parseCount, parseList, type Quantity } from './quantities.ts';
-import { flagOf, named, spelt } from './spelling.ts';
+import { flagOf, forProgram, named, spelt } from './spelling.ts';
 import { listed, quote } from './text.ts';
 
 /** Checks what a caller gave, and returns what inner code uses. `name` is the option's, for an error's message. */
@@ -80,7 +80,7 @@ export function parseOptions<Table extends OptionTable>(
     const value = given[name] ?? option.default;
     if (value === undefined && option.required) {
       const help = option.help ? `: ${option.help}` : '';
-      throw new InputError(spelt(`${owner} needs ${name}.`, `this command needs ${flagOf(name)}${help}.`));
+      throw new InputError(spelt(`${forProgram(owner)} needs ${name}.`, `this command needs ${flagOf(name)}${help}.`));
     }
     parsed[name] = value === undefined ? undefined : option.parse(value as never, named(name));
   }
