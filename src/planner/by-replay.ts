@@ -17,10 +17,10 @@ import { identify, type Trial } from './trial.ts';
 
 /** A search makes several hundred replays, which take a few seconds in all at this length. */
 const MOST_EVENTS_UNSAMPLED = 300_000;
-const EVENTS_SAMPLED = 150_000;
+const EVENTS_SAMPLED = 100_000;
 /** Up to this many events, every policy gets its own TTLs and renewed count. Beyond, only the leaders do. */
 const EVENTS_TUNED_IN_FULL = 200_000;
-const LEADERS_TUNED = 3;
+const LEADERS_TUNED = 2;
 /** The share of keys that are first seen in the last quarter of a trace which is too short to have seen most. */
 const STILL_GROWING = 0.15;
 /** Sampling errs too much on fewer keys, or with a smaller cache. */

@@ -77,7 +77,7 @@ export async function choose(search: Search, space: Space, tuned: number, estima
   const timed = isRoomy ? { ...space, policies: policies.slice(0, 1) } : space;
   const [, ttlOnly] = await Promise.all([
     searchAtSize(search, size, policies, families, isRoomy ? 1 : tuned),
-    searchTtlOnly(search, timed, size, tuned),
+    searchTtlOnly(search, timed, size, estimating ? 1 : tuned),
   ]);
   const tried = trialsAt(search, space, size);
   // A closer look at the largest size may have found better than the sizing did.

@@ -3,7 +3,6 @@
 import type { KeyCensus } from '../workload/key-sample.ts';
 import { byteLadder } from './ladders.ts';
 import { hitNoise } from './noise.ts';
-import { bisect } from './search.ts';
 import type { Trial, Trials } from './trial.ts';
 
 /** A cache in bytes evicts a little differently, so it may fall short by this share of the noise. */
@@ -20,10 +19,15 @@ export async function measureBytes(trials: Trials, trial: Trial, census: KeyCens
 
   const typical = Math.min(census.totalBytes, size.amount * census.meanSize);
   const start = ladder.findIndex(({ amount }) => amount >= typical);
-  if (!(await suffices(start))) {
-    const above = ladder.length - 1 - (start + 1);
-    return ladder[Math.min(ladder.length - 1, start + 1 + (await bisect(above, (step) => suffices(start + 1 + step))))]
-      .amount;
+  const isEnough = await suffices(start);
+  if (isEnough && (await hitsAt(start)) <= rates.hits + noise) return ladder[start].amount;
+  // Each replay is of the whole trace, and the answer is usually near, so it steps away in growing strides.
+  let [short, enough] = isEnough ? [-1, start] : [start, ladder.length - 1];
+  for (let stride = 1; enough - short > 1; stride *= 2) {
+    const step = Math.min(stride, (enough - short) >> 1);
+    const index = isEnough ? enough - step : short + step;
+    if (await suffices(index)) enough = index;
+    else short = index;
   }
-  return ladder[(await hitsAt(start)) <= rates.hits + noise ? start : await bisect(start, suffices)].amount;
+  return ladder[enough].amount;
 }

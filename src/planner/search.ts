@@ -34,7 +34,7 @@ export function ttlSpec(scheme: TtlScheme, ttl: Ttl): FreshnessSpec {
 }
 
 /** The first index in `[0, length)` at which `reached` holds, or `length`. */
-export async function bisect(length: number, reached: (index: number) => Promise<boolean>): Promise<number> {
+async function bisect(length: number, reached: (index: number) => Promise<boolean>): Promise<number> {
   let [low, high] = [0, length];
   while (low < high) {
     const middle = (low + high) >> 1;

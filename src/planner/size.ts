@@ -12,6 +12,7 @@ import type { PolicyChoice, Trial } from './trial.ts';
 const ENOUGH_OF_REACHABLE = 0.9;
 /** Free memory is spent on this multiple of what the trace needed, for the days that are busier. */
 const HEADROOM = 2;
+const SIZED_ON_A_SAMPLE = 4;
 const MOST_SCHEME_CHANGES = 3;
 const KNEE_DIGITS = 2;
 /** Enough for any whole number. */
@@ -77,6 +78,12 @@ function likelySizes(
   return [enough, short];
 }
 
+/** A long trace has no time for every policy at every size, so one that trails the leaders is dropped. */
+function leadersOf(trials: readonly Trial[]): readonly Trial[] {
+  if (trials[0].method !== 'sample') return trials;
+  return trials.toSorted((a, b) => b.rates.hits - a.rates.hits).slice(0, SIZED_ON_A_SAMPLE);
+}
+
 /** Narrows the bracket to the smallest size at which some policy gets these hits under this scheme. */
 export async function smallestSize(
   search: Search,
@@ -100,7 +107,7 @@ export async function smallestSize(
     );
     if (passed.length === 0) short = size.amount;
     // A policy that falls short here would fall short in less room too.
-    else [enough, contenders] = [size, passed.map(({ policy }) => policy)];
+    else [enough, contenders] = [size, leadersOf(passed).map(({ policy }) => policy)];
   }
   return enough;
 }
@@ -129,6 +136,8 @@ async function smallestOfAll(search: Search, space: Space, grid: Grid, start: Tr
     );
     if (smaller === size) break;
     size = smaller;
+    // With a target the scheme may change the size. Otherwise that is not worth a second search on a long trace.
+    if (best.method === 'sample' && search.judge.goal.targetHit === null) break;
     [best] = await searchAtSize(search, size, policies, space.families, 1);
     if (best.freshness.text === freshness.text || best.rates.hits < hits) break;
   }

@@ -69,6 +69,8 @@ export interface NetworkMap {
 
 export type Block =
   | { readonly kind: 'heading' | 'text' | 'note' | 'code'; readonly text: string }
+  /** Lines of a configuration file. */
+  | { readonly kind: 'listing'; readonly lines: readonly string[] }
   | { readonly kind: 'warnings'; readonly items: readonly string[] }
   | { readonly kind: 'tiles'; readonly method?: Method; readonly tiles: readonly Tile[] }
   | { readonly kind: 'facts'; readonly facts: readonly (readonly [label: string, text: string])[] }

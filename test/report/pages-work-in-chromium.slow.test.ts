@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { predict } from '../../src/analysis/predict.ts';
 import { scratchFile } from '../support/files.ts';
@@ -19,6 +20,19 @@ const overflow = (page) => page.evaluate(() => document.documentElement.scrollWi
 const figureTitled = (page, title) => page.locator('figure', { has: page.getByText(title, { exact: true }) });
 
 browserSuite('in Chromium', () => {
+  test("a server's plan lists its routes, and its settings are copied line for line", async () => {
+    const log = fileURLToPath(new URL('../../examples/access.log.gz', import.meta.url));
+    const { path, json } = await writePage(['plan', log, '--for', 'varnish']);
+    const { page, faults } = await openPage(path);
+    const { routes, settings } = json.recommended;
+    const patterns = await page.locator('#routes tbody tr > :first-child').allTextContents();
+    expect(patterns).toEqual(routes.map(({ pattern }) => pattern));
+    await page.getByRole('button', { name: 'Copy' }).click();
+    await page.getByRole('button', { name: 'Copied' }).waitFor();
+    expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(settings);
+    expect([await overflow(page), faults]).toEqual([0, []]);
+  });
+
   test("a plan's controls run the same models as predict, with no error and no request", async () => {
     const { path, data, json } = await writePage(['plan', ...WORKLOAD, '--size', '100', '--policy', 'lru,fifo']);
     const { page, faults } = await openPage(path);

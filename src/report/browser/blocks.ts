@@ -9,7 +9,7 @@ import { drawWhatIf } from './what-if.ts';
 
 const CONFIRMATION_MS = 2000;
 
-function drawCode(text: string): HTMLElement {
+function drawCode(text: string, classes = 'code'): HTMLElement {
   const code = element('code', {}, text);
   const copy = async (): Promise<void> => {
     try {
@@ -23,7 +23,7 @@ function drawCode(text: string): HTMLElement {
     setTimeout(() => (copier.textContent = 'Copy'), CONFIRMATION_MS);
   };
   const copier = button({ 'aria-live': 'polite' }, copy, 'Copy');
-  return element('div', { class: 'code' }, code, copier);
+  return element('div', { class: classes }, code, copier);
 }
 
 function drawTiles({ tiles, method }: Extract<Block, { kind: 'tiles' }>): HTMLElement {
@@ -67,6 +67,8 @@ export function drawBlock(block: Block): HTMLElement {
       return element('p', { class: block.kind }, block.text);
     case 'code':
       return drawCode(block.text);
+    case 'listing':
+      return drawCode(block.lines.join('\n'), 'code listing');
     case 'warnings':
       return element(
         'ul',

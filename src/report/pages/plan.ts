@@ -113,7 +113,9 @@ function routeSections(best: Recommendation): Section[] {
   const note: Block = { kind: 'note', text: [order, vouchingSentence(best)].filter(Boolean).join(' ') };
   const table = { ...tableOf('Routes', ROUTE_FIELDS, routes), shown: routes.length };
   const sections: Section[] = [{ title: 'Routes', blocks: [table, note] }];
-  return settings ? [...sections, { title: 'Settings', blocks: [{ kind: 'code', text: settings }] }] : sections;
+  return settings
+    ? [...sections, { title: 'Settings', blocks: [{ kind: 'listing', lines: settings.split('\n') }] }]
+    : sections;
 }
 
 export function planPage(plan: Plan, pageData: PageData): Page {

@@ -81,9 +81,12 @@ export function resultsPage(
   const { instances } = pageData;
   const rows: ResultRow[] = results.map((result) => rowOf(result, workload));
   const best = rows[bestCache(rows.map((row) => ({ ...row, isLimit: isLimit(row), neverStale: isNeverStale(row) })))];
+  const isOurs = best.server === undefined;
   const several = rows.length > 1;
   const leader = several ? { row: best, label: 'best' } : undefined;
-  const named = `${best.policy} with ${sizeOf(best)} and ${best.freshness}`;
+  const cache =
+    best.server === 'cdn' ? 'a CDN' : `${[best.server, best.policy].filter(Boolean).join("'s ")} with ${sizeOf(best)}`;
+  const named = `${cache} and ${best.freshness}`;
   const rule = `${BEST_CACHE_RULE} "unstale plan" searches for a goal of your own.`;
   const stressed = several && !isLimit(best) ? [rows.indexOf(best)] : [];
   const drawn = [...rows, ...checksOf(rows)];
@@ -102,7 +105,7 @@ export function resultsPage(
       ? `Of these ${formatCount(rows.length)} caches, the best is ${named}.`
       : `What to expect of ${named}.`,
     opening: [
-      ...configBlocks(best),
+      ...(isOurs ? configBlocks(best) : []),
       tilesOf(best),
       ...(several ? [{ kind: 'note', text: rule } as const] : []),
       ...warningBlocks(warnings),
@@ -111,7 +114,7 @@ export function resultsPage(
       ...(bars.length > 0 ? [{ title: 'Side by side', blocks: bars }] : []),
       ...chartSection('Trade-offs', charts),
       { title: 'Results', blocks: [{ ...tableOf('Results', FIELDS, rows), stressed }] },
-      ...whatIfSection({ workload, pageData, leader: best, rows: drawn, instances }),
+      ...(isOurs ? whatIfSection({ workload, pageData, leader: best, rows: drawn, instances }) : []),
       workloadSection(workload, pageData),
     ],
   };

@@ -19,6 +19,7 @@ export interface Row extends Omit<Result, 'staleRatio'> {
   /** How the figures were found, in a word or two. */
   readonly source: string;
   readonly placement?: string;
+  readonly server?: string;
 }
 
 interface AnyResult extends Omit<Result, 'staleRatio'>, Partial<Pick<ReplayResult, 'requests' | 'pushes' | 'signals'>> {
@@ -120,7 +121,8 @@ export const CONFIGURATION_FIELDS: readonly Field<Row>[] = [
   {
     title: 'Size',
     unit: 'count',
-    cell: (row) => (row.sizeUnit === 'bytes' ? { value: row.size, text: sizeOf(row) } : row.size),
+    cell: (row) =>
+      row.server === 'cdn' ? null : row.sizeUnit === 'bytes' ? { value: row.size, text: sizeOf(row) } : row.size,
   },
 ];
 
@@ -150,7 +152,7 @@ export function tilesOf(row: Row, other?: Row): Block {
     tile('Waits for origin', 'ratio', ({ waitRatio }) => waitRatio),
     row.originLoad === null
       ? tile('Origin cost', 'number', ({ originCost }) => originCost)
-      : tile('Origin bodies/s', 'number', ({ originLoad }) => originLoad),
+      : tile('Origin load, a second', 'number', ({ originLoad }) => originLoad),
   ];
   return { kind: 'tiles', method: row.method, tiles };
 }
