@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { predict } from '../../src/analysis/predict.ts';
 import { simulate } from '../../src/analysis/simulate.ts';
-import { parseFreshness, parseFreshness } from '../../src/freshness/spec.ts';
-import { TrafficModel, TrafficModel } from '../../src/model/traffic-model.ts';
+import { parseFreshness } from '../../src/freshness/spec.ts';
+import { TrafficModel } from '../../src/model/traffic-model.ts';
 import { placeNodes } from '../../src/report/layout.ts';
 import { packTraffic, unpackTraffic } from '../../src/report/packed-traffic.ts';
 import { whatIfSection } from '../../src/report/pages/what-if.ts';
@@ -128,14 +128,29 @@ test('a ring is laid out as a ring, and one router has a place', () => {
 });
 
 test('a fit whose hits are right is not called close if its stale reads are far off', () => {
-  const traffic = { popularity: { kind: 'zipf', keys: 100, exponent: 0.8, shift: 0 }, rate: 10, updates: { kind: 'exp', mean: 60 } };
+  const traffic = {
+    popularity: { kind: 'zipf', keys: 100, exponent: 0.8, shift: 0 },
+    rate: 10,
+    updates: { kind: 'exp', mean: 60 },
+  };
   const cache = { policy: 'lru', size: 50, sizeUnit: 'entries', freshness: 'ttl-miss:20s' };
-  const query = { ...cache, size: { amount: 50, unit: 'entries' }, freshness: parseFreshness(cache.freshness), instances: 1 };
+  const query = {
+    ...cache,
+    size: { amount: 50, unit: 'entries' },
+    freshness: parseFreshness(cache.freshness),
+    instances: 1,
+  };
   const { hit, stale } = new TrafficModel(traffic).predict(query);
   const noteFor = (staleRatio) => {
     const row = { ...cache, hitRatio: hit, staleRatio, method: 'replay' };
     const pageData = { traffic, trace: { counted: {} } };
-    return whatIfSection({ workload: { keys: 100, duration: 1e4 }, pageData, leader: row, rows: [row], instances: 1 })[0].blocks[0].text;
+    return whatIfSection({
+      workload: { keys: 100, duration: 1e4 },
+      pageData,
+      leader: row,
+      rows: [row],
+      instances: 1,
+    })[0].blocks[0].text;
   };
   expect(noteFor(stale * 1.05)).toContain('The fit is close');
   expect(noteFor(stale * 1.5)).toMatch(/The fit is loose.*stale reads/);
