@@ -8,8 +8,8 @@ import { type Given, oneOf, parseSwitch, underHeading } from '../base/options.ts
 import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
 import { type OnProgress, SWEEP_OPTIONS } from '../sweep/options.ts';
-import { openSynthetic, type SyntheticSource } from '../trace/source.ts';
-import { SYNTHETIC_OPTIONS } from '../trace/source-options.ts';
+import { SYNTHETIC_OPTIONS } from '../trace/synthetic-options.ts';
+import { openSynthetic, type SyntheticSource } from '../trace/synthetic-source.ts';
 import { csvTrace, keyLines, oracleGeneralTrace } from '../trace/writers.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { syntheticWorkload, timelineOf } from '../workload/synthetic.ts';

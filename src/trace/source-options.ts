@@ -1,47 +1,9 @@
 // The options that say what traffic there is.
-import { countFrom, oneOrMore, type Parsed, parseText, underHeading } from '../base/options.ts';
-import { parseNumber, parsePositive } from '../base/quantities.ts';
-import { parseUpdateInterval, UPDATE_FORMS, type UpdateInterval } from '../workload/update-interval.ts';
+import { oneOrMore, type Parsed, parseText } from '../base/options.ts';
 import { TRACE_OPTIONS } from './options.ts';
+import { SYNTHETIC_OPTIONS } from './synthetic-options.ts';
 
-/** Where updates come from: a distribution, a file of measured intervals, or neither for `none`. */
-export interface UpdatesSpec {
-  /** As it was typed. */
-  readonly text: string;
-  readonly interval?: UpdateInterval;
-  readonly samplesPath?: string;
-}
-
-export function parseUpdates(value: string, name: string): UpdatesSpec {
-  const text = String(value).trim();
-  const samplesPath = /^\s*file:(.+)$/is.exec(value)?.[1];
-  return samplesPath ? { text, samplesPath } : { text, interval: parseUpdateInterval(value, name) };
-}
-
-export const DEFAULT_RATE = 1000;
-
-export const SYNTHETIC_OPTIONS = underHeading('Workload', {
-  /** The number of keys. Default: 100,000. */
-  keys: { parse: countFrom(1), default: '100k', value: 'count', help: 'keys of a synthetic workload' },
-  /** The Zipf exponent. Default: 0.8. */
-  zipf: { parse: parseNumber, default: 0.8, value: 'exponent', help: 'their Zipf exponent' },
-  /** Mandelbrot's shift q, for popularity 1 / (rank + q)^zipf. Default: 0. */
-  zipfShift: { parse: parseNumber, default: 0, value: 'q', help: 'popularity is 1/(rank + q)^zipf' },
-  /** The path of a CSV of keys or key classes, in place of Zipf. */
-  catalog: { parse: parseText, value: 'file', help: 'a CSV of keys or key classes, in place of Zipf' },
-  /** All requests a second. Default: 1,000. It also gives times to a trace that has none. */
-  rate: {
-    parse: parsePositive,
-    value: 'number',
-    help: `all requests a second (default: ${DEFAULT_RATE}); gives times to a trace that has none`,
-  },
-  /** The number of counted requests. Default: 1,000,000. */
-  requests: { parse: countFrom(1), default: '1m', value: 'count', help: 'counted requests of a synthetic workload' },
-  /** The time between one key's updates, such as `exp:10s`. With a trace, it adds updates to it. */
-  updates: { parse: parseUpdates, value: 'interval', help: `time between one key's updates: ${UPDATE_FORMS}` },
-  /** Default: 1. */
-  seed: { parse: countFrom(0), default: 1, value: 'number', help: 'the same seed gives the same run' },
-});
+export type { UpdatesSpec } from './synthetic-options.ts';
 
 const TRACE_PATHS = {
   /** A trace's path, or several paths to merge by time. Without it the workload is synthetic. */
@@ -54,5 +16,4 @@ export const WORKLOAD_OPTIONS: typeof TRACE_PATHS & typeof SYNTHETIC_OPTIONS & t
   ...TRACE_OPTIONS,
 };
 
-export type ParsedSyntheticOptions = Parsed<typeof SYNTHETIC_OPTIONS>;
 export type ParsedWorkloadOptions = Parsed<typeof WORKLOAD_OPTIONS>;

@@ -3,22 +3,22 @@ import { InputError } from '../base/errors.ts';
 import { named } from '../base/spelling.ts';
 import { type Batch, UPDATE } from '../workload/batch.ts';
 import { withDrawnUpdates } from '../workload/drawn-updates.ts';
-import { timelineOf } from '../workload/synthetic.ts';
-import type { CatalogPopularity, Traffic } from '../workload/traffic.ts';
 import type { UpdateInterval } from '../workload/update-interval.ts';
-import type { Workload, WorkloadSummary } from '../workload/workload.ts';
+import type { Workload } from '../workload/workload.ts';
 import { openTrace } from './open.ts';
-import { readCatalog } from './option-files/catalog.ts';
-import { readSamples } from './option-files/samples.ts';
 import { TRACE_OPTIONS } from './options.ts';
+import type { ParsedWorkloadOptions } from './source-options.ts';
 import {
-  DEFAULT_RATE,
-  type ParsedSyntheticOptions,
-  type ParsedWorkloadOptions,
-  type UpdatesSpec,
-} from './source-options.ts';
+  openSynthetic,
+  refuseGiven,
+  resolveUpdates,
+  type SyntheticSource,
+  typedUpdates,
+  ZIPF_OPTIONS,
+} from './synthetic-source.ts';
 
-const ZIPF_OPTIONS = ['keys', 'zipf', 'zipfShift'] as const;
+export { resolveUpdates, type SyntheticSource };
+
 const OWN_UPDATES_COUNT =
   "--updates none adds no updates, but the trace's own still count; --writes ignore drops them.";
 
@@ -30,25 +30,7 @@ export interface TraceSource {
   readonly addedUpdates: UpdateInterval | undefined;
 }
 
-export interface SyntheticSource {
-  readonly kind: 'synthetic';
-  readonly seed: number;
-  readonly traffic: Traffic;
-  readonly requests: number;
-  readonly summary: WorkloadSummary;
-}
-
 export type Source = TraceSource | SyntheticSource;
-
-export async function resolveUpdates(updates: UpdatesSpec | undefined): Promise<UpdateInterval | undefined> {
-  if (updates?.samplesPath === undefined) return updates?.interval;
-  return { kind: 'samples', ascending: await readSamples(updates.samplesPath) };
-}
-
-function refuseGiven({ given }: ParsedSyntheticOptions, names: readonly (keyof typeof given)[], reason: string): void {
-  const name = names.find((option) => option in given);
-  if (name) throw new InputError(`${named(name)} ${reason}; leave one of them out.`);
-}
 
 /** With its file forgotten, a run would answer for synthetic traffic. */
 function refuseTraceOptions({ given }: ParsedWorkloadOptions): void {
@@ -58,26 +40,10 @@ function refuseTraceOptions({ given }: ParsedWorkloadOptions): void {
   throw new InputError(`${named(name)} says how to read a trace, and none was given; add the file, or leave it out.`);
 }
 
-function typedUpdates({ updates }: ParsedSyntheticOptions): Pick<WorkloadSummary, 'updateInterval'> {
-  return updates ? { updateInterval: updates.text } : {};
-}
-
 export function refuseUntimedUpdates(): never {
   throw new InputError(
     `${named('updates')} needs times, and this trace has none; add ${named('rate')}, its requests a second.`,
   );
-}
-
-async function catalogTraffic(path: string, updates?: UpdateInterval, rate?: number): Promise<Traffic> {
-  const listed = await readCatalog(path, updates);
-  const listedRate = listed.reduce((sum, keyClass) => sum + keyClass.keys * keyClass.rate, 0);
-  const scale = rate === undefined ? 1 : rate / listedRate;
-  const popularity: CatalogPopularity = {
-    kind: 'catalog',
-    keys: listed.reduce((sum, keyClass) => sum + keyClass.keys, 0),
-    classes: listed.map((keyClass) => ({ ...keyClass, rate: keyClass.rate * scale })).sort((a, b) => b.rate - a.rate),
-  };
-  return { popularity, rate: rate ?? listedRate, updates: undefined };
 }
 
 /** Spaces the requests of a trace that has no times evenly. An update takes the time of the request before it. */
@@ -127,24 +93,6 @@ async function openTraceSource(options: ParsedWorkloadOptions): Promise<TraceSou
     warnings: () => [...added.warnings(), ...(overruled() ? [OWN_UPDATES_COUNT] : [])],
   };
   return { kind: 'trace', seed, workload, addedUpdates: updates };
-}
-
-export async function openSynthetic(options: ParsedSyntheticOptions): Promise<SyntheticSource> {
-  const { seed, requests, catalog, keys, zipf, zipfShift } = options;
-  const updates = await resolveUpdates(options.updates);
-  const describe = (traffic: Traffic, shape: Partial<WorkloadSummary>): SyntheticSource => {
-    const { popularity, rate } = traffic;
-    const scale = { requests, keys: popularity.keys, duration: requests / rate };
-    const summary: WorkloadSummary = { source: 'synthetic', ...scale, ...shape, rate, ...typedUpdates(options), seed };
-    return { kind: 'synthetic', seed, traffic, requests, summary };
-  };
-  if (catalog !== undefined) {
-    refuseGiven(options, ZIPF_OPTIONS, `describes Zipf keys, which ${named('catalog')} replaces`);
-    const traffic = await catalogTraffic(catalog, updates, options.rate);
-    return describe(traffic, { catalog, catalogUpdates: timelineOf(traffic, seed) !== undefined });
-  }
-  const popularity = { kind: 'zipf', keys, exponent: zipf, shift: zipfShift } as const;
-  return describe({ popularity, rate: options.rate ?? DEFAULT_RATE, updates }, { zipf, zipfShift });
 }
 
 export async function openSource(options: ParsedWorkloadOptions): Promise<Source> {

@@ -4,8 +4,8 @@ import { InputError } from '../../base/errors.ts';
 import { parseChoice } from '../../base/quantities.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
 import { hasModel, MODEL_NAMES } from '../../model/solvers.ts';
-import { resolveUpdates } from '../../trace/source.ts';
-import { parseUpdates } from '../../trace/source-options.ts';
+import { parseUpdates } from '../../trace/synthetic-options.ts';
+import { resolveUpdates } from '../../trace/synthetic-source.ts';
 import { intervalQuantile } from '../../workload/update-interval.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';
 import {
