@@ -138,11 +138,15 @@ test("Bilal's window sizes", () => {
   expect(sizes.refined).toBe(Math.ceil(top * (1 - top) * 195.996 ** 2));
   expect(sizes.wlfu).toBe(Math.ceil(1000 * Math.log(10) * Math.log(100) ** 2));
   expect(windowSizes({ delay: '1m' }).seconds).toBe(60);
+  expect(windowSizes({ requests: 5, updates: 'exp:1s', policy: 'lfru', threads: 1, check: true })).toEqual(
+    windowSizes(),
+  );
   expect(() => windowSizes({ confidence: '100%' })).toThrow(/between 0 and 1/);
 });
 
 test("Bilal's download delay", () => {
   expect(downloadDelay({ hitRatios: [0.5, '20%'], delays: ['2ms', '10ms', '50ms'] })).toBeCloseTo(0.022, 12);
+  expect(() => downloadDelay({ hitRatios: 0.5, delays: [1, 2] })).toThrow(/not an array/);
   expect(() => downloadDelay({ hitRatios: [0.5], delays: [1] })).toThrow(/one more for the origin/);
 });
 

@@ -1,10 +1,13 @@
 // The formulas of Bilal and Kang that describe no single cache's hits.
 import { InputError } from '../../base/errors.ts';
 import { normalQuantile } from '../../base/normal.ts';
-import { countFrom, type Given, type OptionTable, oneOrMore, parseOptions } from '../../base/options.ts';
+import { arrayOf, countFrom, type Given, type OptionTable, parseOptions } from '../../base/options.ts';
 import { parseDuration, parseRatio, type Quantity } from '../../base/quantities.ts';
 import { ZipfPopulation } from '../../model/zipf-population.ts';
-import { DEFAULT_RATE, SYNTHETIC_OPTIONS } from '../../trace/source-options.ts';
+import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
+import { DEFAULT_RATE, SYNTHETIC_OPTIONS } from '../../trace/synthetic-options.ts';
+import { CONFIGURATION_OPTIONS } from '../configurations.ts';
+import { ONE_CACHE_OPTIONS, parseAnalysisOptions } from '../options.ts';
 
 export const WINDOW_OPTIONS = {
   /** The number of keys. Default: 100,000. */
@@ -22,6 +25,9 @@ export const WINDOW_OPTIONS = {
   /** The mean time that a miss takes. Default: 0. */
   delay: { parse: parseDuration, default: 0 },
 };
+
+/** One object may serve this function and those on one cache. */
+const SHARED_OPTIONS = [...Object.keys({ ...WORKLOAD_OPTIONS, ...CONFIGURATION_OPTIONS }), ...ONE_CACHE_OPTIONS];
 
 export interface WindowOptions extends Given<typeof WINDOW_OPTIONS> {}
 
@@ -64,7 +70,7 @@ export function windowSizes(options: WindowOptions = {}): WindowSizes {
     zipf: exponent,
     rate,
     delay,
-  } = parseOptions('windowSizes', WINDOW_OPTIONS, options);
+  } = parseAnalysisOptions('windowSizes', WINDOW_OPTIONS, options, SHARED_OPTIONS);
   const [top] = new ZipfPopulation({ kind: 'zipf', keys, exponent, shift: 0 }, 1, undefined).between(0, 1);
   const forVariance = (variance: number): number =>
     roundUp(variance * (normalQuantile((1 + confidence) / 2) / error) ** 2);
@@ -80,9 +86,9 @@ export function windowSizes(options: WindowOptions = {}): WindowSizes {
 
 const DELAY_OPTIONS = {
   /** The chance of a hit at each cache on the way to the origin, for a request that gets that far. */
-  hitRatios: { parse: oneOrMore(parseRatio), required: true },
+  hitRatios: { parse: arrayOf(parseRatio), required: true },
   /** The time that a fetch from each of those caches takes, and last from the origin. */
-  delays: { parse: oneOrMore(parseDuration), required: true },
+  delays: { parse: arrayOf(parseDuration), required: true },
 } satisfies OptionTable;
 
 export interface DelayOptions extends Given<typeof DELAY_OPTIONS> {}
