@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.ts';
-import { countFrom, type Given, type OptionTable, oneOrMore, parseText } from '../base/options.ts';
+import { countFrom, type Given, type OptionTable, oneOrMore } from '../base/options.ts';
 import { openTrace } from '../trace/open.ts';
 import { TRACE_OPTIONS } from '../trace/options.ts';
+import { parsePath } from '../trace/path-option.ts';
 import { fitZipf, KeyStatistics, type UpdateIntervals } from '../trace/statistics.ts';
 import type { Reading } from '../trace/trace.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
@@ -12,7 +13,7 @@ const MOST_HOT_KEYS = 1000;
 
 const OWN_OPTIONS = {
   /** A trace's path, or several paths to merge by time. */
-  trace: { parse: oneOrMore(parseText), required: true },
+  trace: { parse: oneOrMore(parsePath), required: true },
   /** How many of the hottest keys to list. Default: 10. */
   top: {
     parse: countFrom(1, MOST_HOT_KEYS),

@@ -26,7 +26,14 @@ function wordOrSynonym<Word extends string>(
 }
 
 function pairs(value: Pairs<string | number>, name: string, example: string): string[][] {
-  if (typeof value !== 'string') return Object.entries(value).map(([left, right]) => [left, String(right)]);
+  if (typeof value !== 'string') {
+    const isRecord = Object.prototype.toString.call(value) === '[object Object]';
+    if (!isRecord && !(value instanceof Map))
+      throw new InputError(
+        `${name}: ${quote(value)} is not a list of pairs; write them as ${example}, or as an object.`,
+      );
+    return (value instanceof Map ? [...value] : Object.entries(value)).map((pair) => pair.map(String));
+  }
   return value.split(',').map((pair) => {
     const sides = pair.split('=').map((side) => side.trim());
     if (sides.length === 2 && sides[0] && sides[1]) return sides;

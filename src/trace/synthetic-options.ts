@@ -1,7 +1,8 @@
 // The options that describe a synthetic workload.
-import { countFrom, type Parsed, parseText, underHeading } from '../base/options.ts';
+import { countFrom, type Parsed, underHeading } from '../base/options.ts';
 import { parseNumber, parsePositive } from '../base/quantities.ts';
 import { parseUpdateInterval, UPDATE_FORMS, type UpdateInterval } from '../workload/update-interval.ts';
+import { parsePath } from './path-option.ts';
 
 /** Where updates come from: a distribution, a file of measured intervals, or neither for `none`. */
 export interface UpdatesSpec {
@@ -27,7 +28,7 @@ export const SYNTHETIC_OPTIONS = underHeading('Workload', {
   /** Mandelbrot's shift q, for popularity 1 / (rank + q)^zipf. Default: 0. */
   zipfShift: { parse: parseNumber, default: 0, value: 'q', help: 'popularity is 1/(rank + q)^zipf' },
   /** The path of a CSV of keys or key classes, in place of Zipf. */
-  catalog: { parse: parseText, value: 'file', help: 'a CSV of keys or key classes, in place of Zipf' },
+  catalog: { parse: parsePath, value: 'file', help: 'a CSV of keys or key classes, in place of Zipf' },
   /** All requests a second. Default: 1,000. It also gives times to a trace that has none. */
   rate: {
     parse: parsePositive,
