@@ -138,8 +138,7 @@ export class Pass {
     const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
     const { hasSets, hasGaps } = writer;
     const keys = writer.keys.size;
-    if (parsers.some(({ web }) => web))
-      this.web = new WebSurvey(sorter.sorted(), shape, writer, sizesHaveHeaders, options.shareAll);
+    if (parsers.some(({ web }) => web)) this.web = new WebSurvey(shape, writer, sizesHaveHeaders, options.shareAll);
     const { web } = this;
     const surveyed = parsers.every(({ watchesCache }) => watchesCache)
       ? surveyCapture(sorter.sorted(), shape, keys)
@@ -156,7 +155,11 @@ export class Pass {
       options.writes,
     );
     this.events = events;
-    if (hasGaps || (web && columns.sizes)) for (const rows of sorter.sorted()) events.preview(rows);
+    for (const rows of hasGaps || web ? sorter.sorted() : []) {
+      web?.survey(rows);
+      events.preview(rows);
+    }
+    web?.finish();
     if (surveyed) {
       events.guessSizes();
       yield* events.warm(surveyed.heldAtStart);

@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.ts';
 import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
 import { named } from '../base/spelling.ts';
 import { counted, listed, quote } from '../base/text.ts';
+import type { Capture } from './events/capture.ts';
 import type { EventMaker } from './events/event-maker.ts';
 import { FILL_SECONDS } from './events/fills.ts';
 import type { RowWriter } from './events/row-writer.ts';
@@ -15,6 +16,8 @@ const SKIPS_NAMED = 3;
 const TELLING_REQUESTS = 50;
 /** A silence of over an hour and over this share of a trace is pointed out. */
 const GAP_SHARE = 0.8;
+/** Fewer reads than this share move the hit ratio too little to mention. */
+const UNPROVEN_SHARE = 0.01;
 const HOUR = 3600;
 
 export function fileWarnings(name: string, reading: FileReading, notes: readonly string[]): string[] {
@@ -44,6 +47,14 @@ function fillWarning(
   if (capture && !parsers[0].showsMisses)
     return `${split}: those that store the same value again, or answer a miss. --writes updates counts them all.`;
   return `${split}: adds, and sets ${soon} ${miss}. --writes updates counts them all.`;
+}
+
+function unprovenWarning(capture: Capture, writer: RowWriter): string | false {
+  const { keys, reads, mostRead } = capture.unproven();
+  if (reads < capture.reads * UNPROVEN_SHARE || reads === 0) return false;
+  const least = formatPercent(Math.max(0, 1 - (capture.misses + reads) / capture.reads));
+  const which = `${counted(keys, 'key')} that the capture never sets, such as ${quote(writer.keyName(mostRead))}`;
+  return `Took ${counted(reads, 'read')} of ${which}, as hits. MONITOR shows no replies: if none of those keys exists, the server hit only ${least}. Compare keyspace_hits and keyspace_misses in INFO stats.`;
 }
 
 function changeWarning(changes: number, resizes: number): string {
@@ -77,6 +88,7 @@ export function eventWarnings(parsers: readonly FileParser[], writer: RowWriter,
   const isSlow = telling && duration > requests + updates && parsers.some(({ timeUnitAssumed }) => timeUnitAssumed);
   const sentences = [
     events.sortsSets && fillWarning(parsers, events),
+    events.capture !== undefined && unprovenWarning(events.capture, writer),
     changeDetector !== undefined &&
       changeDetector.changes > 0 &&
       changeWarning(changeDetector.changes, changeDetector.resizes),

@@ -31,6 +31,8 @@ export class Capture {
   /** By key: the count of sets at its last use, and the sets between that use and the one before. */
   private readonly usedAt: Float64Array;
   private readonly idle: Float64Array;
+  /** By key: the reads that are only presumed to have hit. */
+  private readonly presumedHits: Float64Array;
   private sets = 0;
   /** Reads that a set may answer, by a hash of their client and key. */
   private readonly openReads = new Int32Array(OPEN_READS);
@@ -51,6 +53,20 @@ export class Capture {
     this.readAt = new Float64Array(keys).fill(LONG_AGO);
     this.usedAt = new Float64Array(keys);
     this.idle = new Float64Array(keys);
+    this.presumedHits = new Float64Array(keys);
+  }
+
+  /** The keys that were read but never written, which may not exist at all, and their reads. */
+  unproven(): { keys: number; reads: number; mostRead: number } {
+    const { states, presumedHits } = this;
+    const found = { keys: 0, reads: 0, mostRead: -1 };
+    for (let key = 0; key < states.length; key++) {
+      if (states[key] !== PRESUMED) continue;
+      found.keys++;
+      found.reads += presumedHits[key];
+      if (found.mostRead < 0 || presumedHits[key] > presumedHits[found.mostRead]) found.mostRead = key;
+    }
+    return found;
   }
 
   /** An eviction spares the keys just used. Clients that read, change and write back do not. */
@@ -103,6 +119,7 @@ export class Capture {
       this.states[key] = PRESUMED;
       this.missedAt[key] = time;
     } else this.tally(this.rereads, key);
+    if (this.states[key] === PRESUMED) this.presumedHits[key]++;
     this.readAt[key] = time;
     this.openReads[pair & (OPEN_READS - 1)] = pair;
     this.openSince[pair & (OPEN_READS - 1)] = time;

@@ -1,5 +1,16 @@
+import { ClientSizes } from './client-sizes.ts';
 import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
 import { Variety } from './variety.ts';
+
+/** What is kept of a URL once it has had two answers. */
+interface Varied {
+  readonly sizes: SizeHistory | undefined;
+  readonly variety: Variety;
+  /** Most URLs have few requests, so this is made only for one that has had more. */
+  byClient?: ClientSizes;
+}
+
+const RESPONSES_BEFORE_CLIENTS = 4;
 
 /**
  * Sees in a web log that a URL has changed. A version (an ETag or a Last-Modified date) decides at once. Sizes can be
@@ -12,7 +23,7 @@ export class ChangeDetector {
   /** By key, while it has had one answer: that answer, or 0, and how often it came. */
   private readonly answers: Float64Array;
   private readonly counts: Float64Array;
-  private readonly varied: ({ readonly sizes: SizeHistory | undefined; readonly variety: Variety } | undefined)[];
+  private readonly varied: (Varied | undefined)[];
   /** By key: its ETag and its date, with 0 for unknown. */
   private readonly versions: Int32Array;
   private readonly versioned: Uint8Array;
@@ -52,6 +63,14 @@ export class ChangeDetector {
     }
     varied.sizes?.observe(answer, row);
     varied.variety.observe(answer, client);
+    if (size === 0 || client === 0 || varied.variety.responses < RESPONSES_BEFORE_CLIENTS) return;
+    varied.byClient ??= new ClientSizes(this.jitterBytes > 0);
+    varied.byClient.observe(size, client);
+  }
+
+  /** Whether each client has a size of its own. It must be asked before `conclude`. */
+  differsByClient(key: number): boolean {
+    return this.varied[key]?.byClient?.differ === true;
   }
 
   /** A write is counted itself, so the difference that it makes must not count again. */

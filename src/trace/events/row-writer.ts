@@ -4,6 +4,7 @@ import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
 import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, SET } from './actions.ts';
 import { GROUP } from './cells.ts';
+import { Challenges } from './challenges.ts';
 import { KeyTable } from './key-table.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
@@ -25,6 +26,7 @@ export class RowWriter {
   /** The seconds that the origin took, or -1. */
   originTime = -1;
   readonly originTimes = { count: 0, sum: 0 };
+  readonly challenges = new Challenges();
   readonly visitors = new Visitors();
   /** Rows that `--key-prefix` left out. */
   filtered = 0;
@@ -118,9 +120,23 @@ export class RowWriter {
 
   /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. `mark` follows a host that no slash does. */
   addUrl(tag: number, bytes: Buffer, spans: Int32Array, mark: number): void {
-    const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 2);
     this.firstHost ??= Buffer.from(bytes.subarray(spans[0], spans[1]));
     this.manyHosts ||= !spanIs(bytes, spans[0], spans[1], this.firstHost);
+    const length = this.join(bytes, spans, mark);
+    this.add(tag, this.joined, 0, length);
+    this.hostLength = 0;
+  }
+
+  /** Notes that a URL, in spans as for `addUrl`, was answered with 401. That makes no row, and no key. */
+  addChallenge(bytes: Buffer, spans: Int32Array): void {
+    const length = this.join(bytes, spans, SLASH);
+    this.hostLength = 0;
+    this.challenges.add(this.joined, this.dropQuery ? find(this.joined, QUESTION_MARK, 0, length) : length);
+  }
+
+  /** Puts a key together in `joined`, and returns its length. */
+  private join(bytes: Buffer, spans: Int32Array, mark: number): number {
+    const joined = this.room(spans[1] - spans[0] + spans[3] - spans[2] + spans[5] - spans[4] + 2);
     // Without a mark between them, device 1's block 23 would be device 12's block 3.
     const marked = spans[0] < spans[1] && bytes[spans[2]] !== SLASH;
     let length = 0;
@@ -132,8 +148,7 @@ export class RowWriter {
       for (let at = start; at < end; at++) joined[length++] = bytes[at];
     }
     this.hostLength = spans[1] - spans[0] + Number(marked && mark !== SLASH);
-    this.add(tag, joined, 0, length);
-    this.hostLength = 0;
+    return length;
   }
 
   /** Adds a row whose key belongs to a numbered database. Keys of all but the first begin with its name: `db1:`. */

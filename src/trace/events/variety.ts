@@ -5,7 +5,7 @@ const REMEMBERED_ANSWERS = 16;
 /** A token or a date in a page moves its compressed size by less than this share. */
 const JITTER_SHARE = 0.001;
 /** Plain, gzip and Brotli explain three sizes at once, unless all three are this close. */
-const ENCODINGS = 3;
+export const ENCODINGS = 3;
 const CLOSE_SHARE = 0.05;
 const TELLING_RESPONSES = 8;
 const TELLING_RETURNS = 3;
@@ -18,7 +18,7 @@ export class Variety {
   /** The most recent first, and whether each has been seen twice. */
   private readonly answers: number[];
   private readonly repeated: boolean[];
-  private responses: number;
+  responses: number;
   private changes = 0;
   private newAnswers = 1;
   /** Answers that came back after more others than compression explains. */

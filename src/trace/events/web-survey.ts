@@ -1,5 +1,14 @@
 // A first pass over a web log's rows, for what can be known of a URL only from all of them.
-import { AGAINST_SHARING, LOGGED_BYPASS, LOGGED_HIT, PUBLIC_HEADERS, REASONS, STATIC_TYPE } from '../evidence.ts';
+import {
+  AGAINST_SHARING,
+  AUTHENTICATED,
+  LOGGED_BYPASS,
+  LOGGED_HIT,
+  PUBLIC_HEADERS,
+  REASONS,
+  STATIC_TYPE,
+  VARIES_BY_CLIENT,
+} from '../evidence.ts';
 import type { Unshareable } from '../trace.ts';
 import { ACTION_BITS, ACTION_MASK, isWrite, WHOLE_RESPONSE } from './actions.ts';
 import { Automation } from './automation.ts';
@@ -11,7 +20,7 @@ import { ABSENT, type RowShape, type Rows } from './rows.ts';
 /** A cache that misses a URL this often, each time this soon after fetching it, and never hits, does not keep it. */
 const TELLING_MISSES = 10;
 const SOON_SECONDS = 10;
-/** The sizes of such files vary only because downloads break. */
+/** The sizes of such files mostly vary because downloads break. */
 const STATIC_FILE =
   /\.(css|m?js|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf|otf|mp[34]|webm|pdf|zip|gz|iso|exe|dmg)(\?|$)/i;
 const EXAMPLES = 3;
@@ -34,7 +43,7 @@ export class WebSurvey {
   private readonly shape: RowShape;
   private readonly writer: RowWriter;
 
-  constructor(runs: Iterable<Rows>, shape: RowShape, writer: RowWriter, sizesHaveHeaders: boolean, sharesAll: boolean) {
+  constructor(shape: RowShape, writer: RowWriter, sizesHaveHeaders: boolean, sharesAll: boolean) {
     const keys = writer.keys.size;
     this.sharesAll = sharesAll;
     this.shape = shape;
@@ -46,8 +55,6 @@ export class WebSurvey {
     this.passes = new Float64Array(keys);
     this.missedAt = new Float64Array(keys);
     this.quickMisses = new Uint8Array(keys);
-    for (const rows of runs) this.survey(rows);
-    for (let key = 0; key < keys; key++) this.conclude(key);
   }
 
   evidenceOf(key: number): number {
@@ -83,7 +90,12 @@ export class WebSurvey {
     return groups.sort((a, b) => b.requests - a.requests);
   }
 
-  private survey({ words, values, start, end }: Rows): void {
+  /** Ends the survey, once it has seen every row. */
+  finish(): void {
+    for (let key = 0; key < this.verdicts.length; key++) this.conclude(key);
+  }
+
+  survey({ words, values, start, end }: Rows): void {
     const { shape, changes, evidence, missedAt, quickMisses } = this;
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride, this.row++) {
       const key = words[at * 2];
@@ -115,9 +127,13 @@ export class WebSurvey {
   /** What a server or its cache has said of a URL outweighs what its answers suggest. */
   private conclude(key: number): void {
     const shown = this.evidence[key];
+    const { challenges, keys } = this.writer;
+    const differsByClient = this.changes.differsByClient(key);
     let verdict = this.changes.conclude(key);
-    if (shown & (LOGGED_HIT | PUBLIC_HEADERS | STATIC_TYPE)) verdict = 0;
-    if (verdict !== 0 && STATIC_FILE.test(this.writer.keyName(key))) verdict = 0;
+    if (verdict !== 0 && (shown & STATIC_TYPE || STATIC_FILE.test(this.writer.keyName(key)))) verdict = 0;
+    if (differsByClient) verdict = VARIES_BY_CLIENT;
+    if (!challenges.isEmpty && challenges.needsCredentials(keys.bytesOf(key))) verdict ||= AUTHENTICATED;
+    if (shown & (LOGGED_HIT | PUBLIC_HEADERS)) verdict = 0;
     const isNeverKept = this.hits > 0 && this.quickMisses[key] > TELLING_MISSES;
     if (isNeverKept && !(shown & (LOGGED_HIT | PUBLIC_HEADERS | AGAINST_SHARING))) verdict |= LOGGED_BYPASS;
     this.verdicts[key] = verdict;

@@ -14,7 +14,7 @@ import {
 /** The words of nginx, Varnish, Squid, Cloudflare, CloudFront, Fastly, Front Door and RFC 9211. The first match counts. */
 const CACHE_STATUSES: readonly (readonly [RegExp, number])[] = [
   [/^private_nostore$/, DECLARED_PRIVATE | LOGGED_OTHER],
-  [/^(dynamic|config_nocache)$/, NOT_ELIGIBLE | LOGGED_OTHER],
+  [/^(dynamic|config_nocache|cache_noconfig)$/, NOT_ELIGIBLE | LOGGED_OTHER],
   [/^(tcp_)?(bypass|pass|pipe|uncacheable|hit-?(for-)?(pass|miss))\b|fwd=bypass/, LOGGED_BYPASS | LOGGED_OTHER],
   [/^(miss, ?)*([a-z]+_)*(refresh|originshield)?hit(\b|_)|; ?hit\b|refresh_unmodified/, LOGGED_HIT],
   [/^(stale|updating|revalidated|true|yes|1)$/, LOGGED_HIT],
@@ -29,11 +29,21 @@ export function cacheStatusMarks(text: string): number {
 
 /** RFC 9111, section 5.2.2. With a list of fields, `private` and `no-cache` bear on those fields alone. */
 export function cacheControlMarks(text: string): number {
-  const lower = text.toLowerCase().replaceAll('%20', ' ');
-  if (/\b(private(?!=)|no-store)/.test(lower)) return DECLARED_PRIVATE;
-  const age = (/\bs-maxage="?(\d+)/.exec(lower) ?? /\bmax-age="?(\d+)/.exec(lower))?.[1];
-  if (/\bno-cache(?!=)/.test(lower) || Number(age) === 0) return MUST_REVALIDATE;
-  return age !== undefined || /\bpublic\b/.test(lower) ? PUBLIC_HEADERS : 0;
+  const lifetime = lifetimeOf(text);
+  if (lifetime === undefined) return DECLARED_PRIVATE;
+  if (lifetime === 0) return MUST_REVALIDATE;
+  return Number.isFinite(lifetime) || /\bpublic\b/.test(directives(text)) ? PUBLIC_HEADERS : 0;
+}
+
+const directives = (cacheControl: string): string => cacheControl.toLowerCase().replaceAll('%20', ' ');
+
+/** The seconds for which a shared cache may serve a response unchecked. Undefined if it may not keep it at all. */
+export function lifetimeOf(cacheControl: string): number | undefined {
+  const lower = directives(cacheControl);
+  if (/\b(private(?!=)|no-store)/.test(lower)) return undefined;
+  if (/\bno-cache(?!=)/.test(lower)) return 0;
+  const age = /\bs-maxage=(?:\\?"|\\x22)?(\d+)/.exec(lower) ?? /\bmax-age=(?:\\?"|\\x22)?(\d+)/.exec(lower);
+  return age ? Number(age[1]) : Number.POSITIVE_INFINITY;
 }
 
 /** RFC 9111, section 3.5: `max-age` alone does not let a shared cache keep an authorised response. */

@@ -78,6 +78,15 @@ export function methodOf(word: string, given: ReadOptions['ops']): number {
   return action === READ ? WHOLE_RESPONSE : action;
 }
 
+/** Those of HTTP, WebDAV and Varnish that neither read nor change what a cache holds, and a blank. */
+const OTHER_METHODS =
+  /^(options|connect|trace|pri|prop(find|patch)|mk(col|calendar)|copy|move|(un)?lock|report|search|query|ban|-|)$/i;
+
+export function isKnownMethod(word: string, given: ReadOptions['ops']): boolean {
+  const lower = word.toLowerCase();
+  return OTHER_METHODS.test(word) || METHODS.has(lower) || given.has(lower) || plainMethod(word) !== lower;
+}
+
 export function outcomeOf(word: string): number {
   return OUTCOMES.get(word.toLowerCase()) ?? READ;
 }

@@ -62,10 +62,13 @@ function inUnit(unit: TimeUnit, mark: DecimalMark): TimeColumn {
 
 function numberColumn({ file, name, delimiter, values }: TimeSample, given: TimeUnit | undefined): TimeColumn {
   const mark = decimalMarkOf(values, delimiter, `${file}, column ${quote(name)}`);
-  const unit = given ?? unitOf(name);
-  if (unit) return inUnit(unit, mark);
+  if (given) return inUnit(given, mark);
   const numbers = values.map((value) => numberOf(value, mark)).filter(Number.isFinite);
   const median = numbers.sort((a, b) => a - b)[numbers.length >> 1] ?? 0;
+  const unit = unitOf(name);
+  // nginx's `$msec` is epoch seconds, and no count of seconds is as large as an epoch time in a finer unit.
+  const isMisnamed = isEpochTime(median) && (/(^|\.)msec$/i.test(name) || (unit === 's' && median > EPOCH_TO));
+  if (unit && !isMisnamed) return inUnit(unit, mark);
   const within = ([from, to]: number[]): boolean => median >= from && median <= to;
   if (isEpochTime(median)) {
     if (mostly(values, (value) => /^\d[.,]?\d{0,5}e/i.test(value))) {

@@ -43,7 +43,7 @@ function opensStatus(bytes: Buffer, at: number): boolean {
   return isDigit(bytes[at]) || bytes[at] === DASH;
 }
 
-/** Referrers and user agents are long enough to repay the call into `indexOf`. */
+/** Requests, referrers and user agents are long enough to repay the call into `indexOf`. */
 function endOfQuoted(bytes: Buffer, start: number, end: number): number {
   if (bytes[start + 1] === QUOTE || bytes[end - 1] !== QUOTE) return closingQuote(bytes, start, end);
   const close = bytes.indexOf(QUOTE, start);
@@ -69,13 +69,14 @@ export class AccessSplitter implements Splitter {
     cells.count = 0;
     for (let at = close; at < end && cells.count === 0; ) {
       const quote = find(bytes, QUOTE, at + 1, end);
-      at = closingQuote(bytes, quote + 1, end);
+      at = quote < end ? endOfQuoted(bytes, quote + 1, end) : end;
       if (at === end) break;
       const next = skipPadding(bytes, at + 1);
       if (next === at + 1 || !opensStatus(bytes, next)) continue;
       cells.set(REQUEST, quote + 1, at);
       this.splitBefore(bytes, start, open, cells);
-      this.splitFields(bytes, skipPadding(bytes, close + 1), quote, cells, BETWEEN, WIDTH);
+      if (quote > close + 2 || cells.ends[BETWEEN] !== 0)
+        this.splitFields(bytes, skipPadding(bytes, close + 1), quote, cells, BETWEEN, WIDTH);
       this.splitFields(bytes, next, end, cells, STATUS, this.width);
       cells.count = WIDTH;
     }

@@ -43,11 +43,12 @@ export const FORMATS = [
   text('access', () => import('./access.ts'), ['common', 'combined', 'clf', 'apache', 'nginx']),
   text('arc', () => import('./arc.ts'), ['lis']),
   text('ibm', () => import('./ibm.ts')),
+  // Its rows may differ in width, which would otherwise make each of them one key.
+  text('spc', () => import('./spc.ts')),
   text('keys', () => import('./keys.ts'), ['txt', 'lines']),
   text('twitter', () => import('./twitter.ts')),
   text('meta', () => import('./meta.ts')),
   text('msr', () => import('./msr.ts')),
-  text('spc', () => import('./spc.ts')),
   text('alibaba', () => import('./alibaba.ts')),
   text('tencent', () => import('./tencent.ts')),
   text('wikimedia', () => import('./wikimedia.ts')),

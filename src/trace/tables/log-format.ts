@@ -5,6 +5,7 @@ import { nginxPieces, type Piece, type Template, templateOf } from './template.t
 import { KEY_VARIABLES } from './template-parser.ts';
 
 const STRING = /'((?:\\.|[^'\\])*)'|"((?:\\.|[^"\\])*)"/gs;
+const STRING_OR_COMMENT = new RegExp(`${STRING.source}|(?<!\\S)#[^\\n]*`, 'gs');
 const DIRECTIVE = /^\s*(log_format\s+\S+(\s+escape=\w+)?|LogFormat|CustomLog\s+("[^"]*"|\S+))\s+/;
 const APACHE_FIELD = /%[<>]?!?[\d,]*[<>]?(?:\{([^}]*)\})?[<>]?(\^t[io]|[a-zA-Z%])/g;
 
@@ -29,16 +30,19 @@ function unescaped(text: string): string {
   return text.replace(/\\(["'\\tn])/g, (_, letter) => (letter === 't' ? '\t' : letter === 'n' ? '' : letter));
 }
 
-/** Without the directive's name, the quotes around its strings, and whatever follows them. */
+/** Without the directive's name, its comments, the quotes around its strings, and whatever follows them. */
 function bare(pasted: string): string {
-  const body = pasted
+  const text = pasted.replace(/^(\s*#.*\n)+(?=\s*\S)/, '');
+  const isConfiguration = DIRECTIVE.test(text) || /^\s*'/.test(text);
+  const body = text
+    .replace(STRING_OR_COMMENT, (found) => (isConfiguration && found[0] === '#' ? '' : found))
     .replace(DIRECTIVE, '')
     .replace(/\\\r?\n/g, '')
     .trim();
   const strings = [...body.matchAll(STRING)];
   // A bare format may begin and end with a quoted field too, but then its quotes are not the only ones.
   const onlyStrings = /^[\s;]*[\w-]*(\s+env=\S+)?[\s;]*$/.test(body.replace(STRING, ''));
-  const isQuoted = strings.length === 1 || body[0] === "'" || DIRECTIVE.test(pasted);
+  const isQuoted = strings.length === 1 || isConfiguration;
   if (strings[0]?.index !== 0 || !onlyStrings || !isQuoted) return unescaped(body);
   return unescaped(strings.map(([, single, double]) => single ?? double).join(''));
 }

@@ -3,6 +3,7 @@ import { sizeOf } from '../fields/amounts.ts';
 import { mostly, plainName } from '../fields/names.ts';
 import type { TextFormat } from '../formats/format.ts';
 import { DelimitedSplitter } from './delimited.ts';
+import { ONE_COLUMN } from './sheet.ts';
 import { sampleRows, type Table } from './table.ts';
 import { tableParser } from './table-parser.ts';
 import { sheetOf } from './trace-sheet.ts';
@@ -23,8 +24,12 @@ export interface Published extends Pick<Table, 'format' | 'names' | 'roles' | 't
 export function publishedFormat({ row, createSplitter, ...table }: Published): TextFormat {
   const layoutOf: (
     ...args: Parameters<TextFormat['open']>
-  ) => Pick<Table, 'headerLines' | 'names'> & { delimiter: string } = (sample, options) =>
-    table.delimiter ? { delimiter: table.delimiter, headerLines: 0, names: [] } : sheetOf(sample, options);
+  ) => Pick<Table, 'headerLines' | 'names'> & { delimiter: string } = (sample, options) => {
+    if (table.delimiter) return { delimiter: table.delimiter, headerLines: 0, names: [] };
+    const sheet = sheetOf(sample, options);
+    // Optional fields at the end of some rows hide the delimiter.
+    return sheet.delimiter === ONE_COLUMN ? { ...sheet, delimiter: ',' } : sheet;
+  };
   return {
     recognises(sample, options) {
       const { delimiter, headerLines, names } = layoutOf(sample, options);

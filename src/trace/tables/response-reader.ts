@@ -3,7 +3,8 @@ import { secondsOf } from '../../base/quantities.ts';
 import { COLON, DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts';
 import { DATED } from '../events/marks.ts';
 import type { RowWriter } from '../events/row-writer.ts';
-import { AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT } from '../evidence.ts';
+import { NO_TTL } from '../events/rows.ts';
+import { AGAINST_SHARING, AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT } from '../evidence.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { hashEtag } from '../fields/hashes.ts';
 import {
@@ -11,6 +12,7 @@ import {
   cacheControlMarks,
   cacheStatusMarks,
   contentTypeMarks,
+  lifetimeOf,
   settled,
   varyMarks,
 } from '../fields/headers.ts';
@@ -34,6 +36,7 @@ export class ResponseReader {
   private readonly clientHasPort: boolean;
   private readonly markers: readonly { readonly column: number; readonly words: Vocabulary<number> }[];
   private readonly forAuthorised = new Vocabulary(allowsAuthorised);
+  private readonly lifetimes = new Vocabulary(lifetimeOf);
   private readonly blanks = new Vocabulary((word) => isBlank(word) || /^(0|false|anonymous)$/i.test(word));
 
   constructor({ places, originUnit, clientHasPort }: RowSchema) {
@@ -66,6 +69,15 @@ export class ResponseReader {
     if (version !== 0) return version;
     writer.marks |= DATED;
     return hashEtag(bytes, starts[lastModified], ends[lastModified]);
+  }
+
+  /** What Cache-Control allows, of a response that `read` has marked. One user's page says nothing of the shared one. */
+  lifetime(bytes: Buffer, { starts, ends }: Cells, status: number, marks: number): number {
+    const column = this.places.cacheControl;
+    const lifetime = this.lifetimes.read(bytes, starts[column], ends[column]) ?? NO_TTL;
+    // A 304 leaves the headers that it does not repeat as they were.
+    const saysNothing = lifetime === Number.POSITIVE_INFINITY && (status === 304 || (marks & AGAINST_SHARING) !== 0);
+    return saysNothing ? NO_TTL : lifetime;
   }
 
   private isFilled(bytes: Buffer, start: number, end: number): boolean {

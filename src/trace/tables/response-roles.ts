@@ -1,9 +1,9 @@
 // The columns that say more of a web log's responses: by their names, or else by values that nothing else has.
 import { LOGGED_OTHER } from '../events/marks.ts';
 import { cacheStatusMarks } from '../fields/headers.ts';
-import { mostly, NAMES, plainName, rankOf } from '../fields/names.ts';
+import { mostly, NAMES, plainName } from '../fields/names.ts';
 import type { Role } from '../fields/role.ts';
-import { type Column, columnsNamed } from './columns.ts';
+import { type Column, columnsNamed, nameRank } from './columns.ts';
 import { isAddress, isHostName } from './hosts.ts';
 
 type Test = (value: string) => boolean;
@@ -59,7 +59,7 @@ export function responseColumn(role: Role, free: readonly Column[]): Column | un
     free.find(({ name }) => plainName(name).endsWith(`headers${header}`));
   const header = role === 'agent' ? sent('useragent') : role === 'user' ? sent('authorization') : undefined;
   const blank = mayBeBlank
-    ? free.find(({ name, values }) => values.length === 0 && rankOf(name, names) >= 0)
+    ? free.find((column) => column.values.length === 0 && nameRank(column, names) >= 0)
     : undefined;
   const shown = (column: Column): boolean =>
     shows !== undefined && (role === 'agent' || !isRequestHeader(column)) && mostly(column.values, shows, 0.6);

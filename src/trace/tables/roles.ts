@@ -14,7 +14,6 @@ import {
   mostly,
   NAMES,
   plainName,
-  rankOf,
   URL_NAMES,
   WHOLE_URL,
 } from '../fields/names.ts';
@@ -54,6 +53,9 @@ const isOutcome = (value: string): boolean => outcomeOf(value) !== READ;
 const isDoubtful = (column: Column): boolean => nameRank(column, DOUBTFUL_NAMES) >= 0;
 const isWholeUrl = ({ name }: Column): boolean => WHOLE_URL.test(plainName(name));
 const holdsRequestLines = ({ values }: Column): boolean => mostly(values, isRequestLine, 0.5);
+/** Whether it holds a method among other fields, so that no choice of columns could give the key. */
+const holdsPartsOfRequests = ({ values }: Column): boolean =>
+  mostly(values, (value) => /\S\s+"?(GET|HEAD|POST|PUT)"?\s+\S/.test(value), 0.5);
 const mayBeKey = (column: Column): boolean => nameRank(column, NAMES.key) >= 0;
 
 /** A column with one of the role's names, if its values fit. */
@@ -118,7 +120,7 @@ class RoleFinder {
     const keysShow = (pattern: RegExp): boolean => key.values.some((value) => pattern.test(value));
     if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//)) this.choose('host', (free) => this.siteHost(free, key));
     if (!isWholeUrl(key) && !holdsRequestLines(key) && !keysShow(/\?/))
-      this.choose('query', (free) => free.find(({ name }) => rankOf(name, NAMES.query) >= 0));
+      this.choose('query', (free) => free.find((column) => nameRank(column, NAMES.query) >= 0));
     if (this.roles.status && seeksSize)
       this.choose('size', (free) => this.guess('size', responseSizeByContent(free, key, this.roles.host)));
     for (const role of RESPONSE_ROLES) {
@@ -224,6 +226,11 @@ class RoleFinder {
   }
 
   private refuseKey(candidates: readonly Column[]): never {
+    if (this.columns.every(({ name }) => !name) && this.columns.some(holdsPartsOfRequests)) {
+      throw new InputError(
+        `${this.file}: this seems to be a web log in an unknown format; describe its fields with ${named('logFormat')}, in nginx's or Apache's notation.`,
+      );
+    }
     const cause = candidates.length > 0 ? `the key may be column ${listOf(candidates, 'or')}` : 'no column holds keys';
     const example = named('columns', `key=${candidates[0] ? quote(candidates[0].label).slice(1, -1) : 'NAME'}`);
     const whole = this.columns.some(({ name }) => name)

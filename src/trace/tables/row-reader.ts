@@ -1,7 +1,18 @@
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
 import { COLON, find, hasAt, isDigit, SLASH, SPACE, spanIs, wholeNumber } from '../bytes/ascii.ts';
-import { ACTION_BITS, FILL, HIT, IGNORED, MISS, READ, SET, UNKNOWN, WHOLE_RESPONSE } from '../events/actions.ts';
+import {
+  ACTION_BITS,
+  FILL,
+  HIT,
+  IGNORED,
+  isWrite,
+  MISS,
+  READ,
+  SET,
+  UNKNOWN,
+  WHOLE_RESPONSE,
+} from '../events/actions.ts';
 import { isNumericKey } from '../events/key-table.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
@@ -9,7 +20,7 @@ import { BLANK, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amo
 import { LONGEST_TIME } from '../fields/calendar.ts';
 import { plainName } from '../fields/names.ts';
 import type { DecimalMark } from '../fields/numbers.ts';
-import { methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
+import { isKnownMethod, methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
 import type { Role } from '../fields/role.ts';
 import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
 import type { ReadOptions } from '../options.ts';
@@ -30,6 +41,8 @@ export interface RowSchema {
   readonly times: TimeSpelling | undefined;
   readonly ttlMark: DecimalMark;
   readonly ttlUnit: string;
+  /** Whether Cache-Control gives the TTLs. */
+  readonly ttlsInHeaders: boolean;
   /** The seconds in one unit of a bare origin time. */
   readonly originUnit: number;
   readonly clientHasPort: boolean;
@@ -54,6 +67,7 @@ export class RowReader extends CellReader {
   private readonly counts: RecordCounts;
   private readonly times: TimeReader | undefined;
   private readonly operations: Vocabulary<number>;
+  private readonly ops: ReadOptions['ops'];
   private readonly outcomes = new Vocabulary(outcomeOf);
   /** A record needs this many cells. Later ones that it lacks are blank. */
   private readonly needed: number;
@@ -68,6 +82,9 @@ export class RowReader extends CellReader {
   private repeats = 1;
   /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
   private hasBody = true;
+  /** Whether the server refused a GET for want of credentials. */
+  private isChallenge = false;
+  private warnedOfMethod = false;
 
   constructor(table: Table, schema: RowSchema, { ops }: ReadOptions, writer: RowWriter, counts: RecordCounts) {
     super(table, schema.places.key === 0 && table.delimiter !== undefined && !table.hasDirectives);
@@ -77,6 +94,7 @@ export class RowReader extends CellReader {
     this.places = { ...schema.places };
     this.writer = writer;
     this.counts = counts;
+    this.ops = ops;
     this.times = schema.times && createTimeReader(schema.times);
     this.operations = new Vocabulary((word) => (schema.web ? methodOf(word, ops) : operationOf(word, ops)));
     this.responses = schema.web ? new ResponseReader(schema) : undefined;
@@ -120,6 +138,7 @@ export class RowReader extends CellReader {
     if (problem !== undefined) return problem;
     if (this.action === IGNORED) {
       this.counts.ignored++;
+      if (this.isChallenge) writer.addChallenge(bytes, this.urlSpans(bytes));
       return undefined;
     }
     if (spans[2] === spans[3]) return 'has no key';
@@ -130,13 +149,12 @@ export class RowReader extends CellReader {
     if (amountProblem !== undefined) return amountProblem;
 
     const version = this.responses?.read(bytes, cells, this.status, writer) ?? 0;
+    if (this.responses && this.schema.ttlsInHeaders && !isWrite(this.action))
+      writer.ttl = this.responses.lifetime(bytes, cells, this.status, writer.marks);
     const number = cells.numbers[places.key];
     const isNumeric = !writer.filters && isNumericKey(number, bytes[spans[2]]);
     const inParts = places.host !== NO_COLUMN || places.query !== NO_COLUMN;
-    if (inParts) {
-      this.setSpan(0, bytes, places.host);
-      this.setSpan(4, bytes, places.query);
-    }
+    if (inParts) this.urlSpans(bytes);
     for (let repeat = 0; repeat < this.repeats; repeat++) {
       const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (version << ACTION_BITS);
       if (inParts) writer.addUrl(tag, bytes, spans, this.schema.web ? SLASH : COLON);
@@ -144,6 +162,12 @@ export class RowReader extends CellReader {
       else writer.add(tag, bytes, spans[2], spans[3]);
     }
     return undefined;
+  }
+
+  private urlSpans(bytes: Buffer): Int32Array {
+    this.setSpan(0, bytes, this.places.host);
+    this.setSpan(4, bytes, this.places.query);
+    return this.spans;
   }
 
   private setSpan(at: number, bytes: Buffer, column: number): void {
@@ -197,7 +221,19 @@ export class RowReader extends CellReader {
     this.status = code;
     this.action = webAction(method, Math.max(0, code));
     this.hasBody = method === WHOLE_RESPONSE && code !== 206 && code !== 304;
+    this.isChallenge = method === WHOLE_RESPONSE && code === 401;
+    if (method === IGNORED && code === 200 && !this.warnedOfMethod) this.checkMethod(bytes);
     return undefined;
+  }
+
+  /** A server refuses a method that it does not know, so one that it served may have been mangled in the log. */
+  private checkMethod(bytes: Buffer): void {
+    const [word] = this.cells.text(bytes, this.schema.requestLine ? this.places.key : this.places.op).split(' ');
+    if (isKnownMethod(word, this.ops)) return;
+    this.warnedOfMethod = true;
+    this.counts.warnings.add(
+      `ignored served requests with unknown methods, first ${quote(word)} on line ${this.line}; --ops can say what each means.`,
+    );
   }
 
   /** Narrows the key to the request's target, and returns what its method means. */

@@ -7,6 +7,7 @@ import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { isWrite, UNKNOWN } from '../events/actions.ts';
+import { lifetimeOf } from '../fields/headers.ts';
 import { mostly, NAMES, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
 import { operationOf, plainMethod } from '../fields/operations.ts';
@@ -141,6 +142,9 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
   const time = await timeColumn(input, table, roles, rows, options);
   const hasValues = (column: Column | undefined): boolean =>
     column !== undefined && rows.some((row) => /^[^-]*[1-9]/.test(row[column.index] ?? ''));
+  const { cacheControl } = roles;
+  const ttlsInHeaders = web && cacheControl !== undefined && !hasValues(ttl) && !options.columns.has('ttl');
+  const hasLifetimes = ttlsInHeaders && rows.some((row) => Number.isFinite(lifetimeOf(row[cacheControl.index] ?? '')));
 
   const schema: RowSchema = {
     places: Object.fromEntries(ROLES.map((role) => [role, roles[role]?.index ?? NO_COLUMN])) as RowSchema['places'],
@@ -150,6 +154,7 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
     ttlMark: ttl ? decimalMarkOf(ttl.values, table.delimiter, `${file}, column ${quote(ttl.label)}`) : '.',
     originUnit: table.originUnit ?? originUnitOf(roles.originTime),
     clientHasPort: mostly(roles.client?.values ?? [], (value) => /^([\d.]+|\[.*\]):\d+$/.test(value), 0.1),
+    ttlsInHeaders,
     ttlUnit: unitOf(ttl?.name ?? '') ?? 's',
   };
   const present = ROLES.filter(
@@ -160,7 +165,7 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
     format: table.format,
     columns: Object.fromEntries(present.map((role) => [role, roles[role]?.label])),
     timeFormat: time?.words ?? null,
-    has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) },
+    has: { times: time !== undefined, sizes: hasValues(size), ttls: hasValues(ttl) || hasLifetimes },
     web,
     keyKind: web || requestLine || (key && holdsUrls(key)) ? 'url' : 'key',
     sizesHaveHeaders: table.sizesHaveHeaders ?? countsHeaders(roles),

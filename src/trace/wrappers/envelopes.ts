@@ -21,6 +21,10 @@ export interface Envelope {
 
 const ISO = String.raw`\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:?\d\d)?`;
 const BSD_TIME = String.raw`[A-Z][a-z]{2} [ \d]?\d \d\d:\d\d:\d\d(?:\.\d+)?`;
+/** As Docker, kubectl and CloudWatch's exports stamp a line. A server's own ISO time mostly has no fraction. */
+const FINE_ISO = String.raw`\d{4}-\d\d-\d\dT[\d:]+\.\d{3,9}(?:Z|[+-]\d\d:\d\d)`;
+/** JSON, a line with a bracketed time of its own, logfmt or LTSV. */
+const LOG_START = String.raw`\{|(?:\S+ ){0,4}\[\d\d|\w+=|\w+:[^\t]*\t\w+:`;
 const MESSAGE_NAMES = ['log', 'message', '@message', 'textPayload', 'line'];
 
 function prefix(name: string, isCertain: boolean, pattern: string): Envelope {
@@ -99,7 +103,7 @@ const ENVELOPES: readonly Envelope[] = [
     String.raw`^(?:<\d+>)?(?<time>${BSD_TIME}|${ISO}) (?:\S+ )?(?<source>[\w./@-]+)(?:\[[\w.-]+\])?: `,
   ),
   prefix('Compose', false, String.raw`^(?<source>[a-zA-Z][\w.-]*?)(?:[-_]\d+)? +\| (?!.* \| .* \| )`),
-  prefix('timestamps', false, String.raw`^(?<time>\d{4}-\d\d-\d\dT[\d:]+\.\d{9}Z) (?=[[{]|\S+ \S+ \S+ \[|\w+=|\S+ \[)`),
+  prefix('timestamps', false, `^(?<time>${FINE_ISO}) (?=${LOG_START})`),
 ];
 
 /** The envelope that most of these lines are in, if any. */

@@ -15,12 +15,14 @@ const REQUEST = /\b(GET|HEAD|POST|PUT|PATCH|DELETE|PURGE|OPTIONS)\b|\d\.\d{6} \[
 const WEB_LINE = /HTTP\/\d|^\{.*"(GET|HEAD)"|\bmethod=(GET|HEAD)/;
 const OTHER_LOG =
   /^\/?[\w./-]+\.sh: |\[(\w+:)?(debug|info|notice|warn|warning|error|crit)\]|\b(DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|LOG)\b|"(level|severity)": ?"|\blevel=/;
+/** nginx's error log quotes the request that it is about, which the access log has too. */
+const NGINX_ERROR = /\d{4}\/\d\d\/\d\d [\d:]{8} \[\w+\] \d+#\d+: /;
 const OTHER_SHARE = 0.05;
 const HEADER = /^[a-z"@][\w"@ .()-]*([,;\t][a-z"@][\w"@ .()-]*)+$/i;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Compose colours its prefixes.
 const COLOURS = /\x1b\[[\d;]*[mK]/g;
 
-const isRequest = (text: string): boolean => REQUEST.test(text);
+const isRequest = (text: string): boolean => REQUEST.test(text) && !NGINX_ERROR.test(text);
 const isJson = (text: string): boolean => text[0] === '{';
 const plain = (line: string): string => line.replace(COLOURS, '').trim();
 
@@ -126,7 +128,9 @@ export async function unwrap({ input, text, lines: first }: TextSample): Promise
     mostly(requests, (message) => WEB_LINE.test(message.text), 0.5) &&
     mostly(
       messages,
-      (message) => !WEB_LINE.test(message.text) && !isRequest(message.text) && OTHER_LOG.test(message.text),
+      (message) =>
+        NGINX_ERROR.test(message.text) ||
+        (!WEB_LINE.test(message.text) && !isRequest(message.text) && OTHER_LOG.test(message.text)),
       OTHER_SHARE,
     );
   if (layers.length === 0 && !isMixed) return undefined;
