@@ -3,7 +3,7 @@ import { formatCount, formatPercent } from '../base/format.ts';
 import { FIFO } from './fifo.ts';
 import { anyArrival } from './numeric.ts';
 import { fitsWhole, occupancyAt, removesCopies } from './occupancy.ts';
-import { hasModel, STATIC_POLICIES } from './solvers.ts';
+import { hasModel } from './solvers.ts';
 import type { Figures, Query, SolvedCache, TrafficModel } from './traffic-model.ts';
 
 /** Characteristic times assume that no one entry is much of the cache. */
@@ -45,16 +45,17 @@ function slowToSettle({ solution, groups, rate }: SolvedCache, figures: Figures,
   return short && `These are long-run figures: a cache that starts empty still has fewer ${short}`;
 }
 
-function policyCaveat({ policy, freshness }: Query, { stale }: Figures): string | false {
+function policyCaveat({ policy, size, freshness }: Query, { groups }: SolvedCache, { stale }: Figures): string | false {
   if (policy.startsWith('lfru')) {
     const staleness = freshness.scheme === 'none' && stale > 0 ? ' Its stale ratio is an upper limit.' : '';
     return `The published model of LFRU is rough: it ignores the window and promotion, and can be 20% from a replay.${staleness}`;
   }
-  return (
-    policy !== 'static' &&
-    STATIC_POLICIES.includes(policy) &&
-    `${policy} is given the figures of static, which it nears only once its counts have settled.`
-  );
+  if (policy !== 'lfu-perfect') return false;
+  const settling =
+    'lfu-perfect is taken to know the order of popularity, which it nears only once its counts have settled.';
+  return size.unit === 'bytes' && !groups.some(removesCopies)
+    ? `${settling} In bytes it is given the figures of static, which also prefers small objects, so they are an upper limit.`
+    : settling;
 }
 
 function publishedGap(model: TrafficModel, query: Query, { hit, renewed }: Figures): string | false {
@@ -75,7 +76,7 @@ export function caveats(model: TrafficModel, query: Query, figures: Figures, req
     fewEntries(query, cache),
     saturatedFifo(query, cache),
     unsettled && `${unsettled} after ${formatCount(requests)} requests.`,
-    policyCaveat(query, figures),
+    policyCaveat(query, cache, figures),
     publishedGap(model, query, figures),
   ].filter((sentence) => sentence !== false);
 }

@@ -12,7 +12,7 @@ import { solveFull, solveRefined } from './refined.ts';
 export const MODEL_NAMES = ['default', 'paper', 'che', 'fagin', 'detti'] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
-/** They hold the most popular keys and no others: `static` by design, and `lfu-perfect` in the long run. */
+/** They hold the most popular keys and no others: `static` by design, and `lfu-perfect` in the long run, unless removals leave it holes. */
 export const STATIC_POLICIES: readonly string[] = ['static', 'lfu-perfect'];
 
 const LFRU_POLICIES: readonly string[] = ['lfru', 'lfru-paper'];

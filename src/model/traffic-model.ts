@@ -7,6 +7,7 @@ import { CatalogPopulation } from './catalog-population.ts';
 import { longestWithin } from './longest-ttl.ts';
 import { clampShare, sumOf } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population } from './population.ts';
+import { solveRankedRemoval } from './ranked-removal.ts';
 import { anyRequest } from './request-ttl.ts';
 import { type ModelName, RANKING_POLICIES, STATIC_POLICIES, solverFor } from './solvers.ts';
 import { UpdateLaws } from './update-law.ts';
@@ -64,6 +65,7 @@ export class TrafficModel {
   readonly traffic: Traffic;
   readonly population: Population;
   private readonly byteRate: number;
+  private readonly hasUpdates: boolean;
   private readonly observedSeconds: number | undefined;
 
   /** For rates counted on a trace, give its length: each key's first request in that time must miss. */
@@ -76,7 +78,9 @@ export class TrafficModel {
       popularity.kind === 'zipf'
         ? new ZipfPopulation(popularity, rate, laws.of(updates))
         : new CatalogPopulation(popularity, laws);
-    this.byteRate = sumOf(this.population.between(0, popularity.keys), (group) => group.keys * group.rate * group.size);
+    const groups = this.population.between(0, popularity.keys);
+    this.hasUpdates = groups.some((group) => group.updates);
+    this.byteRate = sumOf(groups, (group) => group.keys * group.rate * group.size);
   }
 
   /** The combination must be one that `hasModel` accepts. */
@@ -124,14 +128,15 @@ export class TrafficModel {
 
   /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */
   solve({ policy, size, freshness, instances = 1, model = 'default' }: Query, autoRenewed?: number): SolvedCache {
-    const solver = solverFor(policy, freshness, model);
+    const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
+    const fillsHoles = policy === 'lfu-perfect' && others === 'remove' && this.hasUpdates;
+    const solver = fillsHoles ? solveRankedRemoval : solverFor(policy, freshness, model);
     if (!solver) throw new Error(`There is no model of ${policy} under ${freshness.text}.`);
     const { population } = this;
     const weighted = size.unit === 'bytes';
-    const isStatic = STATIC_POLICIES.includes(policy);
+    const isStatic = STATIC_POLICIES.includes(policy) && !fillsHoles;
     const chosen = isStatic && (weighted ? population.densest(size.amount) : firstKeys(population, size.amount));
     const renewed = autoRenewed ?? renewedCount(freshness);
-    const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
     const cached = (from: number, to: number, onUpdate: CachedKeys['onUpdate']): CachedKeys[] =>
       (chosen || population).between(from, to).map(({ keys, rate, updates, ttl, size }: KeyGroup) => {
         const weight = weighted ? Math.max(1, size) : 1;
@@ -143,7 +148,8 @@ export class TrafficModel {
       );
     const groups: CachedKeys[] = [];
     for (let from = 0; from < population.keys; ) {
-      const to = RANKING_POLICIES.includes(policy) ? from + Math.ceil((from + 1) * SLICE) : population.keys;
+      const to =
+        fillsHoles || RANKING_POLICIES.includes(policy) ? from + Math.ceil((from + 1) * SLICE) : population.keys;
       for (const group of between(from, to)) groups.push(group);
       from = to;
     }
