@@ -1,16 +1,17 @@
 // Hasslinger et al., Section 5.4: no cache of M entries beats one that always holds the M most popular valid keys.
+// In bytes, none beats one that holds the valid keys with the most requests a byte, and may hold part of the last.
+import { firstIndex } from '../base/arrays.ts';
 import { normalDensity, normalTail } from '../base/normal.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { LRU } from './lru.ts';
 import { clampShare } from './numeric.ts';
-import { groupOf } from './population.ts';
 import { solveAt } from './refined.ts';
 
 /** Up to this capacity the number of valid keys is followed exactly. Beyond, it is as good as normal. */
 const MOST_EXACT = 64;
 
-/** Takes in keys that are each valid with some chance, and returns the mean number of entries filled so far. */
-type Filling = (keys: number, valid: number) => number;
+/** Takes in keys that are each valid with some chance, and returns the mean weight held so far. */
+type Filling = (keys: number, valid: number, weight: number) => number;
 
 /** The paper's recurrence, a binomial at a time. */
 function exactFilling(capacity: number): Filling {
@@ -33,9 +34,9 @@ function exactFilling(capacity: number): Filling {
 function normalFilling(capacity: number): Filling {
   let mean = 0;
   let variance = 0;
-  return (keys, valid) => {
-    mean += keys * valid;
-    variance += keys * valid * (1 - valid);
+  return (keys, valid, weight) => {
+    mean += keys * weight * valid;
+    variance += keys * weight * weight * valid * (1 - valid);
     if (variance <= 0) return Math.min(mean, capacity);
     const deviation = Math.sqrt(variance);
     const distance = Math.abs(capacity - mean) / deviation;
@@ -43,22 +44,28 @@ function normalFilling(capacity: number): Filling {
   };
 }
 
+const density = ({ rate, weight }: CachedKeys): number => rate / weight;
+
 /** The groups must be narrow in rank, since the keys within one are not ordered. */
 export function solveBound(cache: CacheCase): Solution {
-  const { groups, capacity } = cache;
+  const { capacity } = cache;
+  const inBytes = cache.groups.some(({ weight }) => weight > 1);
+  const groups = inBytes ? [...cache.groups].sort((a, b) => density(b) - density(a)) : cache.groups;
+  const nearest = (keys: CachedKeys): CachedKeys =>
+    groups[firstIndex(groups.length - 1, (index) => density(groups[index]) <= density(keys))];
   const unbounded = solveAt(LRU, cache, Number.POSITIVE_INFINITY);
-  const fill = capacity <= MOST_EXACT ? exactFilling(capacity) : normalFilling(capacity);
+  const fill = capacity <= MOST_EXACT && !inBytes ? exactFilling(capacity) : normalFilling(capacity);
   const heldShares = new Map<CachedKeys, number>();
   let filled = 0;
   for (const group of groups) {
     const valid = unbounded.figuresOf(group).hit;
-    const now = valid > 0 && filled < capacity ? fill(group.keys, valid) : filled;
-    heldShares.set(group, clampShare((now - filled) / (group.keys * valid) || 0));
+    const now = valid > 0 && filled < capacity ? fill(group.keys, valid, group.weight) : filled;
+    heldShares.set(group, clampShare((now - filled) / (group.keys * group.weight * valid) || 0));
     filled = now;
   }
   return {
     figuresOf(keys) {
-      const share = heldShares.get(heldShares.has(keys) ? keys : groupOf(groups, keys)) ?? 0;
+      const share = heldShares.get(heldShares.has(keys) ? keys : nearest(keys)) ?? 0;
       const { hit, stale } = unbounded.figuresOf(keys);
       return { hit: hit * share, stale: stale * share, notices: 0 };
     },

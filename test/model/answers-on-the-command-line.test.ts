@@ -72,7 +72,6 @@ test.each([
   [{ curve: 10, size: 5 }, /leave out size or curve/],
   [{ size: '1MiB' }, /no object sizes/],
   [{ policy: 'bound', freshness: 'remove' }, /use it with none or a TTL/],
-  [{ policy: 'bound', size: '1MiB' }, /only for entries of one size/],
   [{ policy: 'lfru:window=5k', model: 'paper' }, /no model of lfru:window=5k/],
   [{ curve: '100k', perKey: 2 }, /200,000 rows/],
 ])('%j is refused', async (options, message) => {

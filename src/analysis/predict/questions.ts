@@ -42,15 +42,10 @@ function schemesOf({ freshness, maxStale }: ParsedPredictOptions): FreshnessSpec
 }
 
 export function questionsOf(options: ParsedPredictOptions): Questions {
-  const { policy, size, curve, given } = options;
+  const { curve, given } = options;
   if (curve !== undefined && 'size' in given) {
     throw new InputError(
       `${named('curve')} chooses the sizes itself; leave out ${named('size')} or ${named('curve')}.`,
-    );
-  }
-  if (policy.includes('bound') && size.some(({ unit }) => unit === 'bytes')) {
-    throw new InputError(
-      `${named('policy', 'bound')} holds only for entries of one size; give ${named('size')} in entries, such as 10k.`,
     );
   }
   return { ...options, freshness: schemesOf(options), maxStale: options.maxStale ?? 0 };
