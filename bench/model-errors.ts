@@ -1,8 +1,7 @@
 // The models' errors against replays, over a grid of workloads. `npm run bench -- model-errors rows` lists every row,
-// and `npm run bench -- model-errors TRACE...` measures the fit to traces instead.
+// and `npm run bench -- model-errors TRACE...` measures predictions for traces instead.
+// `npm run bench -- model-errors samples` measures replays of samples of a long trace's keys.
 
-import { predict } from '../src/analysis/predict.ts';
-import { formatPercent } from '../src/base/format.ts';
 import { table } from '../src/cli/table.ts';
 import { parseFreshness } from '../src/freshness/spec.ts';
 import { sumOf } from '../src/model/numeric.ts';
@@ -12,7 +11,15 @@ import { validity } from '../src/model/update-law.ts';
 import { recordedCurve } from '../src/sweep/recorded-curves.ts';
 import { discard, record } from '../src/workload/recording.ts';
 import { syntheticWorkload } from '../src/workload/synthetic.ts';
-import { type Comparison, catalogTraffic, compare, type Grid, zipfTraffic } from './support/model-replay.ts';
+import {
+  type Comparison,
+  catalogTraffic,
+  compare,
+  type Grid,
+  meanAndWorst,
+  zipfTraffic,
+} from './support/model-replay.ts';
+import { measureSampledReplays, measureTrace } from './support/model-traces.ts';
 
 const requests = 400_000;
 const policies = ['lru', 'fifo', 'random'];
@@ -92,12 +99,6 @@ function errorsOf({ query, predicted, replayed }: Comparison, model: TrafficMode
   };
 }
 
-function meanAndWorst(errors: number[]): string {
-  const sizes = errors.filter((error) => !Number.isNaN(error)).map(Math.abs);
-  if (sizes.length === 0) return '-';
-  return `${formatPercent(sumOf(sizes, (size) => size) / sizes.length, 2)} / ${formatPercent(Math.max(...sizes), 2)}`;
-}
-
 async function measureSection(title: string, grids: Grid[]): Promise<void> {
   const rows: { policy: string; errors: Record<string, number> }[] = [];
   for (const [index, grid] of grids.entries()) {
@@ -141,25 +142,10 @@ async function measureSampling(exponent: number): Promise<void> {
   discard(recording);
 }
 
-/** Fitted rows, for traces named on the command line. */
-async function measureFit(trace: string): Promise<void> {
-  const freshness = ['none', 'remove', 'renew-top:100', 'ttl-miss:3000req', 'ttl-periodic:3000req'];
-  const { results, independence } = await predict({
-    trace,
-    policy: policies,
-    size: [100, 1000, 5000],
-    freshness,
-    check: true,
-  });
-  const errors = results.filter(({ method }) => method === 'fit').map(({ check }) => check?.hitError ?? Number.NaN);
-  console.log(
-    `${trace}: distance ${independence?.distance.toFixed(2)}, relative error of fitted hits ${meanAndWorst(errors)}`,
-  );
-}
-
-const traces = process.argv.slice(2).filter((argument) => argument !== 'rows');
-for (const trace of traces) await measureFit(trace);
-if (traces.length === 0) {
+const traces = process.argv.slice(2).filter((argument) => argument !== 'rows' && argument !== 'samples');
+if (process.argv[2] === 'samples') await measureSampledReplays();
+for (const trace of traces) await measureTrace(trace);
+if (traces.length === 0 && process.argv[2] !== 'samples') {
   for (const [title, grids] of Object.entries(SECTIONS)) await measureSection(title, grids);
   for (const exponent of [0.7, 1]) await measureSampling(exponent);
 }

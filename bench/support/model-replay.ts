@@ -1,8 +1,10 @@
+import { formatPercent } from '../../src/base/format.ts';
 import { parseSize, type Quantity } from '../../src/base/quantities.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
+import { sumOf } from '../../src/model/numeric.ts';
 import { type Figures, type Query, TrafficModel } from '../../src/model/traffic-model.ts';
 import { replayAll } from '../../src/replay/replay.ts';
-import { discard, play, record } from '../../src/workload/recording.ts';
+import { discard, play, type Recording, record } from '../../src/workload/recording.ts';
 import { syntheticWorkload } from '../../src/workload/synthetic.ts';
 import type { KeyClass, Traffic } from '../../src/workload/traffic.ts';
 import { parseUpdateInterval } from '../../src/workload/update-interval.ts';
@@ -35,6 +37,19 @@ export function catalogTraffic(rows: readonly (readonly [number, number, string,
   const keys = classes.reduce((sum, keyClass) => sum + keyClass.keys, 0);
   const rate = classes.reduce((sum, keyClass) => sum + keyClass.keys * keyClass.rate, 0);
   return { popularity: { kind: 'catalog', keys, classes }, rate, updates: undefined };
+}
+
+/** Without the order of popularity, which a trace does not come with. */
+export function recordAsTrace(traffic: Traffic, requests: number): Promise<Recording> {
+  const workload = syntheticWorkload(traffic, { requests, seed: 1, drawn: 'first' });
+  return record({ ...workload, hints: () => ({ timeline: workload.hints().timeline }) });
+}
+
+/** Of the sizes of these errors, leaving out any that is NaN. */
+export function meanAndWorst(errors: readonly number[]): string {
+  const sizes = errors.filter((error) => !Number.isNaN(error)).map(Math.abs);
+  if (sizes.length === 0) return '-';
+  return `${formatPercent(sumOf(sizes, (size) => size) / sizes.length, 2)} / ${formatPercent(Math.max(...sizes), 2)}`;
 }
 
 /** The default model beside a replay, for every combination. */

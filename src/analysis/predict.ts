@@ -84,17 +84,14 @@ async function fromTrace({ workload, seed }: TraceSource, asked: Questions): Pro
     const questions = { ...asked, warmup: (asked.warmup ?? 0) + (recording.hints.warmRequests ?? 0) };
     const queries = queriesOf(questions, summary.keys).filter(isModelled);
     const predictor = new TracePredictor(recording, questions, queries, seed);
-    const answers = queries.map((query) =>
-      withinBudget(query, questions.maxStale, (chosen) => predictor.answer(chosen)),
-    );
+    const answers = await predictor.answerAll(queries);
     const { results, warnings } = await collect(
       answers,
       questions.check ? traceReplayer(recording, questions, seed) : undefined,
     );
-    const independence = results.some(({ method }) => method === 'fit')
-      ? measureIndependence(recording, predictor.fit(), { sampleKeys: questions.sampleKeys, seed })
-      : undefined;
-    const distance = independence ? [describeIndependence(independence)] : [];
+    const { fitted } = predictor.estimates;
+    const independence = fitted && measureIndependence(recording, fitted, { sampleKeys: questions.sampleKeys, seed });
+    const distance = independence ? [describeIndependence(independence, results, questions.model === 'default')] : [];
     return {
       workload: summary,
       ...(independence && { independence }),

@@ -61,7 +61,7 @@ sharedTest('the curve of a real read/write trace is exact, and the fit is said t
     expect(report.results[index]).toMatchObject({ ...ratios, method: 'stack-distances' });
   }
   expect(report.independence.distance).toBeGreaterThan(0.1);
-  expect(report.warnings.join()).toMatch(/far from them.*simulate/);
+  expect(report.warnings.join()).toMatch(/far from them.*replay/);
   // Uncorrected, the fit says 11%.
   expect(report.results[rows.length]).toMatchObject({ policy: 'fifo', hitRatio: expect.closeTo(2089 / 46_974, 2) });
 });
@@ -81,10 +81,9 @@ test('a fit to independent requests is close to them, first misses included', as
   const { results, independence, warnings } = await predict({ ...options, check: true });
   expect(independence.distance).toBeLessThan(0.01);
   expect(warnings.join()).toMatch(/is close to them/);
-  for (const { method, check } of results) {
-    expect(method).toBe('fit');
-    expect(Math.abs(check.hitError)).toBeLessThan(0.03);
-  }
+  const unchanging = await predict({ ...options, writes: 'ignore' });
+  expect(new Set(unchanging.results.map(({ method }) => method))).toEqual(new Set(['fit']));
+  for (const { check } of results) expect(Math.abs(check.hitError)).toBeLessThan(0.03);
 });
 
 test('the longest TTL on a trace meets its budget in a replay', async () => {

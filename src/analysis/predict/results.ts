@@ -27,9 +27,18 @@ export interface Check {
 export interface PredictedResult extends Result {
   /**
    * `equations` for a synthetic workload. For a trace: `stack-distances`, `sampled-stack-distances`, `periodic-count`
-   * (Hasslinger et al., Eq. 4), or `fit`, which is the equations at the trace's rates.
+   * (Hasslinger et al., Eq. 4), or `fit`, which is the equations at the trace's rates. Where a replay does not confirm
+   * those, it is `replay` or `sampled-replay`, and for `bound` it is `offline-bound`.
    */
-  readonly method: 'equations' | 'stack-distances' | 'sampled-stack-distances' | 'periodic-count' | 'fit';
+  readonly method:
+    | 'equations'
+    | 'stack-distances'
+    | 'sampled-stack-distances'
+    | 'periodic-count'
+    | 'fit'
+    | 'replay'
+    | 'sampled-replay'
+    | 'offline-bound';
   /** The seconds chosen for a TTL left as `auto`. Null if the budget is met with no TTL. */
   readonly ttl?: number | null;
   /** The seconds that an idle copy lasts under LRU, or any copy under FIFO and Random. Null if none is evicted. */
@@ -48,13 +57,15 @@ export interface Independence {
   readonly distance: number;
   /** In entries. */
   readonly size: number;
+  /** The seconds of `ttl-request`, where the difference is widest with a timer. */
+  readonly ttl?: number;
   readonly hitRatio: number;
   readonly fittedHitRatio: number;
 }
 
 export interface PredictReport extends Report<PredictedResult> {
   readonly model: ModelName;
-  /** Given where a result is a `fit`. */
+  /** Given where the equations were fitted to a trace. */
   readonly independence?: Independence;
   /** What was asked for and has no model. */
   readonly unmodelled: readonly { readonly policy: string; readonly freshness: string }[];

@@ -1,130 +1,118 @@
-// Rows for a trace: counted where one pass can count them, and otherwise from the equations at the trace's rates.
-import { formatCount, formatPercent } from '../../base/format.ts';
-import type { Ttl } from '../../base/quantities.ts';
-import { anchored, anchorSchemes } from '../../model/anchor.ts';
-import { caveats } from '../../model/caveats.ts';
-import { type CurveCounts, hasCurve } from '../../model/lru-curve.ts';
-import { countPeriodicHits } from '../../model/periodic-count.ts';
+// Rows for a trace. Equations assume what no trace quite does, so a replay confirms each figure or takes its place.
+import { chooseRenewed } from '../../freshness/auto-renewed.ts';
+import { longestWithin } from '../../model/longest-ttl.ts';
 import { resultOf } from '../../model/result.ts';
-import { TraceFit } from '../../model/trace-fit.ts';
-import { type Query, type Rates, TrafficModel } from '../../model/traffic-model.ts';
-import { type CountedPoint, countPoints, type PointLookup } from '../../sweep/recorded-curves.ts';
-import { play, type Recording } from '../../workload/recording.ts';
-import { hasAutoTtl, type Questions } from './questions.ts';
-import type { Answer } from './results.ts';
+import type { Query, Rates } from '../../model/traffic-model.ts';
+import type { Recording } from '../../workload/recording.ts';
+import { hasAutoTtl, type Questions, withTtl } from './questions.ts';
+import { type Answer, finiteOrNull } from './results.ts';
+import { OFFLINE_BOUND_NOTE, offlineBound } from './trace-bound.ts';
+import { type Estimate, onCurve, TraceEstimates } from './trace-estimates.ts';
+import { TraceReplays } from './trace-replays.ts';
 
-/** A sampled cache of fewer entries than this is mostly noise. */
-const FEWEST_SAMPLED = 100;
-/** The length given to a trace that has no times, or none that differ. Only the ratios of its rates matter. */
-const AN_INSTANT = 1e-9;
-/** The policies that gain from the order of requests as LRU does. */
-const ANCHORED_POLICIES = ['lru', 'fifo', 'random'];
+/** A figure is confirmed within this share of a replay's, and a hit ratio must also be within a point. */
+const CONFIRMED = { share: 0.05, points: 0.01 };
+/** Requests with one timestamp can be stale under any TTL above 0, so the search for one must end somewhere. */
+const SHORTEST_TTL = 0.001;
+const NO_BOUND = 'The published bound assumes independent requests, so a policy can beat it on a trace.';
 
-function onCurve({ policy, freshness, model }: Query): boolean {
-  return policy === 'lru' && model === 'default' && hasCurve(freshness);
+function confirms(replayed: Rates, estimated: Rates): boolean {
+  const near = (figure: (rates: Rates) => number, most = Number.POSITIVE_INFINITY): boolean =>
+    Math.abs(figure(estimated) - figure(replayed)) <= Math.min(most, CONFIRMED.share * figure(replayed));
+  return (
+    near(({ hit }) => hit, CONFIRMED.points) &&
+    near(({ byteHit }) => byteHit ?? 0, CONFIRMED.points) &&
+    near(({ wait }) => wait, CONFIRMED.points) &&
+    near(({ stale }) => stale) &&
+    near(({ hit, pushes }) => 1 - hit + pushes) &&
+    near(({ signals }) => signals)
+  );
 }
 
-/** The points of LRU's curve that answer a query, or correct its fit. */
-function pointsFor(query: Query): Query[] {
-  if (onCurve(query)) return [query];
-  if (query.model !== 'default' || !ANCHORED_POLICIES.includes(query.policy)) return [];
-  return anchorSchemes(query.freshness).map((freshness) => ({ ...query, policy: 'lru', freshness }));
-}
-
-function ratesOf(counts: CurveCounts): Rates {
-  const { requests, bytesRequested } = counts;
-  return {
-    hit: counts.hits / requests,
-    stale: counts.staleHits / requests,
-    wait: counts.waits / requests,
-    pushes: counts.pushes / requests,
-    signals: counts.signals / requests,
-    byteHit: bytesRequested > 0 ? counts.bytesHit / bytesRequested : undefined,
-    renewed: undefined,
-  };
-}
-
-function requestRate({ requests, seconds }: { requests: number; seconds: number }): number | null {
-  return seconds > 0 ? requests / seconds : null;
-}
-
-function curveCaveats({ sampledShare: share, holds }: CountedPoint): string[] {
-  return [
-    share < 1 &&
-      `LRU's curve follows ${formatPercent(share)} of the keys, so it can be a point or two off, and more below ${formatCount(FEWEST_SAMPLED / share)} entries; raise --sample-keys to make it exact.`,
-    !holds && "Some objects change size or are larger than the cache, so LRU's curve in bytes is not exact.",
-  ].filter((sentence) => sentence !== false);
-}
-
-function fromCurve(query: Query, point: CountedPoint): Answer {
-  const method = point.sampledShare < 1 ? 'sampled-stack-distances' : 'stack-distances';
-  const result = resultOf(query, ratesOf(point.counts), requestRate(point.counts));
-  return { result: { ...result, method }, caveats: curveCaveats(point) };
+function withRenewed(query: Query, renewed: number | undefined): Query {
+  const { freshness } = query;
+  return freshness.scheme === 'renew-top' && renewed !== undefined
+    ? { ...query, freshness: { ...freshness, renewed } }
+    : query;
 }
 
 export class TracePredictor {
+  readonly estimates: TraceEstimates;
+  private readonly replays: TraceReplays;
   private readonly recording: Recording;
   private readonly questions: Questions;
-  private readonly count: (queries: readonly Query[]) => PointLookup;
-  private readonly expected: ReadonlySet<Query>;
-  private readonly counted: PointLookup;
-  private fitted: { fit: TraceFit; model: TrafficModel } | undefined;
+  private readonly seed: number;
 
-  /** These queries share passes over the recording. Any other takes one of its own. */
   constructor(recording: Recording, questions: Questions, queries: readonly Query[], seed: number) {
-    const { instances, warmup, sampleKeys } = questions;
+    this.estimates = new TraceEstimates(recording, questions, queries, seed);
+    this.replays = new TraceReplays(recording, questions.warmup ?? 0, seed);
     this.recording = recording;
     this.questions = questions;
-    this.count = (some) => countPoints(recording, some.flatMap(pointsFor), { instances, warmup, sampleKeys, seed });
-    this.expected = new Set(queries.filter(({ freshness }) => !hasAutoTtl(freshness)));
-    this.counted = this.count([...this.expected]);
+    this.seed = seed;
   }
 
-  answer(query: Query): Answer {
-    const { policy, size, freshness, instances } = query;
-    const counted = this.expected.has(query) ? this.counted : this.count([query]);
-    if (onCurve(query)) return fromCurve(query, counted(query));
-    const countable = policy === 'static' && size.unit === 'entries' && instances === 1;
-    if (countable && freshness.scheme === 'ttl-periodic' && freshness.ttl !== 'given') {
-      return this.fromPeriods(query, freshness.ttl);
+  async answerAll(queries: readonly Query[]): Promise<Answer[]> {
+    try {
+      await this.replays.drawSamples(queries.filter((query) => this.needsReplay(query)));
+      return queries.map((query) => this.answer(query));
+    } finally {
+      this.replays.close();
     }
-    return this.fromFit(query, counted);
   }
 
-  fit(): { fit: TraceFit; model: TrafficModel } {
-    if (this.fitted) return this.fitted;
-    const { recording } = this;
-    const fit = new TraceFit(recording.keyLimit, recording.hints.timeline, recording.hints.warmRequests);
-    for (const batch of play(recording)) fit.feed(batch);
-    const seconds = recording.seconds || AN_INSTANT;
-    this.fitted = { fit, model: new TrafficModel(fit.traffic(seconds), seconds) };
-    return this.fitted;
+  private needsReplay(query: Query): boolean {
+    if (query.policy === 'bound') return false;
+    return !onCurve(query) || hasAutoTtl(query.freshness) || !this.estimates.estimate(query).certain;
   }
 
-  private fromPeriods(query: Query, ttl: Ttl): Answer {
-    const settings = { entries: query.size.amount, ttl, warmup: this.questions.warmup ?? 0 };
-    const counts = countPeriodicHits(play(this.recording), this.fit().fit.requests, settings);
-    return {
-      result: { ...resultOf(query, ratesOf(counts), requestRate(counts)), method: 'periodic-count' },
-      caveats: ["Eq. 4 starts every key's periods together, and a replay gives each key its own phase."],
-    };
+  private answer(asked: Query): Answer {
+    const usable = (seconds: number): number => (seconds < SHORTEST_TTL ? 0 : seconds);
+    const ttl = hasAutoTtl(asked.freshness)
+      ? usable(longestWithin((seconds) => this.staleAt(withTtl(asked, usable(seconds))), this.questions.maxStale))
+      : undefined;
+    const query = ttl === undefined ? asked : withTtl(asked, ttl);
+    const maxStale = ttl === undefined ? 1 : this.questions.maxStale;
+    const { rates, method, notes } =
+      query.model === 'default' ? this.confirmed(query, maxStale) : this.published(query);
+    const { requests, seconds } = this.replays.totals;
+    const result = resultOf(query, rates, seconds > 0 ? requests / seconds : null);
+    return { result: { ...result, method, ...(ttl !== undefined && { ttl: finiteOrNull(ttl) }) }, caveats: notes };
   }
 
-  private fromFit(query: Query, counted: PointLookup): Answer {
-    const { fit, model } = this.fit();
-    const figures = fit.withPasses(model.predict(query));
-    const points = pointsFor(query).map((point) => ({
-      ...counted(point),
-      fitted: fit.withPasses(model.predict(point)),
-    }));
-    const anchors = points.map(({ counts, fitted }) => ({ counted: ratesOf(counts), fitted }));
-    const rates = points.length > 0 ? anchored(figures, query.freshness, anchors) : figures;
-    const result = resultOf(query, rates, requestRate(points[0]?.counts ?? this.recording));
-    const whole = (this.questions.warmup ?? 0) > (this.recording.hints.warmRequests ?? 0) && points.length === 0;
-    const notes = whole ? [`The fit of ${query.policy} covers the whole trace, --warmup included.`] : [];
-    return {
-      result: { ...result, method: 'fit' },
-      caveats: [...caveats(model, query, figures), ...points.flatMap(curveCaveats), ...notes],
-    };
+  private staleAt(query: Query): number {
+    if (query.model !== 'default') return this.estimates.estimate(query).rates.stale;
+    return query.policy === 'bound' ? this.bound(query).stale : this.replays.replay(query).staleAtMost;
+  }
+
+  private bound(query: Query): Rates {
+    return offlineBound(this.recording, query, this.questions.warmup ?? 0, this.seed);
+  }
+
+  private confirmed(asked: Query, maxStale: number): Omit<Estimate, 'certain'> {
+    const { policy, freshness } = asked;
+    if (policy === 'bound') return { rates: this.bound(asked), method: 'offline-bound', notes: [OFFLINE_BOUND_NOTE] };
+    const renewed =
+      freshness.scheme === 'renew-top' && freshness.renewed === 'auto'
+        ? chooseRenewed(this.recording.keyLimit, (count) => this.replays.replay(withRenewed(asked, count)).hit)
+        : undefined;
+    const query = withRenewed(asked, renewed);
+    const estimate = this.estimates.estimate(query);
+    if (estimate.certain) return estimate;
+    const replayed = this.replays.replay(query);
+    const holds = confirms(replayed, estimate.rates) && estimate.rates.stale <= maxStale;
+    const chosen = holds ? estimate : { rates: replayed, method: replayed.method, notes: [] };
+    return { ...chosen, rates: { ...chosen.rates, renewed } };
+  }
+
+  /** The figures stay as published, and a replay can only add a warning. */
+  private published(query: Query): Estimate {
+    const estimate = this.estimates.estimate(query);
+    const { policy, freshness, model } = query;
+    const { rates, notes } = estimate;
+    if (policy === 'bound') return { ...estimate, notes: [NO_BOUND] };
+    const replayed = this.replays.replay(withRenewed(query, rates.renewed));
+    if (confirms(replayed, rates)) return estimate;
+    const gap = `--model ${model} does not hold for ${policy} under ${freshness.text} on this trace; add --check to see a replay's figures, or leave out --model.`;
+    return { ...estimate, notes: [...notes, gap] };
   }
 }

@@ -17,6 +17,9 @@ const METHODS: Record<PredictedResult['method'], string | undefined> = {
   'sampled-stack-distances': 'sampled distances',
   'periodic-count': 'Eq. 4',
   fit: 'fit',
+  replay: 'replay',
+  'sampled-replay': 'sampled replay',
+  'offline-bound': 'offline bound',
 };
 
 const percent = (ratio: number): string => formatPercent(ratio, 2);
@@ -86,7 +89,8 @@ function flatRows(results: readonly PredictedResult[]): object[] {
 export function define(command: Command): void {
   command.description(
     'Answers from equations what simulate answers from a replay. There are models of lru, fifo, random and static ' +
-      'under every scheme, and --policy bound is the most that any policy can hit under a TTL.',
+      'under every scheme, and --policy bound is the most that any policy can hit under a TTL. On a trace, a replay confirms ' +
+      'each figure or takes its place.',
   );
   addFlags(addTraceArgument(command), PREDICT_OPTIONS);
   addOutputFlags(command);
