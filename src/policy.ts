@@ -1,1 +1,2 @@
-export { Policy } from './policy/policy.ts';
+export { checkPolicy } from './policy/contract.ts';
+export { Policy, type PolicyContext } from './policy/policy.ts';

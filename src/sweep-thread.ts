@@ -1,1 +1,1 @@
-export { runJob as default } from './sweep/job.ts';
+export { runSentJob as default } from './sweep/job.ts';

@@ -1,11 +1,14 @@
 // The caches that a user asks about.
+
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
 import { countFrom, listOf, underHeading } from '../base/options.ts';
-import { parseSize, type Size } from '../base/quantities.ts';
+import { parseList, parseSize, type Size } from '../base/quantities.ts';
 import { named } from '../base/spelling.ts';
 import { FRESHNESS_FORMS, type FreshnessSpec, parseFreshness, timerOf } from '../freshness/spec.ts';
-import { POLICY_NAMES, parsePolicy } from '../policy/catalog.ts';
+import { ALL_NAMES, type GivenPolicyOption, type PolicySpec, parsePolicy } from '../policy/catalog.ts';
+import { numbered } from '../policy/user-code.ts';
+import { openModule } from '../trace/option-files/module-file.ts';
 import type { Columns } from '../workload/batch.ts';
 
 const MOST_INSTANCES = 1024;
@@ -13,13 +16,27 @@ const MOST_INSTANCES = 1024;
 /** What every option that takes a list has. */
 export const LIST = { value: 'list', repeat: 'commas', heading: 'Caches (lists take commas)' } as const;
 
+/** Like `listOf`, for items that may also be objects or classes. */
+export function itemsOf<Item>(value: Item | readonly Item[], name: string): (Item | string)[] {
+  return parseList(value as string, name);
+}
+
+export function parsePolicies(value: GivenPolicyOption | readonly GivenPolicyOption[], name: string): PolicySpec[] {
+  const policies = itemsOf(value, name).map((item) => parsePolicy(item, name, openModule));
+  return numbered(policies, ({ own }) => own !== undefined && own.module === undefined);
+}
+
+export function orOwnModule(names: readonly string[]): string {
+  return `${names.join(', ')}, or your own ./module.mjs`;
+}
+
 export const CONFIGURATION_OPTIONS = underHeading(LIST.heading, {
-  /** One, an array, or text with commas. */
+  /** A name, your own class or its module's path: one, an array, or text with commas. */
   policy: {
     ...LIST,
-    parse: listOf((text: string, name) => parsePolicy(text, name)),
+    parse: parsePolicies,
     default: 'lru',
-    help: POLICY_NAMES.join(', '),
+    help: orOwnModule(ALL_NAMES),
   },
   /** For one cache, in entries (`5000`, `10k`) or bytes (`64MiB`). One, an array, or text with commas. */
   size: { ...LIST, parse: listOf(parseSize), default: 1000, help: 'entries (5000, 10k) or bytes (64MiB) in one cache' },

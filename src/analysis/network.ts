@@ -13,12 +13,15 @@ import {
 import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
 import { centralityRanks } from '../network/topology/centrality.ts';
 import { openTopology } from '../network/topology/open.ts';
+import { loadPolicies } from '../sweep/own-policy.ts';
 import { checkWarmup } from '../sweep/sweep.ts';
 import type { Source } from '../trace/source.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
+import { classesOf } from './by-class.ts';
 import { checkCombinations, checkSizes, refuseGivenTtls } from './configurations.ts';
 import { NETWORK_OPTIONS, type NetworkOptions, type ParsedNetworkOptions } from './network/options.ts';
 import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
+import { routerCaches } from './network/tiers.ts';
 import { type NetworkTraffic, openNetworkSource, trafficOf } from './network/traffic.ts';
 import { ONE_CACHE_OPTIONS, parseAnalysisOptions } from './options.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
@@ -53,8 +56,7 @@ function combinations(options: ParsedNetworkOptions): Caches[] {
   );
 }
 
-function checkColumns({ size, scheme }: Caches, { columns }: NetworkTraffic, duration: number): void {
-  checkSizes([size], columns);
+function checkColumns({ scheme }: Caches, { columns }: NetworkTraffic, duration: number): void {
   if (scheme.name === 'ttl-miss' && scheme.seconds === 'given' && !columns.ttls) refuseGivenTtls(scheme.text);
   if (!columns.times && (scheme.name === 'ttl-miss' || duration !== UNLIMITED)) {
     const needy = scheme.name === 'ttl-miss' ? scheme.text : named('duration');
@@ -100,9 +102,12 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
   if (duration !== UNLIMITED && 'requests' in options.given) {
     throw new InputError(`${named('duration')} and ${named('requests')} both say when to stop; leave one of them out.`);
   }
+  const classes = options.byClass ? classesOf(source) : undefined;
+  await loadPolicies([...options.policy, ...options.tier.flatMap(({ policy }) => policy ?? [])]);
+  for (const placement of options.placement) if (typeof placement !== 'string') await placement.load();
   const { name, topology, warnings } = await openTopology(options, seed);
   const routed = routeNetwork(topology, conditions);
-  const centralities = configurations.some(({ placement }) => placement === 'cl4m')
+  const centralities = configurations.some(({ placement }) => placement === 'cl4m' || typeof placement !== 'string')
     ? centralityRanks(topology)
     : undefined;
   const traffic = await trafficOf(source, options.updates);
@@ -111,10 +116,14 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
     const requests = synthetic && duration === UNLIMITED ? traffic.requests : UNLIMITED;
     const expected = synthetic && duration !== UNLIMITED ? Math.ceil(duration * rate) : traffic.requests;
     const runs = configurations.map((caches) => {
-      const warmup = givenWarmup ?? traffic.warmupFor(caches.size, topology.clients.length, expected);
+      const tiered = routerCaches(options.tier, routed, caches);
+      const sizes = [...new Set((tiered ?? [caches]).map(({ size }) => size))];
+      const warmups = sizes.map((size) => givenWarmup ?? traffic.warmupFor(size, topology.clients.length, expected));
+      const warmup = traffic.warmRequests + Math.max(...warmups);
       const { batches, ...knowledge } = traffic.start();
       const demand = { seed, keyLimit, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
-      const setup: Setup = { ...routed, ...caches, ...demand, centralities };
+      const setup: Setup = { ...routed, ...caches, ...demand, centralities, classes, routerCaches: tiered };
+      checkSizes(sizes, columns);
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));
       if (!synthetic) checkWarmup(warmup, traffic.requests);
@@ -129,7 +138,8 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
         if (simulation.done) break;
       }
       const popularity = synthetic?.popularity;
-      const estimates = popularity?.kind === 'zipf' ? estimateRates(routed, setup, popularity, rate) : undefined;
+      const estimates =
+        popularity?.kind === 'zipf' && !setup.routerCaches ? estimateRates(routed, setup, popularity, rate) : undefined;
       results.push(networkResult(setup, simulation.finish(), columns, estimates));
     }
     if (results.some((result) => result.requests === 0)) {

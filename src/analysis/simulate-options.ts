@@ -6,6 +6,7 @@ import type { Server } from '../server/server.ts';
 import { checkFreshness } from '../server/servers.ts';
 import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
+import { BY_CLASS_OPTION } from './by-class.ts';
 import { CONFIGURATION_OPTIONS, LIST } from './configurations.ts';
 import { parseAnalysisOptions } from './options.ts';
 import { SERVER_OPTION, serverOf, serverRows } from './server-option.ts';
@@ -33,12 +34,14 @@ export const SIMULATE_OPTIONS: typeof SERVER_OPTION &
   typeof CONFIGURATION_OPTIONS &
   typeof WORKLOAD_OPTIONS &
   typeof SWEEP_OPTIONS &
-  typeof OWN_OPTIONS = {
+  typeof OWN_OPTIONS &
+  typeof BY_CLASS_OPTION = {
   ...SERVER_OPTION,
   ...CONFIGURATION_OPTIONS,
   ...WORKLOAD_OPTIONS,
   ...SWEEP_OPTIONS,
   ...OWN_OPTIONS,
+  ...BY_CLASS_OPTION,
 };
 
 export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
@@ -46,7 +49,8 @@ export interface SimulateOptions extends Given<typeof SIMULATE_OPTIONS> {}
 /** One of ours, or of a server's. */
 type NamedPolicy = Pick<PolicySpec, 'text' | 'name'> & Partial<Pick<PolicySpec, 'foresees'>>;
 
-export interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy' | 'plan'> {
+export interface ParsedOptions extends Omit<Parsed<typeof SIMULATE_OPTIONS>, 'for' | 'policy' | 'plan' | 'byClass'> {
+  readonly byClass?: boolean;
   readonly plan?: string;
   readonly policy: readonly NamedPolicy[];
   readonly server?: Server;

@@ -3,12 +3,14 @@ import type { FreshnessSpec } from '../freshness/spec.ts';
 import type { Recommendation } from '../planner/answer.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import { loadPolicies, withOwnPolicy } from '../sweep/own-policy.ts';
 import { replayStream } from '../sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
 import { openSource, type Source } from '../trace/source.ts';
 import { RESULTS_VERSION, type Report } from '../workload/results.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
+import { type ClassResult, classesOf, replayByClass } from './by-class.ts';
 import { checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
@@ -27,6 +29,8 @@ const REPLAYS_TO_CHOOSE = 20;
 
 export interface SimulatedResult extends ReplayResult {
   readonly keys?: readonly KeyResult[];
+  /** With `byClass`, the most requested keys first. */
+  readonly classes?: readonly ClassResult[];
 }
 
 export interface SimulationReport extends Report<SimulatedResult> {
@@ -71,7 +75,9 @@ function afterLoading(setup: ReplaySetup, workload: Workload): ReplaySetup {
 }
 
 async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
-  const { counted } = await replayStream(() => afterLoading(setup, workload), workload, options);
+  await loadPolicies(options.policy);
+  const complete = withOwnPolicy(setup, options.policy, workload.keyName);
+  const { counted } = await replayStream(() => afterLoading(complete, workload), workload, options);
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }
@@ -104,6 +110,7 @@ function combinations({ policy: policies, size: sizes, freshness: schemes }: Par
 export async function simulateSource(source: Source, options: ParsedOptions): Promise<Report<SimulatedResult>> {
   const { perKey, server } = options;
   if (perKey > 0 && source.kind === 'trace') refusePerKeyOfTrace();
+  const classes = options.byClass ? classesOf(source) : undefined;
   const configurations = combinations(options);
   const drafts = configurations.map((configuration) => setupOf(configuration, options, source));
   const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
@@ -129,14 +136,17 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
       const setup = { ...afterLoading(draft, workload), ...model };
       const result = await (choosing[index] ? replayChoosingRenewed(sweep, setup, keys) : replayOne(sweep, setup));
       options.onProgress?.({ stage: 'replaying', share: ++done / setups.length });
-      if (perKey === 0) return result;
-      const chosen = { ...setup, autoRenewed: result.renewed };
-      return { ...result, keys: replayPerKey(chosen, sweep.recording, Math.min(perKey, keys)) };
+      const chosen = sweep.withPolicy({ ...setup, autoRenewed: result.renewed });
+      return {
+        ...result,
+        ...(perKey > 0 && { keys: replayPerKey(chosen, sweep.recording, Math.min(perKey, keys)) }),
+        ...(classes && { classes: replayByClass(chosen, sweep.recording, classes) }),
+      };
     };
     options.onProgress?.({ stage: 'replaying', share: 0 });
     return Promise.all(setups.map(replayEach));
   };
-  const readsAhead = perKey > 0 || server !== undefined || configurations[0].policy.foresees;
+  const readsAhead = perKey > 0 || classes || server !== undefined || configurations[0].policy.foresees;
   const streams = replays === 1 && !readsAhead && options.queue === undefined;
   const results = streams
     ? [await stream(setups[0], workload, options)]

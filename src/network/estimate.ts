@@ -76,7 +76,8 @@ function modelOf({ placement, policy, size, scheme }: Caches): CacheModel | unde
   if (scheme.name !== 'none' || size.unit === 'bytes' || (placement !== 'lce' && placement !== 'clce'))
     return undefined;
   if (policy.name === 'static') return undefined;
-  if (policy.text === 'lfru-paper') return partitioned;
+  // The order in which its partitions first fill is no part of the steady state.
+  if (policy.text.replace(/:fill=\w+/, '') === 'lfru-paper') return partitioned;
   return placement === 'clce' || policy.admitsByCount ? mostRequested : TIMED.get(policy.name);
 }
 

@@ -1,14 +1,16 @@
 import { InputError } from '../base/errors.ts';
-import { listed, quote } from '../base/text.ts';
+import { listed, printable, quote } from '../base/text.ts';
 import { Arc } from './arc.ts';
 import { Belady } from './belady.ts';
 import { ClockEviction } from './clock.ts';
 import { Fifo } from './fifo.ts';
+import { Guarded } from './guarded.ts';
 import { Lfru } from './lfru.ts';
 import { LfruPaper } from './lfru-paper.ts';
 import { Lfu } from './lfu.ts';
 import { Lru } from './lru.ts';
-import type { Foresight, Policy, PolicyContext, PolicyFactory } from './policy.ts';
+import { OwnPriorities } from './own-priorities.ts';
+import type { Foresight, Policy, PolicyClass, PolicyContext, PolicyFactory } from './policy.ts';
 import { RandomEviction } from './random.ts';
 import { S3Fifo } from './s3fifo.ts';
 import {
@@ -23,12 +25,13 @@ import { Sgc } from './sgc.ts';
 import { SgcPaper } from './sgc-paper.ts';
 import { Sieve } from './sieve.ts';
 import { Static } from './static.ts';
+import { isModulePath, leaveClosed, nameOfClass, type OpenModule, type UserModule } from './user-code.ts';
 import { PAPER_WINDOW } from './window-counts.ts';
 import { Wlfu } from './wlfu.ts';
 import { WTinyLfu } from './wtinylfu.ts';
 
 export interface PolicySpec {
-  /** The name with any settings, in a spelling that `parsePolicy` reads back unless a setting is a function. */
+  /** The name with any settings, in a spelling that `parsePolicy` reads back unless it names a class or a function. */
   readonly text: string;
   readonly name: string;
   /** A limit needs knowledge that no real cache has, and is never recommended or run live. */
@@ -38,7 +41,18 @@ export interface PolicySpec {
   /** Whether it already refuses a key that is requested less often than its victim, which is CLCE's test. */
   readonly admitsByCount?: boolean;
   readonly create: PolicyFactory;
+  /** Present if it holds a user's code, which its text alone cannot bring back. */
+  readonly own?: {
+    /** The module that exports the whole policy, which another thread can load too. */
+    readonly module?: UserModule;
+    readonly readsKeyNames?: boolean;
+    /** Finishes loading any module that awaits at its top level. */
+    load(): Promise<void>;
+  };
 }
+
+/** A name with any settings, the path of a module whose default export extends `Policy`, or such a class. */
+export type GivenPolicyOption = string | PolicyOptions | PolicyClass;
 
 interface Listing extends Partial<Pick<PolicySpec, 'isLimit' | 'foresees' | 'admitsByCount'>> {
   /** It is here to test a paper's claim, and runs only where it is asked for by name. */
@@ -91,7 +105,7 @@ const POLICIES = new Map(
   }),
 );
 
-const ALL_NAMES = [...POLICIES.keys()];
+export const ALL_NAMES: readonly string[] = [...POLICIES.keys()];
 
 /** The policies that stand for "every policy", as in a plan that names none. */
 export const POLICY_NAMES: readonly string[] = ALL_NAMES.filter((name) => !POLICIES.get(name)?.onRequest);
@@ -105,12 +119,35 @@ function refuseName(name: string, option: string): never {
     'and',
   );
   throw new InputError(
-    `${option}: ${quote(name)} is not one of ${ALL_NAMES.join(', ')}. ${settable} take settings, as in lfru:window=50k.`,
+    `${option}: ${quote(name)} is not one of ${ALL_NAMES.join(', ')}. ${settable} take settings, as in lfru:window=50k. A module of your own is given by its path, as in ./mine.mjs.`,
   );
 }
 
-/** Reads `lru`, `lfru:window=50k:partitions=8` or `{ name: 'lfru', window: '50k' }`. */
-export function parsePolicy(value: string | PolicyOptions, option = 'policy'): PolicySpec {
+/** A user's class, or the one that their module exports. */
+export function classPolicy(text: string, source: PolicyClass | UserModule, live = false): PolicySpec {
+  const module = typeof source === 'function' ? undefined : source;
+  return {
+    text,
+    name: text,
+    isLimit: false,
+    create: (context) => new Guarded(printable(text), module ? module.exported() : source, context, live),
+    own: { module, load: async () => module?.load() },
+  };
+}
+
+/**
+ * Reads `lru`, `lfru:window=50k:partitions=8`, `{ name: 'lfru', window: '50k' }`, `./mine.mjs` or a class. Only `open`
+ * loads a module, so without it any text is safe to read.
+ */
+export function parsePolicy(
+  value: GivenPolicyOption,
+  option = 'policy',
+  open: OpenModule = leaveClosed,
+  live = false,
+): PolicySpec {
+  if (typeof value === 'function') return classPolicy(nameOfClass(value, [...ALL_NAMES, 'bound']), value, live);
+  if (typeof value === 'string' && isModulePath(value))
+    return classPolicy(value.trim(), open(value.trim(), option), live);
   const given = splitPolicy(value);
   const { name } = given;
   const {
@@ -120,13 +157,15 @@ export function parsePolicy(value: string | PolicyOptions, option = 'policy'): P
     isLimit = false,
     ...traits
   } = POLICIES.get(name) ?? refuseName(name, option);
-  const settings = parsePolicySettings(given, takes, option);
-  return { text: spellPolicy(given), name, isLimit, ...traits, create: (context) => build(context, settings) };
+  const priorities = new OwnPriorities(open, live);
+  const settings = parsePolicySettings(given, takes, option, priorities.adopt);
+  const own = priorities.count > 0 && { own: { readsKeyNames: true, load: () => priorities.load() } };
+  return { text: spellPolicy(given), name, isLimit, ...traits, ...own, create: (context) => build(context, settings) };
 }
 
 /** A policy that can run in a live cache or router. */
-export function parseRealPolicy(value: string | PolicyOptions, option: string): PolicySpec {
-  const policy = parsePolicy(value, option);
+export function parseRealPolicy(value: GivenPolicyOption, option: string, open?: OpenModule): PolicySpec {
+  const policy = parsePolicy(value, option, open, true);
   if (!policy.isLimit) return policy;
   throw new InputError(
     `${option}: ${policy.name} needs knowledge that no real cache has; use another, such as s3fifo.`,

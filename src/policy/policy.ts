@@ -87,3 +87,6 @@ export abstract class Policy {
 }
 
 export type PolicyFactory = (context: PolicyContext) => Policy;
+
+/** A user's policy. Each cache makes an instance of its own. */
+export type PolicyClass = new (context: PolicyContext) => Policy;

@@ -1,8 +1,10 @@
 // A policy's name and settings, from text (`lfru:window=50k`) or an object to checked values.
+
 import { InputError } from '../base/errors.ts';
 import { parseChoice, parseCount, parseRatio, type Quantity } from '../base/quantities.ts';
 import { listed, quote } from '../base/text.ts';
 import { NAMED_PRIORITIES, type PriorityFunction } from './priority.ts';
+import { isModulePath } from './user-code.ts';
 
 const LONGEST_WINDOW = 1e9;
 const MOST_PARTITIONS = 64;
@@ -46,13 +48,27 @@ export interface GivenPolicy {
 
 const PRIORITY_NAMES = Object.keys(NAMED_PRIORITIES) as (keyof typeof NAMED_PRIORITIES)[];
 
-function parsePriority(value: unknown, option: string): PriorityFunction[] {
-  const named = (name: string): PriorityFunction => NAMED_PRIORITIES[parseChoice(name, option, PRIORITY_NAMES)];
-  const steps = [value]
-    .flat()
-    .flatMap((step) => (typeof step === 'function' ? (step as PriorityFunction) : String(step).split('+').map(named)));
+/** Turns a user's priority function, or the path of a module that exports one, into the function that runs. */
+export type AdoptPriority = (step: PriorityFunction | string, option: string) => PriorityFunction;
+
+function parsePriority(value: unknown, option: string, adopt: AdoptPriority): PriorityFunction[] {
+  const parseStep = (step: PriorityFunction | string): PriorityFunction =>
+    typeof step === 'function' || isModulePath(step)
+      ? adopt(step, option)
+      : NAMED_PRIORITIES[parseChoice(step, option, PRIORITY_NAMES)];
+  const steps = stepsOf(value).map(parseStep);
   if (steps.length === 0) throw new InputError(`${option} is empty: give a function or a name, such as rate.`);
   return steps;
+}
+
+/** A path keeps its letter case. */
+function stepsOf(value: unknown): (PriorityFunction | string)[] {
+  const tidy = (part: string): string => (isModulePath(part) ? part.trim() : part.trim().toLowerCase());
+  return [value]
+    .flat()
+    .flatMap((step): (PriorityFunction | string)[] =>
+      typeof step === 'function' ? [step as PriorityFunction] : String(step).split('+').map(tidy),
+    );
 }
 
 function parseShare(value: Quantity, option: string): number {
@@ -61,7 +77,9 @@ function parseShare(value: Quantity, option: string): number {
   return share;
 }
 
-const PARSERS: { [Name in SettingName]-?: (value: Quantity, option: string) => PolicySettings[Name] } = {
+const PARSERS: {
+  [Name in SettingName]-?: (value: Quantity, option: string, adopt: AdoptPriority) => PolicySettings[Name];
+} = {
   window: (value, option) => parseCount(value, option, 1, LONGEST_WINDOW),
   unprivileged: parseShare,
   partitions: (value, option) => parseCount(value, option, 1, MOST_PARTITIONS),
@@ -75,18 +93,19 @@ export function splitPolicy(value: string | PolicyOptions): GivenPolicy {
     const given = Object.entries(settings).filter(([, setting]) => setting !== undefined);
     return { name: String(name).trim().toLowerCase(), settings: given };
   }
-  const [name, ...parts] = String(value).toLowerCase().split(':');
+  const [name, ...parts] = String(value).split(':');
   const settings = parts.map((part): [string, string] => {
     const [setting, ...rest] = part.split('=');
-    return [setting.trim(), rest.join('=').trim()];
+    return [setting.trim().toLowerCase(), stepsOf(rest.join('=')).join('+')];
   });
-  return { name: name.trim(), settings };
+  return { name: name.trim().toLowerCase(), settings };
 }
 
 export function parsePolicySettings(
   policy: GivenPolicy,
   known: readonly SettingName[],
   option: string,
+  adopt: AdoptPriority,
 ): PolicySettings {
   const parsed: Record<string, unknown> = {};
   for (const [given, value] of policy.settings) {
@@ -97,13 +116,13 @@ export function parsePolicySettings(
       throw new InputError(`${option}: ${policy.name} has no setting ${quote(given)}. ${fix}.`);
     }
     if (name in parsed) throw new InputError(`${option}: ${policy.name} is given ${name} twice; keep one.`);
-    parsed[name] = PARSERS[name](value as Quantity, `${option} ${policy.name}:${name}`);
+    parsed[name] = PARSERS[name](value as Quantity, `${option} ${policy.name}:${name}`, adopt);
   }
   return parsed;
 }
 
 /** The spelling that `splitPolicy` reads. A user's function shows as `custom`, which is refused if read back. */
 export function spellPolicy({ name, settings }: GivenPolicy): string {
-  const spell = (part: unknown): string => (typeof part === 'function' ? 'custom' : String(part).trim().toLowerCase());
-  return [name, ...settings.map(([setting, value]) => `${setting}=${[value].flat().map(spell).join('+')}`)].join(':');
+  const spell = (part: unknown): string => (typeof part === 'function' ? 'custom' : String(part));
+  return [name, ...settings.map(([setting, value]) => `${setting}=${stepsOf(value).map(spell).join('+')}`)].join(':');
 }

@@ -46,7 +46,7 @@ function readNextRequests(setup: ReplaySetup, scheme: FreshnessSpec, preview: Pr
 
 function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview): ReplayedCache[] {
   const { size, seed, autoRenewed } = setup;
-  const policy = parsePolicy(setup.policy);
+  const policy = setup.ownPolicy ?? parsePolicy(setup.policy);
   const scheme = parseFreshness(setup.freshness);
   const drawn = scheme.scheme === 'renew' || scheme.scheme === 'renew-top' ? hints().timeline : undefined;
   const timeline = drawn && new UpdateTimeline(drawn);

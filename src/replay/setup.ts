@@ -1,4 +1,5 @@
 import type { Size } from '../base/quantities.ts';
+import type { PolicySpec } from '../policy/catalog.ts';
 
 /** Somebody else's cache, whose model takes the place of ours. */
 export interface ServerSetup {
@@ -7,9 +8,11 @@ export interface ServerSetup {
   readonly meanKeyBytes: number;
 }
 
-/** One replay, as plain data that a thread or another machine can be sent. */
+/** One replay, as plain data that a thread or another machine can be sent, but for `ownPolicy`. */
 export interface ReplaySetup {
   readonly policy: string;
+  /** What `policy` stands for, if that holds a user's code. */
+  readonly ownPolicy?: PolicySpec;
   /** Of each instance. */
   readonly size: Size;
   readonly freshness: string;

@@ -26,6 +26,8 @@ export const QueueJob = z.object({
   eventsHash: z.string(),
   setup: z.object({
     policy: z.string(),
+    /** The SHA-256 of a user's module. `policy` is then only what results and errors call it. */
+    policyHash: z.string().optional(),
     size: z.object({ amount: count.positive(), unit: z.enum(['entries', 'bytes']) }),
     freshness: z.string(),
     autoRenewed: count.optional(),

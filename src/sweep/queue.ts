@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { InputError } from '../base/errors.ts';
 import type { ReplayOutcome } from '../replay/replay.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
 import { type ParsedWorkloadOptions, WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { ParsedSweepOptions, QueueLocation } from './options.ts';
@@ -49,7 +50,8 @@ class QueueRunner implements Runner {
     this.common = { release: RELEASE, workload, longestWarmup };
   }
 
-  async replay(recording: Recording, setup: QueueJob['setup']): Promise<ReplayOutcome> {
+  async replay(recording: Recording, { ownPolicy, ...plain }: ReplaySetup): Promise<ReplayOutcome> {
+    const setup: QueueJob['setup'] = { ...plain, policyHash: ownPolicy?.own?.module?.hash };
     const eventsHash = this.hashes.get(recording) ?? hashEvents(recording);
     this.hashes.set(recording, eventsHash);
     const data = { ...this.common, keyStride: recording.keyStride, eventsHash, setup };

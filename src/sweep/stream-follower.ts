@@ -1,12 +1,12 @@
+import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
-import type { ReplaySetup } from '../replay/setup.ts';
 import { startReplay } from '../server/servers.ts';
 import type { Columns } from '../workload/batch.ts';
 import { unpackBatch } from '../workload/packed-batch.ts';
 import type { Hints } from '../workload/workload.ts';
+import { asReceived, asRefusal, type SentSetup } from './own-policy.ts';
 
-export interface StreamStart {
-  readonly setup: ReplaySetup;
+export interface StreamStart extends SentSetup {
   readonly columns: Columns;
   readonly hints: Hints;
 }
@@ -18,10 +18,15 @@ export interface StreamedBatch {
 }
 
 /** Replays each batch that it is sent and answers null, which frees its buffer. Sent null, it answers the outcome. */
-export function followStream(port: MessagePort, { setup, columns, hints }: StreamStart): void {
-  const replay = startReplay(setup, () => hints);
-  port.on('message', (sent: StreamedBatch | null) => {
-    if (sent) replay.feed(unpackBatch(sent.buffer, columns, sent.length, sent.keyLimit));
-    port.postMessage(sent ? null : replay.finish());
-  });
+export async function followStream(port: MessagePort, start: StreamStart): Promise<void> {
+  const messages = on(port, 'message') as AsyncIterable<[StreamedBatch | null]>;
+  try {
+    const replay = startReplay(await asReceived(start), () => start.hints);
+    for await (const [sent] of messages) {
+      if (sent) replay.feed(unpackBatch(sent.buffer, start.columns, sent.length, sent.keyLimit));
+      port.postMessage(sent ? null : replay.finish());
+    }
+  } catch (error) {
+    port.postMessage(asRefusal(error));
+  }
 }

@@ -1,4 +1,5 @@
 // One replay that needs no foresight runs as the events are read, with no copy of them kept.
+
 import { on } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
@@ -9,6 +10,7 @@ import { BATCH_EVENTS, type Batch } from '../workload/batch.ts';
 import { packBatch, packedBytes } from '../workload/packed-batch.ts';
 import type { Workload } from '../workload/workload.ts';
 import type { ParsedSweepOptions } from './options.ts';
+import { canBeSent, toSend, unlessRefused } from './own-policy.ts';
 import type { StreamedBatch, StreamStart } from './stream-follower.ts';
 
 /** Below this many events, starting a thread takes longer than it saves. */
@@ -27,12 +29,17 @@ function otherThread(start: StreamStart): Consumer {
     workerData: start,
     execArgv: [],
   });
-  const answers = on(worker, 'message');
+  const answers = on(worker, 'message', { close: ['exit'] });
+  const nextAnswer = async (): Promise<ReplayOutcome | null> => {
+    const { done, value } = await answers.next();
+    if (done) throw new Error(`The thread that replayed ${start.setup.policy} ended before it had finished.`);
+    return unlessRefused(value[0]);
+  };
   const buffers: SharedArrayBuffer[] = [];
   let sent = 0;
   return {
     async feed(batch) {
-      if (sent >= BATCHES_AHEAD) await answers.next();
+      if (sent >= BATCHES_AHEAD) await nextAnswer();
       const buffer = (buffers[sent++ % BATCHES_AHEAD] ??= new SharedArrayBuffer(
         packedBytes(start.columns, BATCH_EVENTS),
       ));
@@ -42,7 +49,7 @@ function otherThread(start: StreamStart): Consumer {
     async finish() {
       worker.postMessage(null);
       for (;;) {
-        const [outcome] = (await answers.next()).value;
+        const outcome = await nextAnswer();
         if (outcome) return outcome;
       }
     },
@@ -54,9 +61,9 @@ function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, op
   const hints = workload.hints();
   const expectedEvents = first.length / (workload.progress() || 1);
   // A table of ranks is still growing, so a copy of it would fall behind.
-  const shareable = !(hints.ranks instanceof Int32Array);
+  const shareable = !(hints.ranks instanceof Int32Array) && canBeSent(setup);
   return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && options.threads > 1
-    ? otherThread({ setup, columns: workload.columns, hints })
+    ? otherThread({ ...toSend(setup), columns: workload.columns, hints })
     : startReplay(setup, workload.hints);
 }
 

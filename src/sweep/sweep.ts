@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.ts';
 import { formatCount } from '../base/format.ts';
 import { named } from '../base/spelling.ts';
+import type { ReplaySetup } from '../replay/setup.ts';
 import type { Source } from '../trace/source.ts';
 import type { ParsedWorkloadOptions } from '../trace/source-options.ts';
 import { discard, type Recording, record } from '../workload/recording.ts';
@@ -8,6 +9,7 @@ import { syntheticWorkload } from '../workload/synthetic.ts';
 import type { Workload } from '../workload/workload.ts';
 import { inlineRunner, threadRunner } from './local.ts';
 import type { ParsedSweepOptions } from './options.ts';
+import { checkForQueue, checkForSample, loadPolicies, withOwnPolicy } from './own-policy.ts';
 import type { Runner } from './runner.ts';
 
 /** Below this many events in all, starting threads takes longer than it saves. */
@@ -30,6 +32,8 @@ export function checkWarmup(warmup: number, requests: number): void {
 export interface Sweep {
   readonly recording: Recording;
   readonly runner: Runner;
+  /** Adds the user's policy that a setup names. The runner does so itself; a replay that bypasses it needs this. */
+  withPolicy(setup: ReplaySetup): ReplaySetup;
 }
 
 export interface SweepNeeds {
@@ -42,11 +46,13 @@ export interface SweepNeeds {
 
 /** Parses the workload once, and lends `work` the recording and a runner for its replays. */
 export async function withSweep<Answer>(
-  options: ParsedWorkloadOptions & ParsedSweepOptions,
+  options: ParsedWorkloadOptions & ParsedSweepOptions & { readonly policy?: readonly unknown[] },
   { workload, warmup, replays }: SweepNeeds,
   work: (sweep: Sweep) => Promise<Answer>,
 ): Promise<Answer> {
   const threads = Math.min(options.threads, replays);
+  if (options.queue !== undefined) checkForQueue(options.policy);
+  await loadPolicies(options.policy);
   let runner: Runner | undefined;
   let recording: Recording | undefined;
   try {
@@ -57,7 +63,14 @@ export async function withSweep<Answer>(
     checkWarmup(warmup, recording.requests);
     const parallel = threads > 1 && recording.events * replays >= EVENTS_WORTH_THREADS;
     runner ??= parallel ? await threadRunner(threads) : inlineRunner();
-    return await work({ recording, runner });
+    const chosen = runner;
+    const withPolicy = (setup: ReplaySetup): ReplaySetup => withOwnPolicy(setup, options.policy, workload.keyName);
+    const replay: Runner['replay'] = (events, setup) => {
+      const complete = withPolicy(setup);
+      if (events.keyStride > 1) checkForSample(complete);
+      return chosen.replay(events, complete);
+    };
+    return await work({ recording, withPolicy, runner: { replay, close: () => chosen.close() } });
   } finally {
     await runner?.close();
     if (recording) discard(recording);

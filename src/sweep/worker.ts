@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, wordingOf } from '../base/errors.ts';
 import { formatSize } from '../base/format.ts';
-import { type Given, type OptionTable, parseFunction, parseOptions } from '../base/options.ts';
+import { type Given, listOf, type OptionTable, parseFunction, parseOptions } from '../base/options.ts';
 import { parseDuration, type Quantity } from '../base/quantities.ts';
 import { forShell } from '../base/spelling.ts';
 import type { ReplayOutcome } from '../replay/replay.ts';
@@ -14,6 +14,7 @@ import { threadRunner } from './local.ts';
 import { parseQueue, SWEEP_OPTIONS } from './options.ts';
 import { hashEvents, loadBullMq, QUEUE_NAME, QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
 import { eventsOf } from './sweep.ts';
+import { parseWorkerModule, setupOfJob } from './worker-modules.ts';
 
 const RECORDINGS_KEPT = 3;
 const LEAST_LOCK_MS = 500;
@@ -34,6 +35,13 @@ export const WORKER_OPTIONS = {
     help: 'the Redis that the sweep uses, such as redis://127.0.0.1:6379',
   },
   threads: { ...SWEEP_OPTIONS.threads, heading: undefined, help: 'replays at a time, one for each core unless given' },
+  /** The only modules that it loads. A job's is matched to one of them by content. */
+  policy: {
+    parse: listOf(parseWorkerModule),
+    value: 'modules',
+    repeat: 'commas',
+    help: "this machine's copies of the sweeps' own policies, such as ./mine.mjs",
+  },
   lostAfter: {
     parse: parseLockMs,
     default: '30s',
@@ -96,6 +104,8 @@ class Recordings {
 export async function startWorker(given: WorkerOptions): Promise<() => Promise<void>> {
   const options = parseOptions('worker', WORKER_OPTIONS, given);
   const { threads, lostAfter: lockDuration } = options;
+  const { policy: modules = [] } = options;
+  for (const module of modules) await module.load();
   const connection = await reachQueue(options.queue);
   const { Worker } = await loadBullMq();
   const runner = await threadRunner(threads);
@@ -105,10 +115,11 @@ export async function startWorker(given: WorkerOptions): Promise<() => Promise<v
     const { data: job } = QueueJob.safeParse(data);
     if (!job) throw new InputError('this is not a sweep job.');
     if (job.release !== RELEASE) throw new InputError(`it runs unstale ${RELEASE}, and the sweep ${job.release}.`);
-    const { policy, size, freshness } = job.setup;
+    const setup = setupOfJob(job, modules);
+    const { policy, size, freshness } = setup;
     options.log(`replaying ${policy}, ${formatSize(size)}, ${freshness}`);
     const read = (): Promise<Recording> => recordFor(job, options.trace);
-    return recordings.lend(job.eventsHash, read, (recording) => runner.replay(recording, job.setup));
+    return recordings.lend(job.eventsHash, read, (recording) => runner.replay(recording, setup));
   }
 
   const refuse = (error: Error): never => {

@@ -1,12 +1,17 @@
 import { InputError } from '../../base/errors.ts';
-import { countFrom, type Given, listOf, oneOf, type Parsed, underHeading } from '../../base/options.ts';
-import { parseDuration, parseRatio, type Quantity } from '../../base/quantities.ts';
-import { PLACEMENTS } from '../../network/protocol/placement.ts';
+import { countFrom, type Given, listOf, oneOrMore, type Parsed, underHeading } from '../../base/options.ts';
+import { parseChoice, parseDuration, parseRatio, type Quantity } from '../../base/quantities.ts';
+import type { OwnPlacement, PlacementClass } from '../../network/protocol/own-placement.ts';
+import { PLACEMENTS, type PlacementName } from '../../network/protocol/placement.ts';
 import { parseScheme, SCHEME_FORMS } from '../../network/scheme.ts';
 import { TOPOLOGY_OPTIONS } from '../../network/topology/open.ts';
-import { POLICY_NAMES, type PolicySpec, parsePolicy } from '../../policy/catalog.ts';
+import { ALL_NAMES, type GivenPolicyOption, type PolicySpec } from '../../policy/catalog.ts';
+import { isModulePath, nameOfClass, numbered } from '../../policy/user-code.ts';
+import { openModule } from '../../trace/option-files/module-file.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
-import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
+import { BY_CLASS_OPTION } from '../by-class.ts';
+import { CONFIGURATION_OPTIONS, itemsOf, LIST, orOwnModule, parsePolicies } from '../configurations.ts';
+import { checkRouterPolicy, parseTier } from './tiers.ts';
 
 function parsePeriod(value: Quantity, name: string): number {
   const seconds = parseDuration(value, name);
@@ -14,25 +19,46 @@ function parsePeriod(value: Quantity, name: string): number {
   throw new InputError(`${name} is too short; give a duration from 1ms up.`);
 }
 
-function parseRouterPolicy(value: string, name: string): PolicySpec {
-  const policy = parsePolicy(value, name);
-  if (policy.foresees !== 'nextRequest') return policy;
-  throw new InputError(
-    `${name}: ${policy.name} needs each cache's future requests, which in a network depend on the other caches; use static as a limit.`,
-  );
+function parseRouterPolicies(value: GivenPolicyOption | readonly GivenPolicyOption[], name: string): PolicySpec[] {
+  return parsePolicies(value, name).map((policy) => checkRouterPolicy(policy, name));
+}
+
+type GivenPlacement = string | PlacementClass;
+
+function parsePlacements(
+  value: GivenPlacement | readonly GivenPlacement[],
+  name: string,
+): (PlacementName | OwnPlacement)[] {
+  const parse = (item: GivenPlacement): OwnPlacement | { readonly text: PlacementName } => {
+    if (typeof item === 'function')
+      return { text: nameOfClass(item, PLACEMENTS), exported: () => item, load: async () => {} };
+    return isModulePath(item)
+      ? { ...openModule(item, name), text: item }
+      : { text: parseChoice(item, name, PLACEMENTS) };
+  };
+  const placements = numbered(itemsOf(value, name).map(parse), (placement) => 'load' in placement);
+  return placements.map((placement) => ('load' in placement ? placement : placement.text));
 }
 
 const ROUTER_OPTIONS = underHeading(LIST.heading, {
-  /** `lce` (the default), `lcd`, `probcache`, `cl4m`, `clce` or `none`: one, an array, or text with commas. */
-  placement: { ...LIST, parse: listOf(oneOf(PLACEMENTS)), default: 'lce', help: PLACEMENTS.join(', ') },
+  /** `lce` (the default), `lcd`, `probcache`, `cl4m`, `clce`, `none`, your own class or its module's path, or a list. */
+  placement: { ...LIST, parse: parsePlacements, default: 'lce', help: orOwnModule(PLACEMENTS) },
   /** One, an array, or text with commas. */
   policy: {
     ...CONFIGURATION_OPTIONS.policy,
-    parse: listOf(parseRouterPolicy),
-    help: POLICY_NAMES.filter((name) => name !== 'belady').join(', '),
+    parse: parseRouterPolicies,
+    help: orOwnModule(ALL_NAMES.filter((name) => name !== 'belady')),
   },
   /** For one router, in entries (`5000`, `10k`) or bytes (`64MiB`). One, an array, or text with commas. */
   size: CONFIGURATION_OPTIONS.size,
+  /** Routers with another size or policy: `'1=10k,lfu'`, `{ tier: 'edge', size: 100 }`, or an array of them. */
+  tier: {
+    parse: oneOrMore(parseTier),
+    default: [],
+    value: 'tier=size,policy',
+    repeat: 'array',
+    help: 'another size or policy for tier 1 (beside an origin), 2, ... or edge, as in 1=10k,lfu; may be given again',
+  },
   /** One scheme, an array, or text with commas. */
   freshness: { ...CONFIGURATION_OPTIONS.freshness, parse: listOf(parseScheme), help: SCHEME_FORMS },
   /** Requests left uncounted. Default: none on a trace, enough on a synthetic workload. */
@@ -101,12 +127,14 @@ export const NETWORK_OPTIONS: typeof TOPOLOGY_OPTIONS &
   typeof TIME_OPTIONS &
   typeof ROUTER_OPTIONS &
   typeof FAULT_OPTIONS &
-  typeof WORKLOAD_OPTIONS = {
+  typeof WORKLOAD_OPTIONS &
+  typeof BY_CLASS_OPTION = {
   ...TOPOLOGY_OPTIONS,
   ...TIME_OPTIONS,
   ...ROUTER_OPTIONS,
   ...FAULT_OPTIONS,
   ...WORKLOAD_OPTIONS,
+  ...BY_CLASS_OPTION,
 };
 
 export interface NetworkOptions extends Given<typeof NETWORK_OPTIONS> {}

@@ -1,12 +1,14 @@
 // What `unstale network --json` prints. Fields may be added; none may change its meaning.
+
 import type { EstimatedRates } from '../../network/estimate.ts';
 import type { RouterCounts } from '../../network/protocol/router.ts';
 import { type OriginCounts, type Outcome, type ReadCounts, total } from '../../network/simulation/counts.ts';
 import { publishedKeys } from '../../network/simulation/machines.ts';
-import type { Setup } from '../../network/simulation/setup.ts';
+import type { RouterCache, Setup } from '../../network/simulation/setup.ts';
 import type { ReplayResult } from '../../replay/result.ts';
 import type { Columns } from '../../workload/batch.ts';
 import type { Report } from '../../workload/results.ts';
+import { type ClassResult, classResults } from '../by-class.ts';
 
 /** The reads of some clients and the lookups of some routers. Times are in seconds, and a ratio of nothing is 0. */
 export interface ReadFigures {
@@ -50,8 +52,13 @@ export interface LoadFigures {
   readonly signals: number;
 }
 
-export interface NodeResult extends ReadFigures {
+type CacheFields = Pick<ReplayResult, 'policy' | 'size' | 'sizeUnit'>;
+
+/** It has a policy and a size of its own where the option `tier` was given. */
+export interface NodeResult extends ReadFigures, Partial<CacheFields> {
   readonly name: string;
+  /** The fewest links on its route to any origin. */
+  readonly tier: number;
   /** Requests a second from other routers, and Bilal and Kang's estimate of that where it applies. */
   readonly forwardedRate: number | null;
   readonly estimatedForwardedRate?: number;
@@ -79,6 +86,8 @@ export interface NetworkResult extends ReplayResult, ReadFigures, LoadFigures {
   readonly duration: number | null;
   readonly nodes: readonly NodeResult[];
   readonly origins: readonly OriginResult[];
+  /** With `byClass`, the most requested keys first. */
+  readonly classes?: readonly ClassResult[];
 }
 
 export interface TopologySummary {
@@ -144,22 +153,24 @@ function estimatedHitRatio(estimates: readonly EstimatedRates[]): number {
   return hits / direct;
 }
 
+function cacheFields({ policy, size }: RouterCache): CacheFields {
+  return { policy: policy.text, size: size.amount, sizeUnit: size.unit };
+}
+
 export function networkResult(
   setup: Setup,
   outcome: Outcome,
   columns: Columns,
   estimates: readonly EstimatedRates[] | undefined,
 ): NetworkResult {
-  const { placement, policy, size, scheme, topology, warmup } = setup;
+  const { placement, scheme, topology, warmup, tiers, routerCaches, classes } = setup;
   const { routers, links } = topology;
   const { seconds, updates, linkFailures, restarts } = outcome;
   const perSecond: PerSecond = (count) => (columns.times && seconds > 0 ? count / seconds : null);
   const reads = total(outcome.reads);
   return {
-    placement,
-    policy: policy.text,
-    size: size.amount,
-    sizeUnit: size.unit,
+    placement: typeof placement === 'string' ? placement : placement.text,
+    ...cacheFields(setup),
     freshness: scheme.text,
     ...('published' in scheme ? { published: publishedKeys(setup) } : {}),
     ...readFigures(reads, total(outcome.routers)),
@@ -177,6 +188,8 @@ export function networkResult(
     duration: columns.times ? seconds : null,
     nodes: routers.map((name, router) => ({
       name,
+      tier: tiers[router],
+      ...(routerCaches && cacheFields(routerCaches[router])),
       ...readFigures(outcome.reads[router], outcome.routers[router]),
       forwardedRate: perSecond(outcome.routers[router].fromRouters),
       ...(estimates ? { estimatedForwardedRate: estimates[router].forwarded } : {}),
@@ -185,5 +198,6 @@ export function networkResult(
       behind: links.filter(({ b }) => b === routers.length + origin).map(({ a }) => routers[a]),
       ...loadFigures(sent, perSecond),
     })),
+    ...(classes && outcome.classes && { classes: classResults(classes, outcome.classes) }),
   };
 }

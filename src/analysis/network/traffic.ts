@@ -35,6 +35,8 @@ export interface NetworkTraffic extends Pick<Demand, 'keyLimit' | 'timeline' | '
   /** The requests that there are to count, and their rate. */
   readonly requests: number;
   readonly rate: number;
+  /** The leading requests that only load what a captured server began with. */
+  readonly warmRequests: number;
   /** The default warm-up, where this many routers have clients and this many requests are counted. */
   warmupFor(size: Size, edges: number, requests: number): number;
   /** The events from the start. Synthetic ones never end. */
@@ -43,11 +45,19 @@ export interface NetworkTraffic extends Pick<Demand, 'keyLimit' | 'timeline' | '
 }
 
 function runOf(batches: Run['batches'], hints: () => Hints, preview: () => Iterable<Batch>): Run {
-  let popular: ((key: number) => boolean) | undefined;
+  // Routers of one size share an answer.
+  const popular = new Map<string, (key: number) => boolean>();
   const foresight = {
-    mostPopular: (capacity: number, weighted: boolean) =>
-      (popular ??=
-        weighted || !rankOf ? mostPopular(hints(), preview(), capacity, weighted) : (key) => rankOf(key) < capacity),
+    mostPopular(capacity: number, weighted: boolean) {
+      const size = `${capacity} ${weighted}`;
+      const holds =
+        popular.get(size) ??
+        (weighted || !rankOf
+          ? mostPopular(hints(), preview(), capacity, weighted)
+          : (key: number) => rankOf(key) < capacity);
+      popular.set(size, holds);
+      return holds;
+    },
     nextRequest: () => Number.POSITIVE_INFINITY,
   };
   const rankOf = rankLookup(hints);
@@ -77,6 +87,7 @@ function drawn({ traffic, seed, requests, summary }: SyntheticSource): NetworkTr
     timeline: spec && new UpdateTimeline(spec),
     writes: false,
     meanSize: byteRate / rate || DEFAULT_BYTES,
+    warmRequests: 0,
     warmupFor: (size, edges, counted) =>
       Math.min(defaultWarmup(traffic, size, edges, counted), Math.max(2 * counted, LEAST_WARMUP_LIMIT)),
     start() {
@@ -111,7 +122,8 @@ async function recorded({ workload, seed }: TraceSource, updates: UpdatesSpec | 
     timeline: interval && new UpdateTimeline({ seed, intervals: [interval], classEnds: new Float64Array(0) }),
     writes: events > requests,
     meanSize: meanSizeOf(play(recording)),
-    warmupFor: () => hints.warmRequests ?? 0,
+    warmRequests: hints.warmRequests ?? 0,
+    warmupFor: () => 0,
     start: () =>
       runOf(
         play(recording),

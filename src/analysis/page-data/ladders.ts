@@ -1,4 +1,5 @@
 // A search visits TTLs and counts unevenly, so a plan's page gets evenly spread ones of its own.
+
 import type { Size } from '../../base/quantities.ts';
 import { type FreshnessSpec, parseFreshness } from '../../freshness/spec.ts';
 import { resultOf } from '../../model/result.ts';
@@ -8,9 +9,9 @@ import type { ReplayedPlanning } from '../../planner/by-replay.ts';
 import { rounded, ttlLadder } from '../../planner/ladders.ts';
 import { replayedTrials } from '../../planner/replayed.ts';
 import { ttlSpec } from '../../planner/search.ts';
+import type { Candidate } from '../../planner/trial.ts';
 import { leaderOf } from '../../planner/wording.ts';
-import { parsePolicy } from '../../policy/catalog.ts';
-import type { Configuration } from '../../replay/configuration.ts';
+import { ALL_NAMES, parsePolicy } from '../../policy/catalog.ts';
 import { updatesKnown } from '../../workload/describe.ts';
 import { sampleKeys } from '../../workload/key-sample.ts';
 import { discard } from '../../workload/recording.ts';
@@ -42,10 +43,12 @@ function renewingSchemes({ workload, meanObjectSize }: Plan, { amount, unit }: S
 }
 
 /** The plan's policy and size under its own scheme, and under a ladder of each kind. */
-function ladderOf(plan: Plan): Configuration[] {
+function ladderOf(plan: Plan): Candidate[] {
   const leader = leaderOf(plan);
   const size = { amount: leader.size, unit: leader.sizeUnit };
-  const policy = parsePolicy(leader.policy);
+  // The text of a user's class cannot be parsed back, and the runner needs only that text.
+  const [name] = leader.policy.split(':');
+  const policy = { text: leader.policy, name, isLimit: ALL_NAMES.includes(name) && parsePolicy(name).isLimit };
   const schemes = [parseFreshness(leader.freshness), ...ttlSchemes(plan), ...renewingSchemes(plan, size)];
   const distinct = new Map(schemes.map((scheme) => [scheme.text, scheme]));
   return [...distinct.values()].map((freshness) => ({ policy, size, freshness }));

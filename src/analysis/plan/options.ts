@@ -7,7 +7,7 @@ import { DEFAULT_SIGNAL_COST, OBJECTIVES } from '../../planner/goal.ts';
 import { parseFamily } from '../../planner/space.ts';
 import { serverPolicy } from '../../planner/target.ts';
 import type { PolicyChoice } from '../../planner/trial.ts';
-import { parsePolicy } from '../../policy/catalog.ts';
+import type { GivenPolicyOption } from '../../policy/catalog.ts';
 import { isPattern } from '../../server/route-pattern.ts';
 import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
@@ -87,7 +87,8 @@ const SPACE_OPTIONS = {
   /** The policies to choose from. Default: every real one. */
   policy: {
     ...LIST,
-    parse: listOf((text: string, name): PolicyChoice => parsePolicy(text, name)),
+    parse: (value: GivenPolicyOption | readonly GivenPolicyOption[], name: string): PolicyChoice[] =>
+      policy.parse(value, name),
     help: `${policy.help}, or a server's own (default: every real one)`,
   },
   /** The sizes to choose from, in entries (`5000`, `10k`) or bytes (`64MiB`). Default: all. */

@@ -11,6 +11,7 @@ import {
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
 import { printable } from '../../base/text.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
+import { classRecords, classTable } from '../class-rows.ts';
 import { addFlags, addTraceArgument } from '../flags.ts';
 import { addHtmlFlag, analyse } from '../html-file.ts';
 import { addOutputFlags, emit, type OutputFlags } from '../output.ts';
@@ -73,12 +74,35 @@ const LOAD_COLUMNS: readonly Column<NetworkResult>[] = [
 function nodeTable(result: NetworkResult, updates: boolean): string[] {
   const columns: Column<NodeResult>[] = [
     { title: 'router', align: 'left', cell: ({ name }) => name },
+    { title: 'tier', cell: ({ tier, policy }) => (policy === undefined ? undefined : String(tier)) },
     { title: 'requests', cell: ({ requests }) => formatCount(requests) },
     ...readColumns(updates),
     { title: 'forwarded/s', cell: ({ forwardedRate }) => shown(forwardedRate, formatNumber) },
     { title: 'estimated', cell: ({ estimatedForwardedRate }) => shown(estimatedForwardedRate, formatNumber) },
   ];
   return ['', printable(NAMING_COLUMNS.map(({ cell }) => cell(result)).join(', ')), ...table(columns, result.nodes)];
+}
+
+/** Where routers differ, a row for each kind of router in each tier. */
+function tierTable(results: readonly NetworkResult[]): string[] {
+  const rows = results.flatMap((result) => {
+    const kinds = new Map<string, NetworkResult & { readonly tier: number; routers: number }>();
+    for (const node of result.nodes.filter(({ policy }) => policy !== undefined)) {
+      const kind = JSON.stringify([node.tier, node.policy, node.size, node.sizeUnit]);
+      const { routers = 0, lookups = 0, lookupHits = 0 } = kinds.get(kind) ?? {};
+      const sums = { routers: routers + 1, lookups: lookups + node.lookups, lookupHits: lookupHits + node.lookupHits };
+      kinds.set(kind, { ...result, ...node, ...sums });
+    }
+    return [...kinds.values()].sort((a, b) => a.tier - b.tier);
+  });
+  const columns: Column<(typeof rows)[number]>[] = [
+    { title: 'tier', cell: ({ tier }) => String(tier) },
+    { title: 'routers', cell: ({ routers }) => formatCount(routers) },
+    ...NAMING_COLUMNS,
+    { title: 'lookups', cell: ({ lookups }) => formatCount(lookups) },
+    { title: 'per lookup', cell: ({ lookups, lookupHits }) => percent(lookupHits / Math.max(1, lookups)) },
+  ];
+  return rows.length > 0 ? ['', 'What each tier runs', ...table(columns, rows)] : [];
 }
 
 function forPeople({ workload, topology, results }: NetworkReport, nodes: boolean): string[] {
@@ -96,6 +120,8 @@ function forPeople({ workload, topology, results }: NetworkReport, nodes: boolea
     '',
     'What origins send',
     ...table([...NAMING_COLUMNS, ...LOAD_COLUMNS], results),
+    ...tierTable(results),
+    ...classTable(NAMING_COLUMNS, results, updates),
     ...(nodes ? results.flatMap((result) => nodeTable(result, updates)) : []),
   ];
 }
@@ -124,7 +150,8 @@ export function define(command: Command): void {
     });
     const typed = Object.entries(SHOWCASE).map(([flag, value]) => `--${flag} ${value}`);
     const footer = showcase ? ['', `To vary this: unstale network ${typed.join(' ')}`] : [];
-    const printed = csv && nodes ? { ...report, results: nodeRows(report) } : report;
+    const rows = csv && (nodes ? nodeRows(report) : classRecords(report.results));
+    const printed = rows ? { ...report, results: rows } : report;
     await emit(
       printed,
       flags,

@@ -10,6 +10,7 @@ import {
 import { formatPercent } from '../../base/format.ts';
 import { SERVERS } from '../../server/servers.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
+import { classRecords, classTable } from '../class-rows.ts';
 import { addFlags, addTraceArgument } from '../flags.ts';
 import { addHtmlFlag, analyse } from '../html-file.ts';
 import { keyRecords, keyTable } from '../key-rows.ts';
@@ -46,6 +47,7 @@ function forPeople(report: SimulationReport): string[] {
     '',
     ...figures,
     ...(keys.length > 0 ? ['', ...keys] : []),
+    ...classTable<SimulatedResult>(configuration, results, stale),
     ...plannedLines(report),
   ];
 }
@@ -59,7 +61,10 @@ export function define(command: Command): void {
     const { report, pageData } = await withProgress((onProgress) =>
       analyse(simulate, simulateForPage, { ...flags, trace, onProgress }),
     );
-    const printed = flags.csv ? { ...report, results: keyRecords(report.results) ?? report.results } : report;
+    const { results } = report;
+    const printed = flags.csv
+      ? { ...report, results: keyRecords(results) ?? classRecords(results) ?? results }
+      : report;
     await emit(
       printed,
       flags,

@@ -1,8 +1,8 @@
 import { countFrom, type Given, type OptionTable, type Parsed } from '../../base/options.ts';
 import { parseSize } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
+import { parseLivePolicy } from '../../cache/storage/options.ts';
 import type { RouterConfig } from '../../network/protocol/router.ts';
-import { parseRealPolicy } from '../../policy/catalog.ts';
 import { LISTEN, ROUTER_ADDRESS, SERVICE_OPTIONS, type Service, type ServiceStats, uniqueId } from '../service.ts';
 import { LONGEST_PATH } from '../wire/pior-header.ts';
 import { parseRoutes } from './routes.ts';
@@ -17,12 +17,12 @@ const OWN_OPTIONS = {
   },
   /** Packets (`10k`) or bytes (`64MiB`) in the Content Store. Default: 10k. */
   size: { parse: parseSize, default: '10k', value: 'size', help: 'packets (10k) or bytes (64MiB) in the cache' },
-  /** Default: `lru`. */
+  /** A name, or your own class or its module's path. Default: `lru`. */
   policy: {
-    parse: parseRealPolicy,
+    parse: parseLivePolicy,
     default: 'lru',
     value: 'name',
-    help: 'lru, lfru, s3fifo or any other that runs live',
+    help: 'lru, lfru, s3fifo, any other that runs live, or your own ./module.mjs',
   },
   /** Interests that may wait in the PIT. Default: 16k. */
   maxPending: { parse: countFrom(1), default: '16k', value: 'count', help: 'Interests that may wait for an answer' },

@@ -1,8 +1,10 @@
 // Which of the routers that Data passes keep a copy. Each decides alone, from what the two packets carry.
+
 import type { Random } from '../../base/random.ts';
 import type { PolicySpec } from '../../policy/catalog.ts';
 import type { Store } from '../../policy/store.ts';
 import { WindowCounts } from '../../policy/window-counts.ts';
+import { guardedPlacement, type OwnPlacement } from './own-placement.ts';
 import type { Data, Interest } from './packets.ts';
 
 export const PLACEMENTS = ['lce', 'lcd', 'probcache', 'cl4m', 'clce', 'none'] as const;
@@ -45,7 +47,8 @@ function conditionally(store: Store): Placement {
   };
 }
 
-export function createPlacement(name: PlacementName, context: PlacementContext): Placement {
+export function createPlacement(name: PlacementName | OwnPlacement, context: PlacementContext): Placement {
+  if (typeof name !== 'string') return guardedPlacement(name, context);
   const { store, policy, random, centrality } = context;
   switch (name) {
     case 'lce':

@@ -7,6 +7,7 @@
 // - for CanBePrefix, numbers the prefix as a name of its own, and passes in matching Data under that name too.
 //
 // Whatever travels downstream is accepted only from its route's upstream face.
+
 import type { Random } from '../../base/random.ts';
 import { TtlMiss } from '../../freshness/ttl.ts';
 import type { PolicySpec } from '../../policy/catalog.ts';
@@ -14,6 +15,7 @@ import { NO_SLOT } from '../../policy/policy.ts';
 import type { StoreOptions } from '../../policy/store.ts';
 import { ContentStore } from './content-store.ts';
 import { type Host, Machine } from './machine.ts';
+import type { OwnPlacement } from './own-placement.ts';
 import {
   appended,
   type Data,
@@ -39,7 +41,7 @@ export interface RouterConfig {
   /** Without `expiring`, FreshnessPeriod is ignored. `denseKeys` is for a host whose keys are its names. */
   readonly store: Omit<StoreOptions, 'policy' | 'random'>;
   readonly policy: PolicySpec;
-  readonly placement: PlacementName;
+  readonly placement: PlacementName | OwnPlacement;
   readonly random: Random;
   /** For `cl4m`: from 1 up, higher for a more central router. */
   readonly centrality?: number;

@@ -1,4 +1,5 @@
 import { Random } from '../../base/random.ts';
+import { classEnds, classOfRank } from '../../workload/traffic.ts';
 import { consumerInterest, type Data, type Interest } from '../protocol/packets.ts';
 import { ReadCounts } from './counts.ts';
 import type { Setup } from './setup.ts';
@@ -13,18 +14,21 @@ interface Attempt {
   readonly router: number;
   readonly key: number;
   readonly counts: ReadCounts;
+  readonly classCounts: ReadCounts | undefined;
   readonly began: number;
   readonly number: number;
 }
 
 /** Every client in the network. Each repeats its Interest when the lifetime ends, and in the end gives up. */
 export class Consumers {
-  /** By router. Replace them to start counting afresh: a read is counted where it began. */
-  counts: ReadCounts[];
+  /** By router, and by class if the setup has classes. */
+  counts: ReadCounts[] = [];
+  classCounts: ReadCounts[] | undefined;
   /** When the oldest unanswered Interest times out, or Infinity. */
   firstDeadline = Number.POSITIVE_INFINITY;
   /** The longest that a read can take. */
   readonly patience: number;
+  private readonly classEnds: Float64Array;
   private readonly lifetime: number;
   private readonly setup: Setup;
   private readonly kind: Interest['kind'];
@@ -39,11 +43,18 @@ export class Consumers {
   constructor(setup: Setup, express: (router: number, interest: Interest) => void) {
     this.setup = setup;
     this.express = express;
-    this.counts = setup.topology.routers.map(() => new ReadCounts());
+    this.classEnds = classEnds(setup.classes ?? []);
+    this.startCounting();
     this.lifetime = RETRIES_PER_LIFETIME * setup.retryAfter;
     this.patience = MOST_ATTEMPTS * this.lifetime;
     this.kind = setup.scheme.name === 'pior-paper' ? 'interest-2' : 'interest-1';
     this.random = new Random(setup.seed, 'clients');
+  }
+
+  /** A read that is under way stays with the counts that it began in. */
+  startCounting(): void {
+    this.counts = this.setup.topology.routers.map(() => new ReadCounts());
+    this.classCounts = this.setup.classes?.map(() => new ReadCounts());
   }
 
   /** Some client reads this key. */
@@ -51,7 +62,9 @@ export class Consumers {
     const router = this.drawRouter();
     const counts = this.counts[router];
     counts.requests++;
-    this.send({ router, key, counts, began: now, number: 1 }, now);
+    const classCounts = this.classCounts?.[classOfRank(this.classEnds, key)];
+    if (classCounts) classCounts.requests++;
+    this.send({ router, key, counts, classCounts, began: now, number: 1 }, now);
   }
 
   /** Some client reads a key that no router may keep. It goes the whole way to the origin and back, and is never lost. */
@@ -79,6 +92,7 @@ export class Consumers {
   receive(data: Data, now: number): void {
     const attempt = data.token >= this.oldest ? this.close(data.token) : undefined;
     attempt?.counts.record(data, attempt.began, now);
+    attempt?.classCounts?.record(data, attempt.began, now);
   }
 
   /** The first deadline has come. */

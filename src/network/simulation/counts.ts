@@ -75,6 +75,8 @@ export interface Outcome {
   /** By router. */
   readonly reads: readonly ReadCounts[];
   readonly routers: readonly RouterCounts[];
+  /** By class of a catalog, if that was asked for. */
+  readonly classes: readonly ReadCounts[] | undefined;
   readonly origins: readonly OriginCounts[];
   readonly updates: UpdateCounts;
   /** Link crossings by packets that are neither a request nor a body. */

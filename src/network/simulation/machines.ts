@@ -24,7 +24,8 @@ const ROUTERS = {
 };
 
 export function createRouter(setup: Setup, id: number, host: Host): Router {
-  const { scheme, size, policy, placement, foresight, retryAfter } = setup;
+  const { scheme, placement, foresight, retryAfter } = setup;
+  const { size, policy } = setup.routerCaches?.[id] ?? setup;
   const store = {
     capacity: size.amount,
     weighted: size.unit === 'bytes',

@@ -1,10 +1,12 @@
 import type { Size } from '../../base/quantities.ts';
 import type { PolicySpec } from '../../policy/catalog.ts';
 import type { Foresight } from '../../policy/policy.ts';
+import type { KeyClass } from '../../workload/traffic.ts';
 import type { UpdateTimeline } from '../../workload/update-timeline.ts';
+import type { OwnPlacement } from '../protocol/own-placement.ts';
 import type { PlacementName } from '../protocol/placement.ts';
 import type { Scheme } from '../scheme.ts';
-import { longestRoute, type RouteTree, routeTrees } from '../topology/routes.ts';
+import { longestRoute, type RouteTree, routerTiers, routeTrees } from '../topology/routes.ts';
 import type { Topology } from '../topology/topology.ts';
 
 const DEFAULT_DELAY = 0.005;
@@ -32,6 +34,8 @@ export interface Conditions {
 export interface RoutedNetwork extends Conditions {
   readonly topology: Topology;
   readonly trees: readonly RouteTree[];
+  /** By router: the fewest links on its route to any origin. */
+  readonly tiers: readonly number[];
   /** By link. */
   readonly delays: readonly number[];
   readonly losses: readonly number[];
@@ -42,10 +46,13 @@ export interface RoutedNetwork extends Conditions {
   readonly retryAfter: number;
 }
 
-export interface Caches {
-  readonly placement: PlacementName;
+export interface RouterCache {
   readonly policy: PolicySpec;
   readonly size: Size;
+}
+
+export interface Caches extends RouterCache {
+  readonly placement: PlacementName | OwnPlacement;
   readonly scheme: Scheme;
 }
 
@@ -69,7 +76,11 @@ export interface Demand {
 }
 
 export interface Setup extends RoutedNetwork, Caches, Demand {
-  /** By router, for `cl4m`. */
+  /** By router, where some differ from `policy` and `size`. */
+  readonly routerCaches?: readonly RouterCache[];
+  /** A catalog's classes, if reads are to be counted by them too. */
+  readonly classes?: readonly KeyClass[];
+  /** By router, for `cl4m` and users' placements. */
   readonly centralities: readonly number[] | undefined;
 }
 
@@ -80,5 +91,5 @@ export function routeNetwork(topology: Topology, conditions: Conditions): Routed
   const loss = losses.reduce((highest, each) => Math.max(highest, each), 0);
   const roundTrip = 2 * longestRoute(trees, (link) => delays[link] + conditions.jitter);
   const retryAfter = Math.max(1.25 * roundTrip, Math.min(LEAST_RETRY, conditions.lease / 8));
-  return { ...conditions, topology, trees, delays, losses, loss, roundTrip, retryAfter };
+  return { ...conditions, topology, trees, tiers: routerTiers(trees), delays, losses, loss, roundTrip, retryAfter };
 }

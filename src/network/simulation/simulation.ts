@@ -9,7 +9,7 @@ import type { Host } from '../protocol/machine.ts';
 import type { Data, Interest, Packet } from '../protocol/packets.ts';
 import { type Router, RouterCounts } from '../protocol/router.ts';
 import { Consumers } from './consumers.ts';
-import { isSignal, OriginCounts, type Outcome, ReadCounts, UpdateCounts } from './counts.ts';
+import { isSignal, OriginCounts, type Outcome, UpdateCounts } from './counts.ts';
 import { InstantPaths, isInstant } from './instant.ts';
 import { Ledger, type Version } from './ledger.ts';
 import { createInformer, createRouter } from './machines.ts';
@@ -111,6 +111,7 @@ export class Simulation {
     while ((consumers.firstDeadline !== NEVER || updates.counts.unacknowledged > 0) && this.step(limit));
     return {
       reads: consumers.counts,
+      classes: consumers.classCounts,
       routers: this.routers.map(({ counts }) => counts),
       origins: this.servers.map(({ counts }) => counts),
       updates: updates.counts,
@@ -122,7 +123,7 @@ export class Simulation {
   private startCounting(): void {
     this.runUntil(this.now);
     this.countingFrom = this.now;
-    this.consumers.counts = this.routers.map(() => new ReadCounts());
+    this.consumers.startCounting();
     for (const router of this.routers) router.counts = new RouterCounts();
     for (const server of this.servers) server.counts = new OriginCounts();
     this.updates.counts = new UpdateCounts();

@@ -62,3 +62,16 @@ export function longestRoute(trees: readonly RouteTree[], lengthOf: (link: numbe
   }
   return longest;
 }
+
+/** By router: the fewest links on its route to any origin. */
+export function routerTiers(trees: readonly RouteTree[]): number[] {
+  const tiers = trees[0].order.map(() => Number.POSITIVE_INFINITY);
+  for (const { order, parents } of trees) {
+    const links = new Int32Array(parents.length);
+    for (const router of order) {
+      links[router] = links[parents[router]] + 1;
+      tiers[router] = Math.min(tiers[router], links[router]);
+    }
+  }
+  return tiers;
+}
