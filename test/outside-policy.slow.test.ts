@@ -122,7 +122,7 @@ test('the NDN router runs the class', async () => {
     import Mine from './Mine.mjs';
     const origin = await startOrigin({ dir: 'site', prefix: '/demo', listen: 0 });
     async function hitsOf(policy) {
-      const router = await startRouter({ route: '/demo=' + origin.address, listen: 0, size: 4, policy });
+      const router = await startRouter({ route: '/demo=' + origin.address, listen: 0, size: 2, policy });
       for (const name of 'abaca') {
         await promisify(execFile)(process.execPath, ['${CLI}', 'ndn', 'get', '/demo/' + name, '--via', router.address]);
       }
@@ -150,7 +150,8 @@ test('the NDN router loads the module, and stops with its name when it fails', a
   const router = await start(
     `ndn router --route /demo=127.0.0.1:${origin} --listen ${port} --size 1 --policy ./broken.mjs`,
   );
-  await unstale(`ndn get /demo/a --via 127.0.0.1:${port}`).catch(() => {});
+  await unstale(`ndn get /demo/a --via 127.0.0.1:${port}`);
+  await expect(unstale(`ndn get /demo/b --via 127.0.0.1:${port}`)).rejects.toThrow();
   expect((await router.ended)[0]).not.toBe(0);
   expect(router.log).toContain('The policy ./broken.mjs returned 77 from victim()');
 });

@@ -97,3 +97,11 @@ test('the estimate for lfru-paper does not depend on which partitions fill first
   const { results } = await network({ ...SMALL, policy: 'lfru-paper,lfru-paper:fill=privileged' });
   expect(results[1].estimatedHitRatio).toBe(results[0].estimatedHitRatio);
 });
+
+test("a warm-up follows the requests that load a captured server's keys, as it does in simulate", async () => {
+  const lines = [...'abcabcab'].map((key, index) => `${1700000000 + index}.000000 [0 127.0.0.1:1] "GET" "${key}"`);
+  const options = { trace: moduleFile(`${lines.join('\n')}\n`, 'monitor.log'), warmup: 2 };
+  const [{ requests, hits }] = (await simulate(options)).results;
+  expect([requests, hits]).toEqual([6, 6]);
+  expect((await network({ ...options, topology: 'path:1' })).results[0]).toMatchObject({ requests, hits, warmup: 5 });
+});
