@@ -117,8 +117,7 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     const trace = source.kind === 'trace' ? (workload as Trace) : undefined;
     const facts = { keyName: workload.keyName, evidenceOf: trace?.evidenceOf ?? (() => 0) };
     const usage = usageOf(recording, { ...facts, keyKind: trace?.reading().keyKind ?? 'key' });
-    const noted = (plan: Omit<Plan, 'workload'>): Plan =>
-      finish(trace ? withTrafficNotes(plan, usage, trace.reading()) : plan);
+    const noted = (plan: Omit<Plan, 'workload'>): Plan => finish(trace ? withTrafficNotes(plan, usage, trace) : plan);
     if (server) return { plan: noted(await planServer(server, options, shared, usage, !trace)) };
 
     const planning = { ...shared, space: spaceFor(judge) };

@@ -75,11 +75,20 @@ function comparisonLines(plan: Plan, { width, bold }: Terminal): string[] {
   return ['', ...stressed, ...wrap(figureNotes(plan).join(' '), width)];
 }
 
+/** Where the table is too wide, each route's note goes under it. */
+function routeTable(routes: readonly RouteResult[], width: number): string[] {
+  const fits = (lines: readonly string[]): boolean => lines.every((line) => line.length <= width);
+  const [head, ...rows] = table(ROUTE_COLUMNS.slice(0, -1), routes);
+  if (fits(table(ROUTE_COLUMNS, routes)) || !fits([head, ...rows])) return fitted(ROUTE_COLUMNS, routes, 1, width);
+  const noteOf = (route: RouteResult): string[] => wrap(routeNote(route) ?? '', width - 2).filter(Boolean);
+  return [head, ...rows.flatMap((row, index) => [row, ...noteOf(routes[index]).map((line) => `  ${line}`)])];
+}
+
 /** Those that are cached come first, and each kind by its share. */
 function routeLines(leader: Recommendation, { width }: Terminal): string[] {
   const routes = (leader.routes ?? []).toSorted((a, b) => Number(b.cached) - Number(a.cached) || b.share - a.share);
   const vouching = vouchingSentence(leader);
-  return ['', ...fitted(ROUTE_COLUMNS, routes, 1, width), ...(vouching ? wrap(vouching, width) : [])];
+  return ['', ...routeTable(routes, width), ...(vouching ? wrap(vouching, width) : [])];
 }
 
 export function planText(plan: Plan, terminal: Terminal): string[] {
@@ -92,13 +101,15 @@ export function planText(plan: Plan, terminal: Terminal): string[] {
     ...paragraph(recommendationSentence(plan)).map(terminal.bold),
     ...paragraph([outcomeSentence(plan), observedSentence(plan)].filter(Boolean).join(' ')),
   ];
-  const sizes = plan.curves.length === 0 ? [] : ['', ...paragraph(sizeSentence(plan))];
+  const size = sizeSentence(plan);
+  const chart = leader.settings === undefined ? curveChart(plan.curves[0], leader, terminal) : [];
+  const isHeadless = size.endsWith(':') && chart.length === 0;
+  const sizes = plan.curves.length === 0 || isHeadless ? [] : ['', ...paragraph(size), ...chart];
   if (leader.settings === undefined) {
     return [
       ...opening,
       ...comparisonLines(plan, terminal),
       ...sizes,
-      ...curveChart(plan.curves[0], leader, terminal),
       '',
       ...paragraph(configCode(leader)).map(terminal.accent),
       ...paragraph(needsSentence(leader)),

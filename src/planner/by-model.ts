@@ -13,8 +13,7 @@ import { choose } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
 import type { Search } from './search.ts';
 import type { Space } from './space.ts';
-import type { PolicyChoice } from './trial.ts';
-import { Trials } from './trial.ts';
+import { type PolicyChoice, Trials } from './trial.ts';
 
 export interface ModelledPlanning extends Extras {
   readonly traffic: Traffic;

@@ -10,7 +10,7 @@ import type { Plan } from './answer.ts';
 import { choose, confirm } from './choose.ts';
 import { conclude, type Extras } from './conclude.ts';
 import { measureBytes } from './memory.ts';
-import { lruHitsOf, type Run, replayedTrials } from './replayed.ts';
+import { lruHitsOf, type Run, replayedTrials, replayStretches } from './replayed.ts';
 import type { Search } from './search.ts';
 import type { Space } from './space.ts';
 import { identify, type Trial } from './trial.ts';
@@ -94,6 +94,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         exploredSize,
         limit,
         timed: whole.columns.times,
+        stretchesOf: (trial: Trial) => replayStretches(sweep, run, trial),
         // An HTTP cache's TTLs are no longer than its log, which bounds what it can use.
         isGrowing: census.lateKeys > census.requestedKeys * STILL_GROWING && (run.server?.name ?? 'redis') === 'redis',
         ...(census.meanSize > 0 && !run.server && { bytesOf }),

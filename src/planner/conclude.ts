@@ -11,8 +11,7 @@ import { holdOut, outlookOf } from './outlook.ts';
 import type { Search } from './search.ts';
 import { shortfallOf } from './shortfall.ts';
 import type { Space } from './space.ts';
-import type { PolicyChoice } from './trial.ts';
-import { firstOfEach, identify, type Trial } from './trial.ts';
+import { firstOfEach, identify, type PolicyChoice, type Rates, type Trial } from './trial.ts';
 
 export interface Findings {
   readonly space: Space;
@@ -27,6 +26,8 @@ export interface Findings {
   readonly isGrowing?: boolean;
   /** The bytes that a trial in entries needs, where objects have sizes. */
   readonly bytesOf?: (trial: Trial) => Promise<number>;
+  /** A trial's figures in successive stretches of the requests, where it can be replayed. */
+  readonly stretchesOf?: (trial: Trial) => Promise<Rates[]>;
 }
 
 export interface Extras {
@@ -55,10 +56,11 @@ export async function conclude(findings: Findings, extras: Extras): Promise<Omit
   const wanted = [winner.policy, target.plain, ...others];
   const drawn = wanted.filter((policy, index) => wanted.findIndex(({ text }) => text === policy.text) === index);
   const sizes = curveSizes(winner.size, explored.keys);
-  const [baseline, plain, bytes, curves] = await Promise.all([
+  const [baseline, plain, bytes, stretches, curves] = await Promise.all([
     confirmed.trials.run(target.plain, winner.size, extras.baseline),
     confirmed.trials.run(target.plain, winner.size, winner.freshness),
     winner.size.unit === 'bytes' ? winner.size.amount : findings.bytesOf?.(winner),
+    findings.stretchesOf?.(winner),
     Promise.all(drawn.map((policy) => measureCurve(explored, policy, winner.freshness, sizes))),
     ...askedLimits.map((policy) => confirmed.trials.run(policy, winner.size, winner.freshness)),
   ]);
@@ -73,7 +75,7 @@ export async function conclude(findings: Findings, extras: Extras): Promise<Omit
   const leader = {
     ...recommendation(winner, judge),
     ...(bytes !== undefined && { bytes }),
-    ...outlookOf(winner, heldOut, judge.evidence.requests),
+    ...(stretches && outlookOf(winner, stretches, heldOut, judge.evidence.requests)),
   };
   return {
     version: RESULTS_VERSION,

@@ -1,5 +1,5 @@
 // A plan for somebody else's cache: routes and their TTLs first, and then its size and policy by replays of its model.
-import { formatDuration } from '../base/format.ts';
+
 import type { Size } from '../base/quantities.ts';
 import { neverStale } from '../freshness/spec.ts';
 import type { Server } from '../server/server.ts';
@@ -17,6 +17,7 @@ import { applyRules } from './routes/rules.ts';
 import type { Route } from './routes/safety.ts';
 import { RouteTimers } from './routes/timers.ts';
 import type { Usage } from './routes/usage.ts';
+import { serverCaveats } from './server-caveats.ts';
 import { type Draft, defaultFamily, draftOf } from './server-schemes.ts';
 import { entries } from './size.ts';
 import type { Family } from './space.ts';
@@ -27,7 +28,6 @@ import { leaderOf } from './wording.ts';
 const LEAST_ADVISED = 64 * 2 ** 20;
 /** More than any server adds to an entry. */
 const MOST_OVERHEAD = 8192;
-const HOUR = 3600;
 const TIGHTER_BUDGETS = [0.9, 0.7, 0.4, 0];
 
 export interface ServerPlanning extends Omit<ReplayedPlanning, 'space'> {
@@ -39,23 +39,6 @@ export interface ServerPlanning extends Omit<ReplayedPlanning, 'space'> {
   readonly policies: readonly PolicyChoice[];
   readonly sizes: readonly Size[] | undefined;
   readonly families: readonly Family[] | undefined;
-}
-
-/** A log shows no harm in a long TTL until the day that something changes. */
-function untestedTtls({ routes = [] }: Recommendation, { family }: Draft): string[] {
-  const untested = routes.filter(({ ttl, staleRatio }) => family === 'ttl-miss' && (ttl ?? 0) > HOUR && !staleRatio);
-  if (untested.length === 0) return [];
-  const which = untested.length === 1 ? untested[0].pattern : `${untested.length} routes`;
-  return [
-    `The log shows no change that would make ${which} stale, hence a TTL of hours or more. If a release replaces files under the same URLs, cap it with --max-age.`,
-  ];
-}
-
-function shortTrace({ seconds }: Recording): string[] {
-  if (seconds >= HOUR) return [];
-  return [
-    `The trace covers only ${formatDuration(seconds)}, so it cannot show what a longer TTL or a larger cache would gain. Plan on hours if you can.`,
-  ];
 }
 
 class ServerPlanner {
@@ -146,7 +129,7 @@ class ServerPlanner {
       });
       const leader = this.completed(this.withHeldOutTtls(leaderOf(plan), draft), draft, routed);
       const curves = planning.server.sized ? plan.curves : [];
-      const warnings = [...plan.warnings, ...untestedTtls(leader, draft), ...shortTrace(routed)];
+      const warnings = [...plan.warnings, ...serverCaveats(leader.routes ?? [], draft, routed)];
       return { ...plan, curves, warnings, ...(plan.recommended ? { recommended: leader } : { closest: leader }) };
     });
   }
@@ -196,6 +179,10 @@ class ServerPlanner {
   }
 }
 
-export function planForServer(planning: ServerPlanning): Promise<Omit<Plan, 'workload'>> {
-  return new ServerPlanner(planning).plan();
+export async function planForServer(planning: ServerPlanning): Promise<Omit<Plan, 'workload'>> {
+  const plan = await new ServerPlanner(planning).plan();
+  if (!plan.recommended || plan.shortfall === null) return plan;
+  // With its target out of reach, the smallest size that comes nearest is no size to run.
+  const search = { ...planning.search, judge: planning.search.judge.with({ targetHit: null }) };
+  return { ...(await new ServerPlanner({ ...planning, search }).plan()), goal: plan.goal, shortfall: plan.shortfall };
 }

@@ -51,13 +51,22 @@ export function widened(outlook: Partial<Outlook>, heldOut: HeldOut): Outlook {
   };
 }
 
-/** The ranges span both halves of the trace, the noise and the held-out choice. */
-export function outlookOf({ halves }: Trial, heldOut: HeldOut | undefined, requests: number): Outlook | undefined {
-  if (!halves) return undefined;
-  const [low, high] = halves.map(({ hits }) => hits).sort((a, b) => a - b);
+/**
+ * The ranges span the whole trace with its noise, each stretch of it, and the held-out choice. The first stretch is left
+ * out, since the cache is still filling then.
+ */
+export function outlookOf(
+  { rates }: Trial,
+  stretches: readonly Rates[],
+  heldOut: HeldOut | undefined,
+  requests: number,
+): Outlook {
+  const noise = hitNoise(rates.hits, requests);
+  const hits = [rates.hits - noise, rates.hits + noise, ...stretches.slice(1).map((stretch) => stretch.hits)];
+  const stale = [rates, ...stretches.slice(1)].map((stretch) => stretch.stale);
   const outlook: Outlook = {
-    hitRatioRange: [Math.max(0, low - hitNoise(low, requests)), Math.min(1, high + hitNoise(high, requests))],
-    staleRatioRange: [Math.min(halves[0].stale, halves[1].stale), Math.max(halves[0].stale, halves[1].stale)],
+    hitRatioRange: [Math.max(0, Math.min(...hits)), Math.min(1, Math.max(...hits))],
+    staleRatioRange: [Math.min(...stale), Math.max(...stale)],
   };
   return heldOut ? widened(outlook, heldOut) : outlook;
 }

@@ -11,8 +11,9 @@ import { recordedCurve } from '../sweep/recorded-curves.ts';
 import type { Sweep } from '../sweep/sweep.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { Search } from './search.ts';
-import type { Candidate } from './trial.ts';
-import { type Measurement, type Rates, Trials } from './trial.ts';
+import { type Candidate, type Measurement, type Rates, Trials } from './trial.ts';
+
+const STRETCHES = 6;
 
 export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server'>;
 
@@ -132,4 +133,16 @@ export function replayedTrials(
       filledIn: filledIn(firstPart, counted),
     };
   });
+}
+
+/** A trial's figures in each sixth of the counted requests. One replay gives two of them. */
+export async function replayStretches({ recording, runner }: Sweep, run: Run, trial: Candidate): Promise<Rates[]> {
+  const length = Math.floor((recording.requests - run.warmup) / STRETCHES);
+  const cache = { policy: trial.policy.text, size: trial.size, freshness: trial.freshness.text };
+  const pairs = Array.from({ length: length > 0 ? STRETCHES / 2 : 0 }, async (_, pair) => {
+    const part = { warmup: run.warmup + 2 * pair * length, midpoint: length, requests: 2 * length };
+    const { counted, firstPart = counted } = await runner.replay(recording, { ...run, ...cache, ...part });
+    return [firstPart, combine(counted, firstPart, -1)].map(ratesOf);
+  });
+  return (await Promise.all(pairs)).flat();
 }

@@ -7,8 +7,7 @@ import type { Judge } from './goal.ts';
 import { roundBetween, rounded } from './ladders.ts';
 import type { Family } from './space.ts';
 import type { Target } from './target.ts';
-import type { PolicyChoice } from './trial.ts';
-import { firstOfEach, type Trial, type Trials } from './trial.ts';
+import { firstOfEach, type PolicyChoice, type Trial, type Trials } from './trial.ts';
 
 const COUNT_LADDER_STEPS = 7;
 const COUNT_REFINEMENTS = 3;

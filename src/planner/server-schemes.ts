@@ -14,7 +14,8 @@ const TOO_STALE = 'it changes too often for any TTL within the budget of stale r
 export interface Draft {
   readonly family: Family;
   readonly freshness: FreshnessSpec;
-  readonly routes: readonly PlannedRoute[];
+  /** Each with the TTL that the trace gives it, or Infinity. */
+  readonly routes: readonly (PlannedRoute & { readonly traceTtl: number })[];
 }
 
 export function schemeOf(family: Family, server: Server): FreshnessSpec {
@@ -53,5 +54,5 @@ export function draftOf(
     if (ttls[place] === null) return { ...route, ttl: null, reason: TOO_STALE, gain: 0 };
     return { ...route, ttl: ttls[place], ownTtls, vouched: route.basis === 'your word' };
   });
-  return { family, freshness, routes: planned };
+  return { family, freshness, routes: planned.map((route, place) => ({ ...route, traceTtl: timers.own[place] })) };
 }

@@ -9,11 +9,11 @@ import { entries } from './size.ts';
 import type { Space } from './space.ts';
 import type { Trial } from './trial.ts';
 
-function overLimits({ freshness, rates }: Trial, judge: Judge): string {
+function overLimits({ freshness, rates }: Trial, judge: Judge, isServer: boolean): string {
   const { maxStale, maxAge } = judge.goal;
   if (!judge.outlastsMaxAge(freshness)) {
     const least = `the least stale, ${freshness.text}, has ${formatPercent(rates.stale, 2)}`;
-    return `Nothing searched keeps within --max-stale ${formatPercent(maxStale, 2)}: ${least}. Raise it, or allow remove.`;
+    return `Nothing searched keeps within --max-stale ${formatPercent(maxStale, 2)}: ${least}. Raise it, or ${isServer ? 'give --freshness ttl-miss' : 'allow remove'}.`;
   }
   const longest = longestStaleness(freshness);
   const stays = Number.isFinite(longest) ? `for ${formatDuration(longest)}` : 'with no limit in seconds';
@@ -32,7 +32,7 @@ export async function shortfallOf(
   space: Space,
 ): Promise<string | null> {
   const { judge } = search;
-  if (judge.standing(winner) === 'over') return overLimits(winner, judge);
+  if (judge.standing(winner) === 'over') return overLimits(winner, judge, search.target.server !== undefined);
   const { targetHit } = judge.goal;
   if (targetHit === null || judge.reachesTarget(winner)) return null;
   const best = Math.max(winner.rates.hits, reachable.rates.hits);

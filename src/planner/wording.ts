@@ -3,9 +3,9 @@
 import { formatBytes, formatCount, formatNumber, formatPercent, formatSize, spellTtl } from '../base/format.ts';
 import { counted } from '../base/text.ts';
 import { hasTtl, neverStale, parseFreshness, type TtlSpec, timerOf } from '../freshness/spec.ts';
+import { isWithin, splitPattern } from '../server/route-pattern.ts';
 import type { Plan, PlanResult, Recommendation } from './answer.ts';
 import type { RouteResult } from './routes/results.ts';
-import { EVERYTHING } from './routes/url-patterns.ts';
 
 /** Hits, as a share of all requests, that are worth a mention. */
 const WORTH_VOUCHING = 0.005;
@@ -136,8 +136,12 @@ export function observedSentence({ workload }: Plan): string | undefined {
 
 /** What to do about the routes that are not cached, if vouching for one would gain anything. */
 export function vouchingSentence({ routes = [] }: Recommendation): string | undefined {
+  // To share a wide pattern would also share pages that the user has not been asked about.
+  const isNarrow = (pattern: string): boolean =>
+    !splitPattern(pattern)[1].startsWith('/*') &&
+    routes.every((other) => other.cached || other.pattern === pattern || !isWithin(other.pattern, pattern));
   const [best] = routes
-    .filter(({ pattern, gain = 0 }) => gain >= WORTH_VOUCHING && pattern !== EVERYTHING)
+    .filter(({ pattern, gain = 0 }) => gain >= WORTH_VOUCHING && isNarrow(pattern))
     .sort((a, b) => (b.gain ?? 0) - (a.gain ?? 0));
   if (!best) return undefined;
   return `If a route is the same for everybody, with no name, basket or form token in it, add --share '${best.pattern}'.`;

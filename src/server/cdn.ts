@@ -31,7 +31,7 @@ function settings({ routes, purges }: Advice): string {
   const patterns = patternColumn(listed);
   return [
     '# Have the origin send these headers. The first route that matches the path applies.',
-    '# * is anything within a segment, and ** is anything at all.',
+    '# * is anything within a segment, ** is anything at all, {id} is a number and {slug} is words with hyphens.',
     ...listed.map((route, index) => `${patterns[index]}  ${cacheControl(route)}`),
     '',
     '# Leave an answer as it is if it is an error, sets a cookie, or says private, no-store or no-cache.',

@@ -12,7 +12,7 @@ export const LONGEST_MISSING_TTL = 60;
 
 /** In any letter case, in a response's Cache-Control. */
 export const FORBIDS_STORING = 'private|no-store|no-cache';
-export const ALLOWS_SHARING = 'public|s-maxage';
+export const ALLOWS_SHARING = 'public|s-maxage|max-age=0*[1-9]';
 /** In any letter case, in a Content-Type: what an application writes for whoever is signed in. */
 export const PAGE_TYPES = 'html|json';
 export const FILE_URL = '^[^?]*[.]\\w+(?:[?]|$)';
@@ -44,12 +44,12 @@ export function decidingRoutes(routes: readonly RouteRule[]): readonly RouteRule
   return routes.slice(0, routes.findLastIndex(isCached) + 1);
 }
 
-export function vouchedExpressions(routes: readonly RouteRule[]): string[] {
-  return routes.filter((route) => route.vouched && isCached(route)).map(({ pattern }) => urlExpression(pattern));
+export function vouchedRoutes(routes: readonly RouteRule[]): RouteRule[] {
+  return routes.filter((route) => route.vouched && isCached(route));
 }
 
 export const COOKIE_COMMENT: readonly string[] = [
   '# A request with a cookie is answered from the cache like any other, and the origin still sees the cookie.',
-  '# Its answer is stored only if you shared its route, or it says "Cache-Control: public", or it is a file',
-  "# other than HTML or JSON, so that one visitor's page is never shown to another.",
+  '# Its answer is stored only if you shared its route, or its Cache-Control allows sharing, or it is a file',
+  '# other than HTML or JSON. If a login guards such files, have the origin mark them private.',
 ];

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { plan, simulate } from '../../src/analysis.ts';
+import { vouchingSentence } from '../../src/planner/wording.ts';
 import { routeMatcher } from '../../src/server/route-pattern.ts';
 import { scratchFile } from '../support/files.ts';
 import { sharedPath, sharedTest } from '../support/shared.ts';
@@ -62,6 +63,39 @@ test("one user's URL is excepted from a shared route and from static files", asy
   expect(urls.map((url) => isCached(planned, url))).toEqual([true, true, false, false]);
 });
 
+test("no rule for static files reaches beyond the folders seen, or into one that is a user's own", async () => {
+  const planned = await forNginx([
+    styles,
+    [1, () => '/favicon.ico'],
+    [1, () => '/account/2fa/qr.png'],
+    [1, (number) => `/attachments/${number}/id.jpg`],
+  ]);
+  const urls = ['/assets/new.css', '/favicon.ico', '/account/2fa/qr.png', '/attachments/1/id.jpg', '/other/x.ico'];
+  expect(urls.map((url) => isCached(planned, url))).toEqual([true, true, false, false, false]);
+});
+
+test('each host has its own routes, and the user may vouch for one alone', async () => {
+  const on = (host, status) => [
+    1,
+    (number) => ({ host, request_uri: `/news/${number}`, upstream_cache_status: status }),
+  ];
+  const pages = [on('www.example.com', 'HIT'), on('app.example.com', 'BYPASS'), on('my.example.com', 'BYPASS')];
+  const cachedOn = (planned) =>
+    ['www', 'app', 'my', 'new'].map((name) => isCached(planned, `${name}.example.com/news/1`));
+  expect(cachedOn(await forNginx(pages))).toEqual([true, false, false, false]);
+  const shared = await forNginx(pages, { share: 'app.example.com/news/*' });
+  expect(cachedOn(shared)).toEqual([true, true, false, false]);
+  expect(shared.warnings.join()).toMatch(/passed by requests for app.example.com.* overrules/);
+});
+
+test("a blog's posts are one route, and no hint would share its other pages", async () => {
+  const posts = [6, (number) => `/how-to-${number}-well/`, 80];
+  const planned = await forNginx([posts, [1, () => '/my-account/'], [8, (number) => `/x${number}y${number}/`, 80]]);
+  expect(routeOf(planned, '/{slug}/').share).toBeCloseTo(6 / 15, 1);
+  const [, hinted] = /--share '(.*)'/.exec(vouchingSentence(planned.recommended));
+  expect(hinted).toBe('/{slug}/');
+});
+
 test('the user may share what the logged cache only passed by', async () => {
   const pages = [styles, [3, (number) => ({ request_uri: `/news/${number}`, upstream_cache_status: 'BYPASS' })]];
   const { gain } = routeOf(await forNginx(pages), '/news/{id}');
@@ -105,12 +139,15 @@ test('Varnish gets purges where no stale read is allowed, with the timers alone 
 
 test("Redis gets a size, and its keys are grouped by prefix with the application's own TTLs", async () => {
   const lines = Array.from({ length: 3000 }, (_, index) => {
-    const [key, ttl] = index % 3 ? [`shop:item:${index % 50}`, 3600] : [`user:${index % 40}`, 600];
+    const [key, ttl] = index % 3 ? [`shop:item:${index % 50}`, 3600] : [`user:${index % 4}:name`, 600];
     const command = (words) =>
       `${(17e8 + index / 10).toFixed(6)} [0 127.0.0.1:5000] ${words.map((word) => `"${word}"`).join(' ')}\n`;
     return command(['GET', key]) + (index < 150 ? command(['SET', key, 'x'.repeat(100), 'EX', ttl]) : '');
   });
-  const { recommended } = await plan({ trace: scratchFile(lines.join('')), for: 'redis' });
+  const trace = scratchFile(lines.join(''));
+  const { warnings } = await plan({ trace, for: 'redis', updates: 'exp:10m', maxStale: '1%' });
+  expect(warnings.join()).toMatch(/shortens the TTLs of .*user:\*/);
+  const { recommended } = await plan({ trace, for: 'redis' });
   expect(recommended.routes.map(({ pattern, ttl }) => [pattern, ttl])).toEqual([
     ['shop:item:*', 3600],
     ['user:*', 600],
@@ -146,6 +183,7 @@ test.each([
   [{ for: 'varnish', freshness: 'renew-top' }, 'varnish cannot run renew-top'],
   [{ for: 'redis', policy: 'sieve' }, 'allkeys-lru'],
   [{ for: 'nginx', size: 1000 }, 'is not a size for nginx'],
+  [{ for: 'nginx', maxAge: '0.5s' }, 'whole seconds'],
   [{ for: 'cdn', size: '1GiB' }, 'no size'],
   [{ for: 'nginx', share: 'news' }, 'is not a route'],
   [{ for: 'nginx', share: '/a";b' }, 'is not a route'],

@@ -1,5 +1,6 @@
 import { createClient } from 'redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { plan } from '../../src/analysis.ts';
 import { unstale } from '../support/cli.ts';
 import { serverSuite, startRedisWith, startSite } from '../support/servers.ts';
 import { changing, siteLog } from './site-log.ts';
@@ -37,8 +38,32 @@ for (const name of ['nginx', 'varnish']) {
       await vi.waitUntil(async () => !(await isHit()), { timeout: 20_000 });
       expect((await site.get('/assets/new.css')).hit).toBe(true);
     });
+
+    test('keeps to one host, and stores a page with a max-age for a visitor with a cookie', async () => {
+      const on = (host, fields) => [1, (number) => ({ host, request_uri: `/how-to-${number}`, ...fields })];
+      const pages = [on('www.example.com', { sent_http_cache_control: 'max-age=600' }), on('app.example.com')];
+      const { recommended } = await plan({ trace: siteLog(pages), for: name });
+      const site = await startSite(name, recommended.settings, () => ({ headers: { 'Cache-Control': 'max-age=600' } }));
+      onTestFinished(() => site.stop());
+      const isStored = async (Host) => {
+        await site.get('/a-new-post', { headers: { Host, Cookie: 'visitor=1' } });
+        return (await site.get('/a-new-post', { headers: { Host } })).hit;
+      };
+      const hosts = ['www.example.com', 'WWW.example.com:8080', 'app.example.com', 'wwwxexample.com'];
+      expect(await Promise.all(hosts.map(isStored))).toEqual([true, true, false, false]);
+    });
   });
 }
+
+serverSuite('nginx', "nginx after a rewrite of the operator's own", () => {
+  test("gives no route another's TTL", async () => {
+    const settings = await printedSettings('--for', 'nginx', '--share', '/scores/{id}');
+    const site = await startSite('nginx', settings, undefined, { location: 'rewrite ^(.*)$ /app$1 break;' });
+    onTestFinished(() => site.stop());
+    for (const url of ['/assets/a.css', '/scores/0']) await site.get(url);
+    expect([(await site.get('/assets/a.css')).hit, (await site.get('/scores/0')).hit]).toEqual([true, false]);
+  });
+});
 
 serverSuite('redis', 'Redis on the settings that plan prints', () => {
   test('takes the size, and the printed command gives a hit and then an expiry', async () => {

@@ -18,6 +18,9 @@ export function checkServerOptions(server: Server, options: ParsedPlanOptions, c
   if (options.queue) {
     throw new InputError(`${plan} replays rules of its own, which workers do not have; leave out ${named('queue')}.`);
   }
+  if (options.maxAge !== undefined && options.maxAge < 1) {
+    throw new InputError(`With ${plan}, TTLs are whole seconds; give a ${named('maxAge')} of 1s or more.`);
+  }
   checkServerColumns(server, columns);
   if (!columns.times) {
     throw new InputError(`${plan} needs times, and this trace has none; add ${named('rate')}, its requests a second.`);

@@ -23,7 +23,7 @@ function parseCost(value: Quantity, name: string): number {
 }
 
 function parseRoute(pattern: string, name: string): string {
-  if (typeof pattern === 'string' && pattern.startsWith('/') && isPattern(pattern)) return pattern;
+  if (typeof pattern === 'string' && pattern.includes('/') && isPattern(pattern)) return pattern;
   throw new InputError(`${name}: ${quote(pattern)} is not a route; give a path such as /news/{id} or /news/**.`);
 }
 

@@ -10,10 +10,11 @@ import { assignRoutes, describedRoutes } from '../../planner/routes/routes.ts';
 import type { Usage } from '../../planner/routes/usage.ts';
 import { leaderOf } from '../../planner/wording.ts';
 import { routeMatcher } from '../../server/route-pattern.ts';
-import type { Reading } from '../../trace/trace.ts';
+import type { Reading, Trace } from '../../trace/trace.ts';
 
 /** A monitor or a crawler with less than this share of the requests hardly moves the figures. */
 const SKEWING_SHARE = 0.02;
+const NOTABLY_FEWER = 0.02;
 
 type Draft = Omit<Plan, 'workload'>;
 
@@ -53,11 +54,24 @@ function robotWarnings({ automated }: Reading, requests: number): string[] {
     );
 }
 
-export function withTrafficNotes(plan: Draft, usage: Usage, reading: Reading): Draft {
+function shortOfObserved(plan: Draft, observed: number | undefined): string[] {
+  if (observed === undefined || leaderOf(plan).hitRatio > observed - NOTABLY_FEWER) return [];
+  return [
+    `The logged cache got more hits (${formatPercent(observed)}) than this plan, so compare its rules with these before you change it.`,
+  ];
+}
+
+export function withTrafficNotes(plan: Draft, usage: Usage, trace: Trace): Draft {
+  const reading = trace.reading();
   const parameters = usage.keyKind === 'url' ? parametersOf(leaderOf(plan), usage) : [];
   return {
     ...plan,
     ...(parameters.length > 0 && { splittingParameters: parameters }),
-    warnings: [...plan.warnings, ...parameters.map(parameterWarning), ...robotWarnings(reading, usage.total)],
+    warnings: [
+      ...shortOfObserved(plan, trace.summary().observedHitRatio),
+      ...plan.warnings,
+      ...parameters.map(parameterWarning),
+      ...robotWarnings(reading, usage.total),
+    ],
   };
 }

@@ -5,7 +5,7 @@ import { heaviest, type Usage } from './usage.ts';
 const MOST_PREFIXES = 11;
 const LEAST_SHARE = 0.01;
 /** Up to three words, each with its separator, before the part that names one object: `shop:v2:item:` of `shop:v2:item:7`. */
-const PREFIX = /^(?:(?:[a-z][a-z_-]{0,30}|v\d|\d)[:.](?=.)){1,3}|^[a-z][a-z_-]{0,30}(?=\d)/i;
+const PREFIX = /^(?::?\d:)?(?:(?:[a-z][a-z_-]{0,30}|v\d)[:.](?=.)){1,3}|^[a-z][a-z_-]{0,30}(?=\d)/i;
 
 /** The prefix, then each shorter one, down to its first word. */
 function shortenings(prefix: string): string[] {

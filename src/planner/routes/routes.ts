@@ -3,36 +3,51 @@
 import { InputError } from '../../base/errors.ts';
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
-import { pathExpression } from '../../server/route-pattern.ts';
+import { routeMatcher, splitPattern } from '../../server/route-pattern.ts';
 import { keyPatterns } from './key-patterns.ts';
-import { type Path, pathsOf } from './paths.ts';
+import { sitesOf } from './paths.ts';
 import { serverMatcher } from './rules.ts';
-import { type Route, safeRoutes } from './safety.ts';
-import { urlPatterns } from './url-patterns.ts';
+import { type Route, safeRoutes, UNPROVEN } from './safety.ts';
+import { EVERYTHING, urlPatterns } from './url-patterns.ts';
 import type { Usage } from './usage.ts';
 
-function checkVouched(vouched: readonly string[], paths: readonly Path[]): void {
+function checkVouched(vouched: readonly string[], { requests, keyName }: Usage): void {
   for (const pattern of vouched) {
-    const expression = new RegExp(pathExpression(pattern));
-    if (paths.some(({ path }) => expression.test(path))) continue;
+    const match = routeMatcher([pattern]);
+    if (requests.some((count, key) => count > 0 && match(keyName(key)) === 0)) continue;
     const wider = `${pattern.replace(/[/*]*$/, '')}/**`;
-    throw new InputError(
-      `${named('share')}: no URL in the log matches ${quote(pattern)}; a single * stays within one folder, so try ${quote(wider)}.`,
-    );
+    const hint = wider === pattern ? '' : `; a single * stays within one folder, so try ${quote(wider)}`;
+    throw new InputError(`${named('share')}: no URL in the log matches ${quote(pattern)}${hint}.`);
   }
+}
+
+function onHost(host: string, routes: readonly Route[]): Route[] {
+  return routes.map((route) => ({ ...route, pattern: host + route.pattern }));
 }
 
 /** Routes for a cache whose application decides what it holds, so that none needs to be shown safe. */
 export function describedRoutes(usage: Usage): Route[] {
   if (usage.keyKind === 'key') return keyPatterns(usage).map((pattern) => ({ pattern }));
-  return urlPatterns(pathsOf(usage), usage.total, []).map(({ pattern }) => ({ pattern }));
+  return sitesOf(usage).flatMap(({ host, paths }) => onHost(host, urlPatterns(paths, usage.total, [])));
 }
 
 /** Routes for an HTTP cache that everybody shares. */
 export function sharedRoutes(usage: Usage, vouched: readonly string[]): Route[] {
-  const paths = pathsOf(usage);
-  checkVouched(vouched, paths);
-  return safeRoutes(urlPatterns(paths, usage.total, vouched), paths, vouched);
+  checkVouched(vouched, usage);
+  const split = vouched.map(splitPattern);
+  const sites = sitesOf(
+    usage,
+    split.map(([host]) => host),
+  ).map(({ host, paths }) => {
+    const own = split.filter(([given]) => given === '' || given === host).map(([, path]) => path);
+    return { host, routes: safeRoutes(urlPatterns(paths, usage.total, own), paths, own) };
+  });
+  const othersAreCached = sites[sites.length - 1].routes.some(({ basis }) => basis);
+  return sites.flatMap(({ host, routes }) => {
+    // What one host's rules leave over must not fall to rules that were proved on others.
+    const isOpen = host !== '' && othersAreCached && routes.at(-1)?.pattern !== EVERYTHING;
+    return onHost(host, isOpen ? [...routes, { pattern: EVERYTHING, reason: UNPROVEN }] : routes);
+  });
 }
 
 /** By key: the place of the first route that matches it, or -1. */

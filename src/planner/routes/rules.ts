@@ -2,7 +2,7 @@
 
 import { withRoom } from '../../base/arrays.ts';
 import { isAmbiguousUrl } from '../../server/http-rules.ts';
-import { pathOf, type RouteRule, routeMatcher } from '../../server/route-pattern.ts';
+import { type RouteRule, routeMatcher, splitKey } from '../../server/route-pattern.ts';
 import { DECLARED_PRIVATE, LOGGED_BYPASS, MUST_REVALIDATE } from '../../trace/evidence.ts';
 import { type Batch, PASS, REQUEST, UPDATE } from '../../workload/batch.ts';
 import { PRIVATE } from './paths.ts';
@@ -20,7 +20,7 @@ export function isOnlyBypassed(evidence: number): boolean {
 /** The place of the route that a server takes a key for, or -1. An HTTP cache keeps no URL that may be read two ways. */
 export function serverMatcher(routes: readonly Pick<RouteRule, 'pattern'>[], isHttp: boolean): (key: string) => number {
   const match = routeMatcher(routes.map(({ pattern }) => pattern));
-  return isHttp ? (key) => (isAmbiguousUrl(pathOf(key)) ? -1 : match(key)) : match;
+  return isHttp ? (key) => (isAmbiguousUrl(splitKey(key)[1]) ? -1 : match(key)) : match;
 }
 
 export interface Ruling extends Omit<KeyFacts, 'keyKind'> {

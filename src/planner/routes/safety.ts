@@ -1,11 +1,11 @@
 // Which routes a shared HTTP cache may keep. A rule applies to every URL that matches it, not only to those in the log,
 // so a route is cached only on evidence that it is public, and what objects to that gets a rule of its own before it.
 
-import { isLiteral } from '../../server/route-pattern.ts';
+import { isLiteral, isWithin } from '../../server/route-pattern.ts';
 import { describeEvidence, LOGGED_BYPASS, LOGGED_HIT, MUST_REVALIDATE, PUBLIC_HEADERS } from '../../trace/evidence.ts';
 import { type Path, PRIVATE, PUBLIC, UNDECLARED } from './paths.ts';
 import { serverMatcher } from './rules.ts';
-import { isWithin, type UrlPattern } from './url-patterns.ts';
+import type { UrlPattern } from './url-patterns.ts';
 import { heaviest } from './usage.ts';
 
 const MOST_EXCEPTIONS = 8;
@@ -13,7 +13,7 @@ const MOST_EXCEPTIONS = 8;
 const NEARLY_ALL = 0.9;
 /** A URL that came back this often with no sign of being public is not like its public neighbours. */
 const TELLING_REPEATS = 10;
-const UNPROVEN = 'not known to be public';
+export const UNPROVEN = 'not known to be public';
 
 export type Basis = 'static files' | 'its headers' | 'hits in the log' | 'your word';
 
@@ -24,6 +24,8 @@ export interface Route {
   readonly reason?: string;
   /** Whether the user's word would overrule that reason. */
   readonly isVouchable?: boolean;
+  /** Whether the user's word has overruled a logged cache that passed it by. */
+  readonly wasBypassed?: boolean;
 }
 
 const sumOf = (paths: readonly Path[], weightOf: (path: Path) => number): number =>
@@ -78,7 +80,8 @@ function judge({ pattern, isStatic }: UrlPattern, paths: readonly Path[], vouche
   const exceptions = [objectors, undeclared]
     .map((excepted) => exceptionsFor(excepted, others))
     .find((rules) => rules && rules.length <= MOST_EXCEPTIONS && rules.every((rule) => rule.pattern !== pattern));
-  if (exceptions) return [...exceptions, { pattern, basis }];
+  const wasBypassed = others.some(({ evidence }) => evidence & LOGGED_BYPASS);
+  if (exceptions) return [...exceptions, { pattern, basis, wasBypassed }];
   return [{ pattern, reason: `in part, ${reasonAgainst(undeclared)}` }];
 }
 

@@ -1,10 +1,12 @@
 // From paths to the templates that a person would write for them: /news/484/photos is /news/{id}/photos.
-import { isLiteral } from '../../server/route-pattern.ts';
+import { isLiteral, SLUG } from '../../server/route-pattern.ts';
 
 /** A folder with more names than this holds data, such as slugs, and not the pages of an application. */
 const MOST_NAMES = 50;
 /** A name with this share of its folder's requests keeps its spelling even there. */
 const PROMINENT = 0.1;
+
+const ARTICLE = new RegExp(`^${SLUG}(?:[.]html)?$`);
 
 export interface Templated {
   readonly path: string;
@@ -20,7 +22,9 @@ function wildcardFor(segment: string): string {
   return extension ? `*.${extension}` : '*';
 }
 
-function segmentTemplate(segment: string): string {
+function segmentTemplate(segment: string, depth: number): string {
+  // At the root, a wildcard would also take the site's own pages, such as /my-account.
+  if (depth === 0 && ARTICLE.test(segment)) return segment.replace(/^[^.]*/, '{slug}');
   if (segment === '' || /^v\d$/.test(segment)) return segment;
   if (!isLiteral(segment)) return wildcardFor(segment);
   if (/^[a-z_-]{0,12}\d+(\.[a-z]+)?$/i.test(segment)) return segment.replace(/\d+/, '{id}');

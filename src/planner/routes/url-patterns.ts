@@ -1,13 +1,17 @@
 // About a dozen patterns that cover a site, in the order in which a server must try them.
-import { isLiteral, pathExpression } from '../../server/route-pattern.ts';
+import { isLiteral, isWithin, routeMatcher } from '../../server/route-pattern.ts';
 import { type Path, PUBLIC } from './paths.ts';
 import { extensionOf } from './templates.ts';
 import { heaviest } from './usage.ts';
 
 export const EVERYTHING = '/**';
 const MOST_ROUTES = 12;
+const LEAST_PAGE_ROUTES = 3;
 const MOST_STATIC_ROUTES = 3;
 const MOST_FOLDERS = 3;
+const MOST_OTHER_STATIC_FOLDERS = 6;
+/** A folder of files that are asked for again less often than this may be no more than a scanner's guess. */
+const LEAST_REPEATS = 3;
 /** A route with less than this share of the requests is not worth a rule. */
 const LEAST_SHARE = 0.01;
 /** A public template that is left in the remainder loses its hits, so it counts for this much more. */
@@ -20,13 +24,13 @@ const STATIC_KINDS = Object.entries({
 }).flatMap(([kind, extensions]) => extensions.split(' ').map((extension) => [extension, kind] as const));
 const KIND_OF_EXTENSION = new Map(STATIC_KINDS);
 
+/** A file in a folder with such a name is as likely to be one user's own. */
+const PERSONAL_FOLDER =
+  /^\/(accounts?|admin|api|attachments?|auth|captcha|dashboard|downloads?|files|invoices?|me|my.*|orders?|private|profiles?|protected|secure|sessions?|users?)$/i;
+
 export interface UrlPattern {
   readonly pattern: string;
   readonly isStatic: boolean;
-}
-
-function staticKindOf({ path }: Path): string | undefined {
-  return KIND_OF_EXTENSION.get(extensionOf(path)?.toLowerCase() ?? '');
 }
 
 /** The first folder, with its slash, or nothing for a file at the root or a folder that no pattern can spell. */
@@ -35,30 +39,49 @@ function folderOf({ path }: Path): string {
   return rest.length > 0 && isLiteral(folder) ? `/${folder}` : '';
 }
 
-function staticPattern(folder: string, files: readonly Path[]): UrlPattern {
-  const extensions = [...new Set(files.map(({ path }) => extensionOf(path)))].sort();
-  const ending = extensions.length === 1 ? extensions[0] : `{${extensions.join(',')}}`;
-  return { pattern: `${folder}/**.${ending}`, isStatic: true };
+function staticKindOf(file: Path): string | undefined {
+  const kind = KIND_OF_EXTENSION.get(extensionOf(file.path)?.toLowerCase() ?? '');
+  return PERSONAL_FOLDER.test(folderOf(file)) ? undefined : kind;
 }
 
-/** Scripts and styles change with a release and pictures hardly ever, so the largest folders get a route for each. */
+function eitherOf(words: readonly (string | undefined)[]): string {
+  const distinct = [...new Set(words)].sort();
+  return distinct.length === 1 ? `${distinct[0]}` : `{${distinct.join(',')}}`;
+}
+
+/**
+ * Scripts and styles change with a release and pictures hardly ever, so the largest folders get a route for each. No
+ * rule reaches beyond the folders in which the log has such files.
+ */
 function staticPatterns(files: readonly Path[], least: number): UrlPattern[] {
-  const groupOf = (file: Path): string => `${folderOf(file)} ${staticKindOf(file)}`;
+  const groupOf = (file: Path): string | undefined =>
+    folderOf(file) ? `${folderOf(file)} ${staticKindOf(file)}` : undefined;
   const groups = heaviest(files, groupOf, ({ requests }) => requests)
     .filter(({ weight }) => weight >= least)
     .slice(0, MOST_STATIC_ROUTES)
-    .map(({ name }) => name)
-    .sort((a, b) => b.indexOf(' ') - a.indexOf(' '));
-  const rest = files.filter((file) => !groups.includes(groupOf(file)));
-  return [
-    ...groups.map((group) =>
-      staticPattern(
-        group.split(' ')[0],
-        files.filter((file) => groupOf(file) === group),
-      ),
-    ),
-    ...(rest.length > 0 ? [staticPattern('', rest)] : []),
+    .map(({ name }) => name);
+  const rest = files.filter((file) => !groups.includes(groupOf(file) ?? ''));
+  const folders = heaviest(rest, folderOf, ({ repeats }) => repeats)
+    .filter(({ name, weight }) => /^\/[\w-]+$/.test(name) && weight >= LEAST_REPEATS)
+    .slice(0, MOST_OTHER_STATIC_FOLDERS)
+    .map(({ name }) => name);
+  const rules: [start: string, members: Path[]][] = [
+    ...groups.map((group): [string, Path[]] => [
+      `${group.split(' ')[0]}/**`,
+      files.filter((file) => groupOf(file) === group),
+    ]),
+    [
+      `/${eitherOf(folders.map((folder) => folder.slice(1)))}/**`,
+      rest.filter((file) => folders.includes(folderOf(file))),
+    ],
+    ['/*', rest.filter(({ path, repeats }) => path.lastIndexOf('/') === 0 && repeats > 0)],
   ];
+  return rules
+    .filter(([, members]) => members.length > 0)
+    .map(([start, members]) => ({
+      pattern: `${start}.${eitherOf(members.map(({ path }) => extensionOf(path)))}`,
+      isStatic: true,
+    }));
 }
 
 /** The narrower of two templates has a literal where the other first has a wildcard. */
@@ -83,20 +106,18 @@ function dynamicPatterns(pages: readonly Path[], least: number, room: number): s
   }
 }
 
-/** Whether every path that matches `narrow` matches `wide`. Each wildcard is tried with a text that only a wildcard takes. */
-export function isWithin(narrow: string, wide: string): boolean {
-  const expression = new RegExp(pathExpression(wide));
-  const probe = narrow.replaceAll('{id}', '90817263').replaceAll('**', '%/%').replaceAll('*', '%');
-  const [, before, choices, after] = /^(.*)\{(.*)\}(.*)$/.exec(probe) ?? ['', probe, '', ''];
-  return choices.split(',').every((choice) => expression.test(before + choice + after));
-}
-
 /** The routes that the user vouched for come before any that would take part of them. */
 export function urlPatterns(paths: readonly Path[], total: number, vouched: readonly string[]): UrlPattern[] {
   const least = total * LEAST_SHARE;
   const files = staticPatterns(paths.filter(staticKindOf), least);
-  const pages = paths.filter((path) => !staticKindOf(path));
-  const found = dynamicPatterns(pages, least, MOST_ROUTES - files.length - 1);
+  const matchFile = routeMatcher(files.map(({ pattern }) => pattern));
+  const pages = paths.filter(({ path }) => matchFile(path) < 0);
+  const share = paths.reduce((sum, { requests }) => sum + requests, 0) / total;
+  const found = dynamicPatterns(
+    pages,
+    least,
+    Math.max(LEAST_PAGE_ROUTES, Math.round(MOST_ROUTES * share) - files.length - 1),
+  );
   const within = found.filter((pattern) => vouched.some((wide) => isWithin(pattern, wide)));
   const patterns = new Set([...within, ...vouched, ...found, EVERYTHING]);
   const dynamic = [...patterns].filter((pattern) => files.every((file) => file.pattern !== pattern));

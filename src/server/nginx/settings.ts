@@ -11,9 +11,9 @@ import {
   MISSING_STATUSES,
   PAGE_TYPES,
   urlExpression,
-  vouchedExpressions,
+  vouchedRoutes,
 } from '../http-rules.ts';
-import type { RouteRule } from '../route-pattern.ts';
+import { hostExpression, type RouteRule } from '../route-pattern.ts';
 import type { Advice, ServerPolicy } from '../server.ts';
 import { padded, spellBytes, spellSeconds, wholeSeconds } from '../spelling.ts';
 import { NODE_BYTES } from './model.ts';
@@ -31,12 +31,21 @@ function cachePath({ bytes, entries }: Advice, { settings }: ServerPolicy, ttls:
   return `proxy_cache_path /var/cache/nginx-unstale levels=1:2 ${limits} use_temp_path=off;`;
 }
 
+/** What a map of these routes tests, and each one's expression for it. The host is left out unless one needs it. */
+function matching(routes: readonly RouteRule[]): { subject: string; expressions: string[] } {
+  const byHost = routes.some(({ pattern }) => hostExpression(pattern));
+  const start = (pattern: string): string => (byHost ? `^${hostExpression(pattern) ?? '[^/]*'}` : '^');
+  const expressions = routes.map(({ pattern }) => start(pattern) + urlExpression(pattern).slice(1));
+  return { subject: byHost ? '$host$request_uri' : '$request_uri', expressions };
+}
+
 function routeMap(routes: readonly RouteRule[]): string[] {
+  const { subject, expressions } = matching(routes);
   // Many origins ignore letter case, so a route that is not cached does too.
-  const tests = padded(routes.map((route) => `"~${isCached(route) ? '' : '*'}${urlExpression(route.pattern)}"`));
+  const tests = padded(routes.map((route, index) => `"~${isCached(route) ? '' : '*'}${expressions[index]}"`));
   return [
     '# Each route\'s TTL. The first match applies, and "" is not cached.',
-    'map $request_uri $unstale_route {',
+    `map ${subject} $unstale_route {`,
     '    default "";',
     `    "~*${AMBIGUOUS_URL}" "";  # such as /static/../account`,
     ...routes.map((route, index) => `    ${tests[index]} ${isCached(route) ? spellSeconds(route.ttl) : '""'};`),
@@ -56,10 +65,11 @@ const GUARD_MAPS = [
 ];
 
 function cookieMaps(routes: readonly RouteRule[]): string[] {
-  const shared = vouchedExpressions(routes).map((expression) => `"~${expression}" shared; `);
+  const { subject, expressions } = matching(vouchedRoutes(routes));
+  const shared = expressions.map((expression) => `"~${expression}" shared; `);
   return [
     ...COOKIE_COMMENT,
-    `map $request_uri $unstale_kind { ${shared.join('')}"~${FILE_URL}" file; }`,
+    `map ${subject} $unstale_kind { ${shared.join('')}"~${FILE_URL}" file; }`,
     `map $upstream_http_content_type $unstale_page { "~*${PAGE_TYPES}" page; }`,
     `map $upstream_http_cache_control $unstale_public { "~*${ALLOWS_SHARING}" public; }`,
     'map $unstale_public:$unstale_kind$unstale_page $unstale_personal { default $http_cookie; :file ""; ~public|shared ""; }',
@@ -89,6 +99,7 @@ function furtherTtls(ttls: readonly number[]): string[] {
   ];
   return [
     '# nginx takes one TTL for each location. These inherit all but proxy_pass: put yours in place of YOUR_UPSTREAM.',
+    '# After a "rewrite ... break" of yours these lines would not run, and their routes would not be cached.',
     'set $unstale_uri $uri;',
     ...ttls.flatMap(location),
   ];
@@ -96,6 +107,9 @@ function furtherTtls(ttls: readonly number[]): string[] {
 
 export function nginxSettings(advice: Advice, policy: ServerPolicy): string {
   const ttls = [...new Set(advice.routes.filter(isCached).map(({ ttl }) => wholeSeconds(ttl)))];
+  const further = ttls.slice(1);
+  // A request that never reached its own TTL's location must not be stored with the first TTL.
+  const astray = further.map((ttl) => `${spellSeconds(ttl)}: 1;`);
   const minUses = policy.settings.min_uses ?? 1;
   return [
     '# In the http block:',
@@ -103,6 +117,7 @@ export function nginxSettings(advice: Advice, policy: ServerPolicy): string {
     ...routeMap(decidingRoutes(advice.routes)),
     ...GUARD_MAPS,
     ...cookieMaps(advice.routes),
+    ...(further.length > 0 ? [`map $unstale_ttl:$unstale_uri $unstale_astray { ${astray.join(' ')} }`] : []),
     '',
     '# In the "location /" block that has your proxy_pass, at its end:',
     'proxy_cache $unstale_zone;',
@@ -110,8 +125,8 @@ export function nginxSettings(advice: Advice, policy: ServerPolicy): string {
     'proxy_cache_key "$scheme://$host$request_uri $uri";',
     ...(minUses > 1 ? [`proxy_cache_min_uses ${minUses};`] : []),
     'proxy_ignore_headers Cache-Control Expires X-Accel-Expires;  # the TTLs here apply instead',
-    'proxy_no_cache $unstale_private $unstale_personal;',
+    `proxy_no_cache $unstale_private $unstale_personal${further.length > 0 ? ' $unstale_astray' : ''};`,
     ...ttls.slice(0, 1).flatMap(validity),
-    ...furtherTtls(ttls.slice(1)),
+    ...furtherTtls(further),
   ].join('\n');
 }

@@ -11,9 +11,9 @@ import {
   MISSING_STATUSES,
   PAGE_TYPES,
   urlExpression,
-  vouchedExpressions,
+  vouchedRoutes,
 } from '../http-rules.ts';
-import type { RouteRule } from '../route-pattern.ts';
+import { hostExpression, type RouteRule } from '../route-pattern.ts';
 import type { Advice, ServerPolicy } from '../server.ts';
 import { spellBytes, spellSeconds } from '../spelling.ts';
 import { largestBody } from './model.ts';
@@ -35,10 +35,16 @@ function block(head: string, lines: readonly string[]): string[] {
   return [`${head} {`, ...lines.map((line) => `    ${line}`), '}'];
 }
 
+function matches(request: 'req' | 'bereq', pattern: string, flags = ''): string {
+  const host = hostExpression(pattern);
+  const url = `${request}.url ~ "${flags}${urlExpression(pattern)}"`;
+  return host ? `${request}.http.Host ~ "^${host}(?::[0-9]+)?$" && ${url}` : url;
+}
+
 function lookup(route: RouteRule): string {
   // Many origins ignore letter case, so a route that is not cached does too.
   const [flags, action] = isCached(route) ? ['', 'hash'] : ['(?i)', 'pass'];
-  return `if (req.url ~ "${flags}${urlExpression(route.pattern)}") { return (${action}); }`;
+  return `if (${matches('req', route.pattern, flags)}) { return (${action}); }`;
 }
 
 function receive({ routes, purges }: Advice): string[] {
@@ -59,9 +65,7 @@ function receive({ routes, purges }: Advice): string[] {
 function respond({ routes, bytes }: Advice, grace: number): string[] {
   const ttls = routes
     .filter(isCached)
-    .map(
-      ({ pattern, ttl }) => `if (bereq.url ~ "${urlExpression(pattern)}") { set beresp.ttl = ${spellSeconds(ttl)}; }`,
-    );
+    .map(({ pattern, ttl }) => `if (${matches('bereq', pattern)}) { set beresp.ttl = ${spellSeconds(ttl)}; }`);
   const missing = MISSING_STATUSES.map((status) => `beresp.status == ${status}`).join(' || ');
   const missingTtl = spellSeconds(LONGEST_MISSING_TTL);
   return block('sub vcl_backend_response', [
@@ -73,7 +77,7 @@ function respond({ routes, bytes }: Advice, grace: number): string[] {
     `    std.integer(beresp.http.Content-Length, 0) > ${largestBody(bytes)}) { call unstale_refuse; }`,
     ...COOKIE_COMMENT,
     `if (bereq.http.Cookie && beresp.http.Cache-Control !~ "(?i)${ALLOWS_SHARING}" &&`,
-    ...vouchedExpressions(routes).map((expression) => `    bereq.url !~ "${expression}" &&`),
+    ...vouchedRoutes(routes).map(({ pattern }) => `    !(${matches('bereq', pattern)}) &&`),
     `    (bereq.url !~ "${FILE_URL}" || beresp.http.Content-Type ~ "(?i)${PAGE_TYPES}")) { call unstale_refuse; }`,
     "# Each route's TTL applies in place of the origin's.",
     ...ttls.map((line, index) => (index === 0 ? line : `els${line}`)),
