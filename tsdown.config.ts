@@ -41,7 +41,7 @@ export default defineConfig([
   },
   {
     // For Jest and other loaders that cannot require an ES module. Node itself loads the ES modules either way.
-    entry: ['src/index.ts', 'src/redis.ts'],
+    entry: ['src/index.ts', 'src/redis.ts', 'src/postgres.ts'],
     format: 'cjs',
     outDir: 'dist/cjs',
     platform: 'node',

@@ -12,6 +12,8 @@ const PROGRAM = `
 import { Cache, createCache } from 'unstale';
 import { inspect, plan, predict, simulate } from 'unstale/analysis';
 import { startRouter } from 'unstale/ndn';
+import { Policy } from 'unstale/policy';
+import { postgresBus } from 'unstale/postgres';
 import { redisBus } from 'unstale/redis';
 
 const local = new Cache<string, number>({ size: 2 });
@@ -22,10 +24,10 @@ local.set('abc', length);
 await cache.close();
 // @ts-expect-error A size is not a boolean.
 await simulate({ size: true }).catch(() => {});
-console.log(local.get('abc'), [inspect, predict, redisBus, startRouter].map((exported) => typeof exported).join());
+console.log(local.get('abc'), [inspect, Policy, postgresBus, predict, redisBus, startRouter].map((exported) => typeof exported).join());
 `;
 
-test.each(['redis', 'redis6', 'ioredis', 'ioredis6', 'bullmq'])(
+test.each(['redis', 'redis6', 'ioredis', 'ioredis6', 'bullmq', 'pg'])(
   'npm accepts %s, which the tests use, as a peer',
   (folder) => {
     const { name, version } = JSON.parse(readFileSync(join(ROOT, 'node_modules', folder, 'package.json'), 'utf8'));
@@ -54,5 +56,5 @@ test("the packed files work elsewhere, with types, and without Node's types or t
   writeFileSync(join(folder, 'program.mts'), PROGRAM);
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   run('node', tsc, 'program.mts', '--strict', '--module', 'nodenext', '--target', 'es2022');
-  expect(run('node', 'program.mjs')).toBe('3 function,function,function,function');
+  expect(run('node', 'program.mjs')).toBe('3 function,function,function,function,function,function');
 });

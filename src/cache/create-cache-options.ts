@@ -3,6 +3,7 @@ import {
   type Given,
   type Option,
   type OptionTable,
+  oneOrMore,
   type Parser,
   parseFunction,
   parseOptions,
@@ -17,6 +18,7 @@ import { memoryBus } from './coherence/memory-bus.ts';
 import type { VersionHook } from './coherence/pushed-values.ts';
 import type { ReplicaConfig } from './coherence/replica.ts';
 import type { SessionConfig } from './coherence/session.ts';
+import { parseWatch, type Watch } from './coherence/watch.ts';
 import type { WriterConfig } from './coherence/writer.ts';
 import type { LoaderConfig } from './loading/loader.ts';
 import type { OriginHooks } from './loading/origin.ts';
@@ -40,7 +42,7 @@ const HOOKS = {
   ttlOf: { parse: parseFunction },
 } satisfies Record<keyof Hooks<never, never>, Option>;
 
-function milliseconds(least = 1, most = LONGEST_TIMER): Parser<Quantity, number> {
+export function milliseconds(least = 1, most = LONGEST_TIMER): Parser<Quantity, number> {
   return (value, name) => {
     const span = Math.round(parseDuration(value, name) * 1000);
     if (span >= least && span <= most) return span;
@@ -50,8 +52,9 @@ function milliseconds(least = 1, most = LONGEST_TIMER): Parser<Quantity, number>
 }
 
 function parseBus(value: Bus, name: string): Bus {
-  if (typeof value.link === 'function') return value;
-  throw new InputError(`${name}: give what memoryBus(), clusterBus() or redisBus() returns.`);
+  // A string has a method named link too.
+  if (typeof value !== 'string' && typeof value.link === 'function') return value;
+  throw new InputError(`${name}: give what memoryBus(), clusterBus(), redisBus() or postgresBus() returns.`);
 }
 
 const OPTIONS = {
@@ -63,6 +66,8 @@ const OPTIONS = {
   ttl: { parse: parseTtl },
   /** Default: in-process. */
   bus: { parse: parseBus },
+  /** Tables whose changes invalidate keys or tags, whoever makes them. Needs `postgresBus`. */
+  watch: { parse: oneOrMore(parseWatch) },
   /** How long an instance may serve hits without hearing from the bus, and so delay a write. Default: `'2s'`. */
   lease: { parse: milliseconds(10, 60_000), default: '2s' },
   /** How long a write that never finishes keeps its key uncacheable. Default: `'30s'`. */
@@ -132,6 +137,13 @@ function checkHooks<Key, Value>(hooks: Hooks<Key, Value>, scheme: FreshnessSpec)
   }
 }
 
+function checkWatches(watches: readonly Watch[], bus: Bus | undefined, tagged: boolean): void {
+  if (!bus?.watches) throw new InputError('watch needs a bus from postgresBus(), in unstale/postgres.');
+  if (!tagged && watches.some(({ names }) => names === 'tags')) {
+    throw new InputError('A watch with a tag needs tags, a function that returns the tags of a value.');
+  }
+}
+
 export function liveCacheConfig<Key extends CacheKey, Value>(
   options: CreateCacheOptions<Key, Value>,
 ): LiveCacheConfig<Key, Value> {
@@ -140,10 +152,13 @@ export function liveCacheConfig<Key extends CacheKey, Value>(
   const scheme = withTtl(parsed.freshness, parsed.ttl);
   const storage = storageConfig(parsed, scheme);
   checkHooks<Key, Value>(typed, scheme);
+  const watch = parsed.watch?.length ? parsed.watch : undefined;
+  if (watch) checkWatches(watch, parsed.bus, typed.tags !== undefined);
   if (parsed.bus && parsed.name === undefined) warnOnce('UNSTALE_UNNAMED_CACHE', UNNAMED);
   return {
     ...typed,
     storage,
+    watch,
     name: parsed.name ?? 'default',
     bus: parsed.bus ?? defaultBus(parsed.name),
     loadTimeout: parsed.loadTimeout ?? Number.POSITIVE_INFINITY,

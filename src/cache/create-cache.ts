@@ -8,6 +8,7 @@ import { BusUnavailableError, reasonOf } from './coherence/errors.ts';
 import type { RenewTuner } from './coherence/renew-tuner.ts';
 import { Replica } from './coherence/replica.ts';
 import { Session } from './coherence/session.ts';
+import { TableWatcher } from './coherence/table-watcher.ts';
 import { Writer } from './coherence/writer.ts';
 import { type CreateCacheOptions, type LiveCacheConfig, liveCacheConfig } from './create-cache-options.ts';
 import { CacheClosedError, type CacheStats, type GetOptions, type LiveCache } from './live-cache.ts';
@@ -55,7 +56,7 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     this.#telemetry = telemetry;
     this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, telemetry);
     const coherence: Coherence = {
-      trusted: () => (promises ? this.#session.leased() : !this.#closed),
+      trusted: (key) => (promises ? this.#session.leased() && (watcher?.announces(key) ?? true) : !this.#closed),
       untrustedFor: () => (promises ? this.#session.unleasedFor() : 0),
       isBeingWritten: (key) => this.#replica.intents.covers(key),
     };
@@ -63,7 +64,10 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     this.#map = this.#loader.local.map;
     this.#plainHits = !this.#map.freshness.revalidates && !record;
     this.#replica = new Replica(config, busClock, telemetry, this.#loader);
-    this.#session = new Session(config, busClock, this.#replica, telemetry);
+    const watcher: TableWatcher | undefined =
+      config.watch &&
+      new TableWatcher(config.name, config.watch, this.#replica, this.#recorder, (keys) => this.#tuner?.updates(keys));
+    this.#session = new Session(config, busClock, this.#replica, telemetry, watcher);
     this.#writer = new Writer(config, this.#session, this.#replica, this.#recorder);
     this.#replica.onUpdate = ({ keys, from }) => {
       this.#tuner?.updates(keys);

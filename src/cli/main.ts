@@ -23,6 +23,7 @@ const COMMANDS: Record<string, readonly [summary: string, load: () => Promise<Co
   reproduce: ["the papers' figures", () => import('./commands/reproduce.ts')],
   worker: ['take sweep jobs from a queue', () => import('./commands/worker.ts')],
   ndn: ['an NDN origin, router or consumer on real sockets', () => import('./commands/ndn.ts')],
+  postgres: ['the SQL that lets PostgreSQL invalidate a cache', () => import('./commands/postgres.ts')],
 };
 
 function complain(message: string): void {

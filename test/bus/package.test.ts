@@ -44,6 +44,11 @@ test('without redis, redisBus says how to install it', async () => {
   );
 });
 
+test('without pg, postgresBus says how to install it', async () => {
+  const bus = `(await import('unstale/postgres')).postgresBus({ url: 'postgres://127.0.0.1:${await freePort()}' })`;
+  expect(await run(unclosed(bus), installedAlone())).toMatch(/^InputError: postgresBus needs .*"npm install pg"/);
+});
+
 test('its types compile without redis, and infer keys and values', async () => {
   const folder = installedAlone();
   const code = `

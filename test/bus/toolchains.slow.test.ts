@@ -35,7 +35,8 @@ test.each(['node10 --module commonjs --ignoreDeprecations 6.0', 'node16 --module
       'use.ts': `
         import { createCache, type Bus } from 'unstale';
         import { redisBus } from 'unstale/redis';
-        const bus = (url: string): Bus => redisBus({ url });
+        import { postgresBus } from 'unstale/postgres';
+        const bus = (url: string): Bus => (url.startsWith('redis') ? redisBus({ url }) : postgresBus({ url }));
         createCache({ load: (id: string) => id.length }).then(async (cache) => {
           const length: number = await cache.get('abc');
           console.log(length, typeof bus);

@@ -1,6 +1,7 @@
 // What a bus carries. Each cache name has one coordinator, which keeps the log, the leases and the open intents.
 // An instance has one request to make of it, and hears notices from it. docs/promise.md specifies both.
 import { isTexts } from '../storage/keys.ts';
+import type { Watch } from './watch.ts';
 
 export const PROTOCOL_VERSION = 1;
 /** Entries that a coordinator keeps. An instance that falls further behind starts again, empty. */
@@ -83,10 +84,28 @@ export interface Link {
   close(): void;
 }
 
-/** Carries messages between the instances of a cache. Use `memoryBus`, `clusterBus` or `redisBus`. */
+/**
+ * Takes the changes that the origin announces. Before a link answers a request, it passes on every change that was
+ * committed before the request was made. So a lease, which is timed from then, also bounds how late a change can be.
+ */
+export interface Watcher {
+  readonly watches: readonly Watch[];
+  /** Whether this instance records a trace. */
+  readonly records: boolean;
+  /** Each text is listed once for each transaction. Of the instances that record, one is `chosen` to record these. */
+  changed(watch: Watch, texts: readonly string[], chosen: boolean): void;
+  /** Any row may have changed. */
+  cleared(): void;
+  /** Gives, for each watch, a pattern for all the texts that it can announce. */
+  spells(patterns: readonly RegExp[]): void;
+}
+
+/** Carries messages between the instances of a cache. Use `memoryBus`, `clusterBus`, `redisBus` or `postgresBus`. */
 export interface Bus {
+  /** Whether it serves a cache's `watch` option. */
+  readonly watches?: boolean;
   /** For the cache's own use. */
-  link(name: string, onNotice: (notice: unknown) => void): Link;
+  link(name: string, onNotice: (notice: unknown) => void, watcher?: Watcher): Link;
 }
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;

@@ -9,12 +9,14 @@ import type { Append } from './bus.ts';
 import { type Change, CLEAR, type Opening, parseChange, toAppend, type Update } from './changes.ts';
 import type { Follower } from './log-cursor.ts';
 import { PushedValues, type VersionHook } from './pushed-values.ts';
+import type { Watch } from './watch.ts';
 import { WriteIntents } from './write-intents.ts';
 
 export interface ReplicaConfig<Value> extends VersionHook<Value> {
   readonly storage: StorageConfig;
   /** In milliseconds. */
   readonly lease: number;
+  readonly watch?: readonly Watch[];
 }
 
 /** What each entry of the log does to an instance's copies and loads. */
@@ -29,7 +31,8 @@ export class Replica<Key extends CacheKey, Value> implements Follower {
   private readonly telemetry: Telemetry;
 
   constructor(config: ReplicaConfig<Value>, clock: Clock, telemetry: Telemetry, loader: Loader<Key, Value>) {
-    const { version } = config;
+    // The origin's changes have no place in the log's order, so a pushed value could replace a newer one.
+    const version = config.watch ? undefined : config.version;
     this.pushes = version && config.storage.scheme.scheme.startsWith('renew') ? new PushedValues(version) : undefined;
     this.loader = loader;
     this.lease = config.lease;

@@ -3,7 +3,7 @@ import { type Cancel, type Clock, keepAlive } from '../storage/clock.ts';
 import { inNoContext } from '../storage/no-context.ts';
 import type { Telemetry } from '../telemetry/telemetry.ts';
 import { warnOnce } from '../telemetry/warnings.ts';
-import { type Append, type Bus, isNotice, isReply, type Link, PROTOCOL_VERSION } from './bus.ts';
+import { type Append, type Bus, isNotice, isReply, type Link, PROTOCOL_VERSION, type Watcher } from './bus.ts';
 import { inTime, Silence } from './deadline.ts';
 import { type Follower, LogCursor } from './log-cursor.ts';
 import { Outbox, type Waiter } from './outbox.ts';
@@ -52,14 +52,14 @@ export class Session {
   private readonly follower: Follower;
   private readonly telemetry: Telemetry;
 
-  constructor(config: SessionConfig, clock: Clock, follower: Follower, telemetry: Telemetry) {
+  constructor(config: SessionConfig, clock: Clock, follower: Follower, telemetry: Telemetry, watcher?: Watcher) {
     this.config = config;
     this.clock = clock;
     this.follower = follower;
     this.telemetry = telemetry;
     this.outbox = new Outbox(clock);
     this.cursor = new LogCursor(follower, telemetry);
-    this.link = config.bus.link(config.name, (notice) => inNoContext(() => this.hear(notice)));
+    this.link = config.bus.link(config.name, (notice) => inNoContext(() => this.hear(notice)), watcher);
     this.lease = this.longest = this.link.reliable ? Number.POSITIVE_INFINITY : config.lease;
   }
 

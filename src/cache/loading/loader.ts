@@ -22,8 +22,8 @@ export interface LoaderConfig<Key, Value> extends OriginHooks<Key, Value> {
 
 /** What a loader must know of the writes of every instance. */
 export interface Coherence {
-  /** Whether this instance would have heard of any acknowledged write by now. */
-  trusted(): boolean;
+  /** Whether this instance would have heard of any acknowledged write of this key by now. */
+  trusted(key: string): boolean;
   /** How long ago that stopped being so, in milliseconds, or 0. */
   untrustedFor(): number;
   isBeingWritten(key: string): boolean;
@@ -67,7 +67,7 @@ export class Loader<Key extends CacheKey, Value> {
 
   /** Answers a request that found this copy, or none, and that may not be a plain hit. */
   read(text: string, key: Key, copy: Value | Missing, caller: Caller<Key, Value>): Promise<Value> {
-    const trusted = this.coherence.trusted();
+    const trusted = this.coherence.trusted(text);
     const usable = trusted ? copy : MISSING;
     if (usable !== MISSING && !this.local.map.freshness.revalidates) {
       this.telemetry.answered(key, true);
@@ -93,7 +93,7 @@ export class Loader<Key extends CacheKey, Value> {
 
   /** Fills a key's place in the background. The cache's `load` may not know a key that a caller loaded for itself. */
   reload(text: string): void {
-    if (!this.coherence.trusted() || this.local.loadedByCaller.has(text)) return;
+    if (!this.coherence.trusted(text) || this.local.loadedByCaller.has(text)) return;
     this.telemetry.counts.reloads++;
     inNoContext(() => this.start(new Flight(true), { text, key: this.local.keyOf(text), copy: MISSING }));
   }
@@ -110,11 +110,11 @@ export class Loader<Key extends CacheKey, Value> {
   private start(flight: Flight<Value>, errand: Errand<Key, Value>): void {
     const { local, singleflight, coherence } = this;
     const { text, key, caller } = errand;
-    if (coherence.trusted()) singleflight.add(text, flight);
+    if (coherence.trusted(text)) singleflight.add(text, flight);
     const fetched = caller ? local.map.now() : RENEWAL;
     const work = this.ask(errand, flight.context).then((answer) => {
       const { value, unchanged } = answer;
-      const current = singleflight.land(text, flight) && coherence.trusted() && !coherence.isBeingWritten(text);
+      const current = singleflight.land(text, flight) && coherence.trusted(text) && !coherence.isBeingWritten(text);
       const wanted = caller !== undefined || flight.waiting > 0 || local.map.holds(text);
       const stores = current && wanted && !unchanged && !local.hasAnyTag(key, value, flight.invalidatedTags);
       if (stores) local.store(text, key, value, fetched, Boolean(caller?.load));

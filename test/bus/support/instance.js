@@ -44,10 +44,11 @@ async function load(key) {
 }
 
 export const commands = {
-  async open({ origin, url, pushes, releasedScript, ...options }, bus) {
+  async open({ origin, url, pushes, releasedScript, postgres, ...options }, bus) {
     folder = origin;
     hold = undefined;
     if (releasedScript) bus = await releasedScriptBus(url);
+    if (postgres) bus = (await import('unstale/postgres')).postgresBus({ ...postgres, install: true });
     bus ??= url ? (await entry('unstale/redis', 'redis.js')).redisBus({ url }) : clusterBus();
     const revalidate = (key, copy) => copy.version === read(key);
     const version = pushes ? (value) => value.version : undefined;

@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 export async function startProxy(port) {
   const sockets = new Set();
   const server = createServer({ noDelay: true }, (near) => {
-    const far = connect({ port, host: '127.0.0.1', noDelay: true });
+    const far = connect({ port: proxy.target, host: '127.0.0.1', noDelay: true });
     // A stream with a hole in it is of no more use, so a connection that lost something stays silent.
     let lost = false;
     for (const [from, to] of [
@@ -30,6 +30,8 @@ export async function startProxy(port) {
   await once(server, 'listening');
   const proxy = {
     url: `redis://127.0.0.1:${server.address().port}`,
+    port: server.address().port,
+    target: port,
     delay: 0,
     silent: false,
     connections: () => sockets.size / 2,

@@ -1,0 +1,37 @@
+import { InputError } from '../../base/errors.ts';
+import { reasonOf } from '../../cache/coherence/errors.ts';
+import { READ_ONLY } from './connection.ts';
+import { NOT_SET_UP, UNUSABLE } from './sql/text.ts';
+
+/** Ours, or a missing schema or function. */
+const MISSING = new RegExp(`^(${NOT_SET_UP}|3F000|42883)$`);
+/** Our own refusals, a failed login, a missing database, and whatever is wrong with a statement or its rights. */
+const REFUSED = new RegExp(`^(${UNUSABLE}|28...|3D000|42...)$`);
+/** pg and PgBouncer give these no code of their own. */
+const REFUSED_IN_WORDS = /^SASL|authentication failed|no such (database|user)|not support SSL|unsupported startup/i;
+const BAD_TLS = /CERT|^UNABLE_TO_|^ERR_(TLS|SSL)_/;
+
+const codeOf = (error: unknown): string => String(Object(error).code);
+
+export const needsSetUp = (error: unknown): boolean => MISSING.test(codeOf(error));
+export const isLockTimeout = (error: unknown): boolean => codeOf(error) === '55P03';
+
+/** Turns a failure that waiting cannot mend into an `InputError` with its cause, and returns any other as it is. */
+export function explain(cause: unknown): unknown {
+  if (cause instanceof InputError) return cause;
+  const [code, reason] = [codeOf(cause), reasonOf(cause)];
+  const refusal = (message: string): Error => new InputError(message, { cause });
+  if (needsSetUp(cause)) {
+    const advice = 'Run the SQL from "unstale postgres sql" with this cache\'s watches, or start with install: true.';
+    return refusal(`PostgreSQL is not set up for this cache: ${reason}. ${advice}`);
+  }
+  if (READ_ONLY.test(code)) {
+    return refusal(`This PostgreSQL is a read replica, or read-only (${reason}). Give postgresBus the primary.`);
+  }
+  if (code === '42501') {
+    const advice = 'The owner of the tables must run the SQL from "unstale postgres sql --grant ROLE" for this role.';
+    return refusal(`PostgreSQL refused the bus: ${reason}. ${advice}`);
+  }
+  const isRefused = REFUSED.test(code) || BAD_TLS.test(code) || REFUSED_IN_WORDS.test(reason);
+  return isRefused ? refusal(`PostgreSQL refused the bus: ${reason}.`) : cause;
+}

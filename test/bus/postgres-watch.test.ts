@@ -1,0 +1,278 @@
+// Whoever changes a watched table, and however they do it.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import { describe, expect, test } from 'vitest';
+import { createCache, InputError, memoryBus } from '../../src/index.ts';
+import { postgresBus } from '../../src/postgres.ts';
+import { deferred } from '../cache/support/origin.ts';
+import { unstale } from '../support/cli.ts';
+import { freePort } from '../support/redis.ts';
+import { eventually, fresh, invalidations, USERS, useDatabase, warnings } from './support/database.ts';
+import { postgresSuite, program } from './support/postgres.ts';
+
+test.each([
+  [{ bus: '' }, /^bus: give what/],
+  [{ watch: [USERS] }, /watch needs a bus from postgresBus/],
+  [{ watch: [USERS], bus: memoryBus() }, /watch needs a bus from postgresBus/],
+  [{ watch: [{ table: 'users' }] }, /needs either key or tag/],
+  [{ watch: [{ ...USERS, tag: 'team' }] }, /needs either key or tag/],
+  [{ watch: [{ table: 'users', key: [] }] }, /at least one column/],
+  [{ watch: [{ table: 'a.b.c', key: 'id' }] }, /neither table nor schema.table/],
+  [{ watch: ['users'] }, /watch takes one object/],
+])('createCache refuses %j', async (options, message) => {
+  const opened = createCache({ load: () => 1, ...options });
+  await expect(opened).rejects.toThrow(message);
+  await expect(opened).rejects.toBeInstanceOf(InputError);
+});
+
+test('postgresBus refuses bad options, and a server that is down only stops the caching', async () => {
+  expect(() => postgresBus({})).toThrow('either url or pool');
+  expect(() => postgresBus({ url: 'redis://:secret@localhost' })).toThrow(/^url: give a PostgreSQL address/);
+  expect(() => postgresBus({ pool: {} })).toThrow('give a Pool');
+  const bus = postgresBus({ url: `postgres://127.0.0.1:${await freePort()}/none` });
+  const cache = await createCache({ name: 'down', load: () => 1, bus, watch: [USERS] });
+  expect([await cache.get(1), cache.stats().leased]).toEqual([1, false]);
+  await expect(cache.sync()).rejects.toThrow(/ECONNREFUSED/);
+  await cache.close();
+});
+
+postgresSuite('with PostgreSQL', () => {
+  const db = useDatabase();
+  const psql = (input) => {
+    const running = promisify(execFile)(program('psql'), ['-Xq', '-v', 'ON_ERROR_STOP=1', db.urlOf('app')]);
+    running.child.stdin.end(input);
+    return running;
+  };
+
+  describe('a change', () => {
+    test('invalidates just its keys, and nothing if it is rolled back', async () => {
+      const cache = await db.open();
+      await fresh(cache, 1, 2, 3, 4, 5, 6);
+      const seen = invalidations();
+      await db.sql(`BEGIN; DELETE FROM users; ROLLBACK;
+        BEGIN; SAVEPOINT s; UPDATE users SET name = 'No'; ROLLBACK TO s;
+        INSERT INTO users VALUES (4, 'Radia'); UPDATE users SET id = 5 WHERE id = 1; DELETE FROM users WHERE id = 2; COMMIT`);
+      await psql('COPY users (id, name) FROM STDIN;\n6\tHedy\n\\.\n');
+      expect(await fresh(cache, 1, 2, 3, 4, 5, 6)).toEqual([undefined, undefined, 'Edith', 'Radia', 'Ada', 'Hedy']);
+      expect(seen.flat().sort()).toEqual(['1', '2', '4', '5', '6']);
+      await db.sql('TRUNCATE users');
+      expect(await fresh(cache, 3)).toEqual([undefined]);
+    });
+
+    test.each([true, false])('arrives unasked with notify: %s, and is reloaded under renew', async (notify) => {
+      const cache = await db.open({ freshness: 'renew' }, { notify });
+      await fresh(cache, 1);
+      await db.sql("UPDATE users SET name = 'Lovelace' WHERE id = 1");
+      await eventually(() => cache.stats()).toMatchObject({ reloads: 1, misses: 1 });
+      expect(await cache.get(1)).toBe('Lovelace');
+      const notifiers = "SELECT count(*)::int FROM pg_proc WHERE proname ~ '^record_' AND prosrc ~ 'pg_notify'";
+      expect(await db.sql(notifiers)).toBe(Number(notify));
+    });
+
+    test('voids a load in flight', async () => {
+      const [loaded, held] = [deferred(), deferred()];
+      const cache = await db.open();
+      const load = () =>
+        db
+          .read('SELECT name FROM users WHERE id = 1')
+          .then((name) => loaded.resolve() ?? held.promise.then(() => name));
+      const slow = cache.get(1, { load });
+      await loaded.promise;
+      await db.sql("UPDATE users SET name = 'Lovelace' WHERE id = 1");
+      await cache.sync();
+      held.resolve();
+      expect([await slow, await cache.get(1)]).toEqual(['Ada', 'Lovelace']);
+    });
+
+    test('is found if it commits out of order, and holds up no other', async () => {
+      const [cache, long] = [await db.open(), await db.session()];
+      await long("BEGIN; UPDATE users SET name = 'Late' WHERE id = 1");
+      await fresh(cache, 1, 2);
+      await db.sql("UPDATE users SET name = 'Early' WHERE id = 2");
+      expect(await fresh(cache, 1, 2)).toEqual(['Ada', 'Early']);
+      await long('COMMIT');
+      expect(await fresh(cache, 1, 2)).toEqual(['Late', 'Early']);
+    });
+
+    test('is found through cascades, foreign keys, several columns and tags', async () => {
+      await db.sql(`CREATE TABLE teams (id int PRIMARY KEY); INSERT INTO teams VALUES (10), (20);
+        ALTER TABLE users ADD FOREIGN KEY (team) REFERENCES teams ON DELETE CASCADE;
+        CREATE TABLE posts (author int, day date)`);
+      const watch = [
+        { table: 'public.users', key: ['team', 'id'], prefix: 'user ' },
+        { table: 'posts', tag: ['author', 'day'], prefix: 'by ' },
+      ];
+      await expect(db.open({ watch })).rejects.toThrow('A watch with a tag needs tags');
+      const cache = await db.open({ watch, load: (key) => key, tags: (key) => [`by ${key.at(-1)}:2020-01-31`] });
+      await fresh(cache, 'user 10:1', 'user 10:2', 'user 20:3');
+      const seen = invalidations();
+      await db.sql(
+        "DELETE FROM teams WHERE id = 20; SET DateStyle = German; INSERT INTO posts VALUES (1, '2020-01-31'), (NULL, NULL)",
+      );
+      await cache.sync();
+      expect([seen, cache.stats().entries]).toEqual([[['user 20:3'], ['by 1:2020-01-31']], 1]);
+    });
+
+    test('is found in partitions, however they come and go', async () => {
+      await db.sql(`DROP TABLE users; CREATE TABLE users (id int, name text) PARTITION BY RANGE (id);
+        CREATE TABLE low PARTITION OF users FOR VALUES FROM (0) TO (10); INSERT INTO users VALUES (1, 'Ada');
+        CREATE TABLE high (name text, id int); INSERT INTO high VALUES ('Grace', 11)`);
+      const cache = await db.open();
+      for (const [change, ...names] of [
+        ["UPDATE low SET name = 'A'", 'A', undefined],
+        ['ALTER TABLE users ATTACH PARTITION high FOR VALUES FROM (10) TO (20)', 'A', 'Grace'],
+        ["UPDATE high SET name = 'G'", 'A', 'G'],
+        ['TRUNCATE high', 'A', undefined],
+        ['UPDATE users SET id = 11', undefined, 'A'],
+        ['DROP TABLE high', undefined, undefined],
+      ]) {
+        await fresh(cache, 1, 11);
+        await db.sql(change);
+        expect(await fresh(cache, 1, 11), change).toEqual(names);
+      }
+    });
+
+    test('is found under the replica role, in a rewrite, and while the trigger was off for a moment', async () => {
+      const [cache, warned] = [await db.open(), warnings()];
+      for (const [change, name] of [
+        ["SET LOCAL session_replication_role = replica; UPDATE users SET name = 'a'", 'a'],
+        ['ALTER TABLE users ALTER name TYPE text USING upper(name)', 'A'],
+        ["ALTER TABLE users DROP name, ADD name text DEFAULT 'b'", 'b'],
+        [
+          "ALTER TABLE users DISABLE TRIGGER USER; UPDATE users SET name = 'c'; ALTER TABLE users ENABLE TRIGGER USER",
+          'c',
+        ],
+      ]) {
+        await fresh(cache, 1);
+        await db.admin(change);
+        expect(await fresh(cache, 1), change).toEqual([name]);
+      }
+      expect(warned()).toEqual(['UNSTALE_TRIGGER_NOT_ALWAYS']);
+    });
+
+    test('of many rows becomes one clear', async () => {
+      const cache = await db.open();
+      await fresh(cache, 5000);
+      const seen = invalidations();
+      await db.sql("INSERT INTO users SELECT id, 'Many' FROM generate_series(4, 5000) AS id");
+      expect([await fresh(cache, 5000), seen]).toEqual([['Many'], ['clear']]);
+      expect(await db.sql('SELECT count(*)::int FROM unstale.changes')).toBeLessThanOrEqual(1001);
+    });
+
+    test('is recorded once among the instances, whether or not it went through write', async () => {
+      const lines = [];
+      const options = { lease: '1s', record: { sink: { write: (text) => lines.push(...text.split('\n')) } } };
+      const caches = [await db.open({ lease: '1s' }), await db.open(options), await db.open(options)];
+      const rename = () => db.sql("UPDATE users SET name = name || '!' WHERE id = 1");
+      await rename().then(rename);
+      for (const cache of caches) await cache.sync();
+      await caches[2].write(1, rename);
+      for (const cache of caches) await cache.close();
+      expect(lines.filter((line) => line.includes(',update,'))).toHaveLength(3);
+    });
+  });
+
+  test('a key that PostgreSQL would spell otherwise is never stored', async () => {
+    const [cache, warned] = [await db.open(), warnings()];
+    expect([await cache.get('01'), await cache.get(' 1'), await cache.get(1n)]).toEqual(['Ada', 'Ada', 'Ada']);
+    expect([cache.stats().entries, warned()]).toEqual([1, ['UNSTALE_UNWATCHED_KEY']]);
+  });
+
+  describe('a writer', () => {
+    test('needs no rights, keeps its lastval, and neither waits nor conflicts when serializable', async () => {
+      const cache = await db.open();
+      await db.sql('CREATE SEQUENCE ids START 77; GRANT ALL ON users, ids TO guest');
+      await fresh(cache, 100, 200);
+      const writers = await Promise.all([db.session('guest'), db.session('guest')]);
+      for (const [index, writer] of writers.entries()) {
+        await writer(`BEGIN ISOLATION LEVEL SERIALIZABLE; SET lock_timeout = 1; SELECT nextval('ids')`);
+        await writer(`INSERT INTO users SELECT ${index + 1} * 100 + n, 'New' FROM generate_series(0, 30) AS n`);
+        expect(await writer('SELECT lastval()::int')).toBe(77 + index);
+        await cache.sync();
+      }
+      expect(await db.admin("SELECT count(*)::int FROM pg_locks WHERE mode = 'SIReadLock'")).toBe(0);
+      for (const writer of writers) await writer('COMMIT');
+      expect(await fresh(cache, 100, 200)).toEqual(['New', 'New']);
+      await expect(writers[0]('SELECT * FROM unstale.changes')).rejects.toThrow('permission denied');
+    });
+
+    test('goes on when the key column changes its type or its name', async () => {
+      const cache = await db.open();
+      await db.sql("UPDATE users SET name = 'a'; ALTER TABLE users ALTER id TYPE bigint");
+      await fresh(cache, 1, 2);
+      const seen = invalidations();
+      await db.sql("UPDATE users SET name = 'b' WHERE id = 1");
+      expect([await fresh(cache, 1, 2), seen]).toEqual([['b', 'a'], [['1']]]);
+      warnings();
+      await db.sql("ALTER TABLE users RENAME id TO number; UPDATE users SET name = 'c'");
+      await expect(cache.sync()).rejects.toThrow('the table "users" has no column "id"');
+    });
+  });
+
+  describe('the set-up', () => {
+    const printed = async (...flags) => (await unstale(['postgres', 'sql', ...flags])).stdout;
+
+    test('quotes names, can run twice, serves another role, and can be removed', async () => {
+      const [schema, table, key] = [`it's "$unstale$" %s`, '"A.b:\\c%"', `x'"\\ é$unstale1$`];
+      const column = pg.escapeIdentifier(key);
+      await db.sql(`CREATE TABLE ${table} (${column} text)`);
+      const script = await printed('--schema', schema, '--watch', `${table}:${column}`, '--grant', 'guest');
+      await psql(script + script);
+      const pool = new pg.Pool({ connectionString: db.urlOf('guest') });
+      const options = { name: "'\\\0😀", watch: [{ table, key }], load: () => 1 };
+      const cache = await db.open(options, { url: undefined, pool, schema, install: false });
+      const seen = invalidations();
+      await db.sql(`INSERT INTO ${table} VALUES ($1)`, ['"\\ é\n😀']);
+      await cache.sync();
+      expect(seen).toEqual([['"\\ é\n😀']]);
+      await cache.close();
+      const removal = await printed('--schema', schema, '--remove');
+      await psql(removal + removal);
+      expect(await db.sql("SELECT count(*)::int FROM pg_trigger WHERE tgname ~ '^unstale'")).toBe(0);
+      expect(await db.sql('SELECT count(*)::int FROM pg_namespace WHERE nspname = $1', [schema])).toBe(0);
+    });
+
+    test('says what is wrong', async () => {
+      await db.sql('ALTER TABLE users ADD price numeric(5, 2); CREATE VIEW seen AS SELECT * FROM users');
+      await expect(db.open({}, { install: false })).rejects.toThrow(/not set up.*"unstale postgres sql"/);
+      await expect(db.open({}, { schema: 'public' })).rejects.toThrow('the schema public is in use');
+      await db.open({ watch: [] });
+      await expect(db.open({}, { install: false })).rejects.toThrow(/trigger unstale_\w+ on public.users is missing/);
+      await expect(db.open({}, { url: db.urlOf('guest') })).rejects.toThrow(/permission denied.*--grant/);
+      await expect(db.open({}, { url: db.urlOf('nobody') })).rejects.toThrow('role "nobody" does not exist');
+      for (const [watch, message] of [
+        [{ table: 'Users', key: 'id' }, 'there is no table "Users"'],
+        [{ table: 'users', key: 'uid' }, 'has no column "uid"'],
+        [{ table: 'users', key: 'price' }, 'its type (numeric(5,2))'],
+        [{ table: 'seen', key: 'id' }, 'is not a table'],
+      ]) {
+        await expect(db.open({ watch })).rejects.toThrow(message);
+      }
+      const source = await db.sql("SELECT pg_get_functiondef('unstale.expect_version'::regproc)");
+      await db.sql(source.replace('<> 1', '<> 2').replace('version 1', 'version 2'));
+      await expect(db.open()).rejects.toThrow('is of version 2, and this unstale needs version 1');
+    });
+
+    test('does not queue behind a long transaction, and can be run by several instances at once', async () => {
+      warnings();
+      await db.sql('BEGIN; DELETE FROM users WHERE id = 3');
+      const caches = await Promise.all([db.open(), db.open()]);
+      expect(caches.map((cache) => cache.stats().leased)).toEqual([false, false]);
+      await db.sql('COMMIT');
+      await eventually(() => caches.map((cache) => cache.stats().leased)).toEqual([true, true]);
+    });
+
+    test.each([
+      ['disabled', 'ALTER TABLE users DISABLE TRIGGER USER'],
+      ['missing', 'ALTER TABLE users RENAME TO former; CREATE TABLE users AS TABLE former'],
+      ['missing', 'CREATE TABLE heir () INHERITS (users)'],
+    ])('stops the caching once a trigger is %s: %s', async (state, change) => {
+      const [cache, warned] = [await db.open({ lease: '200ms' }), warnings()];
+      await db.sql(change);
+      await expect(cache.sync()).rejects.toThrow(`is ${state}`);
+      await eventually(() => cache.stats().leased).toBe(false);
+      if (state === 'disabled') expect(warned()).toEqual(['UNSTALE_BUS_REFUSED']);
+    });
+  });
+});
