@@ -66,7 +66,7 @@ export class Database {
       this.listener?.close();
       const listener = (this.listener = this.open({ connectionString: listenUrl }));
       this.listen(listener).catch((error) => {
-        if (this.listener !== listener) return;
+        if (this.listener !== listener || this.main?.dead) return;
         warnOnce('UNSTALE_NOT_LISTENING', `listenUrl failed (${reasonOf(error)}), so the bus polls until it works.`);
       });
     }
