@@ -36,7 +36,7 @@ const OPTIONS = {
   url: { parse: parseUrl },
   /** A client of one server, of Sentinel or of a Cluster. The bus copies its settings, and makes its own connections. */
   client: { parse: parseClient },
-  /** What `createSentinel` of the redis package takes. Its client hides the sentinels' password, TLS and address map. */
+  /** What `createSentinel` of the redis package takes. A client of version 5 hides some of these settings. */
   sentinel: { parse: parseSentinel },
   /** Starts the name of every key and channel. Default: `'unstale'`. */
   prefix: { parse: parseText, default: 'unstale' },

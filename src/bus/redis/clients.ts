@@ -5,6 +5,7 @@ import { reasonOf } from '../../cache/coherence/errors.ts';
 import type { Deployment } from './connection.ts';
 import * as ioredis from './ioredis.ts';
 import * as nodeRedis from './node-redis.ts';
+import { type SentinelClient, sentinelOfClient } from './sentinel-client.ts';
 
 export const URL_ADVICE = 'give a Redis address, such as redis://localhost:6379 or rediss://user:password@host/0.';
 
@@ -75,7 +76,7 @@ export function sourceOfClient(client: unknown): Source | undefined {
   if (has('withTypeMapping', 'getSentinelNode', '_execute')) {
     return async () => {
       const create = await loadNodeRedis();
-      return () => nodeRedis.sentinelOfClient(client as nodeRedis.SentinelClient, create);
+      return () => sentinelOfClient(client as SentinelClient, create);
     };
   }
   if (has('defineCommand', 'startupNodes')) {

@@ -1,5 +1,6 @@
 import type { Address, Connection } from './connection.ts';
-import type { Testimony } from './witnesses.ts';
+import type { Testimony } from './electorate.ts';
+import type { Examiner } from './witnesses.ts';
 
 /** Every process questions every voter, so a large Cluster has only this many. */
 const MOST_VOTERS = 7;
@@ -32,7 +33,7 @@ function parseNode(line: string): Node {
 }
 
 /** Replicas vote too, so that a failover does not change who the voters are. Only a majority can mark a node as failed. */
-export async function examineNode(connection: Connection): Promise<Testimony> {
+async function examine(connection: Connection): Promise<Testimony> {
   const nodes = String(await connection.send(['CLUSTER', 'NODES']))
     .trim()
     .split('\n')
@@ -45,11 +46,16 @@ export async function examineNode(connection: Connection): Promise<Testimony> {
   return {
     id: myself?.id,
     voters: voters.length,
+    failed: nodes.filter(({ flags }) => flags.includes('fail')).length,
     peers: voters.filter((voter) => voter !== myself).map(({ address }) => address),
     primaryOf(key) {
       const slot = slotOf(key);
       const owner = nodes.find(({ ranges }) => ranges.some(([first, last = first]) => first <= slot && slot <= last));
-      return owner && { address: owner.address, term: `${owner.id} ${owner.epoch}` };
+      return (
+        owner && { address: owner.address, term: `${owner.id} ${owner.epoch}`, epoch: Number(owner.epoch), shard: slot }
+      );
     },
   };
 }
+
+export const nodeExaminer: Examiner = { mostVoters: MOST_VOTERS, examine };

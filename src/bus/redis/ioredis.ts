@@ -1,11 +1,11 @@
 import { realClock } from '../../cache/storage/clock.ts';
 import { type Address, type AddressMap, type Connection, type Deployment, type Dial, mapped } from './connection.ts';
+import { checkingTls, type Endpoint } from './transport.ts';
 
-interface Settings {
+interface Settings extends Endpoint {
   readonly sentinels?: readonly Partial<Address>[] | null;
   readonly name?: string;
   readonly natMap?: AddressMap;
-  readonly tls?: object;
   readonly enableTLSForSentinelMode?: boolean;
   readonly sentinelTLS?: object;
   readonly sentinelUsername?: string;
@@ -39,6 +39,8 @@ const OWN_SETTINGS = {
   enableReadyCheck: false,
   enableAutoPipelining: false,
   commandTimeout: null,
+  // This timer holds the process open, and is never cleared if the socket had already closed.
+  disconnectTimeout: 0,
   keyPrefix: '',
   readOnly: false,
   monitor: false,
@@ -70,6 +72,8 @@ function connect(template: IoRedis, overrides?: object): Connection {
     client.on('error', (error) => (cause ??= error));
     client.on('end', close);
     client.on('connect', () => client.stream?.unref());
+    // That event does not come while a TLS handshake goes unanswered.
+    realClock.nextTurn().then(() => client.stream?.unref());
     client.on('message', (channel, message) => {
       for (const listener of listeners.get(channel) ?? []) listener(message);
     });
@@ -82,8 +86,8 @@ function connect(template: IoRedis, overrides?: object): Connection {
     throw cause;
   }
 
-  const commander = open();
-  commander.catch(() => {});
+  const commander = checkingTls(open(), template, { ...template.options, ...overrides });
+  commander.catch(close);
   return {
     get dead(): boolean {
       return dead;

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
+import { InputError } from '../../base/errors.ts';
 import { type Link, parseJson, type SyncRequest } from '../../cache/coherence/bus.ts';
 import { reasonOf } from '../../cache/coherence/errors.ts';
 import { realClock } from '../../cache/storage/clock.ts';
 import type { Connection } from './connection.ts';
-import { explain } from './refusals.ts';
+import { scanIntents } from './open-intents.ts';
+import { explain, warnOfFailedStart } from './refusals.ts';
 import { type Identity, KEY_SUFFIXES, SYNC_SCRIPT, scriptArguments } from './script.ts';
 import type { Servers } from './servers.ts';
 
@@ -37,6 +39,8 @@ export class RedisLink implements Link {
   private current: { waitsOn?: Connection } | undefined;
   /** When a request last failed. Verdicts from before then are not used. */
   private failedAt = Number.NEGATIVE_INFINITY;
+  /** Whether the first request has yet to end. */
+  private starting = true;
   private closed = false;
   private readonly servers: Servers;
   private readonly channel: string;
@@ -80,19 +84,23 @@ export class RedisLink implements Link {
       }
       stillWanted();
       attachment.greeted = true;
-      return { ...Object(parseJson(String(reply))), age: Math.max(0, began - seat.at), doubtful };
+      this.starting = false;
+      return { ...reply, age: Math.max(0, began - seat.at), doubtful };
     } catch (cause) {
       this.failedAt = realClock.now();
       // The address may by now lead to another server, and this one may come back with another history.
       if (NOT_THE_PRIMARY.test(reasonOf(cause))) call.waitsOn?.close();
       if (this.current === call && !this.attachment?.greeted) this.detach();
-      throw explain(cause, keys[0], servers.routes);
+      const error = explain(cause, keys[0], servers.routes);
+      if (!(error instanceof InputError)) this.failedToStart(reasonOf(error));
+      throw error;
     } finally {
       if (this.current === call) this.current = undefined;
     }
   }
 
   abandon(): void {
+    this.failedToStart('no answer came within busTimeout');
     this.current?.waitsOn?.close();
     this.current = undefined;
     if (!this.attachment?.greeted) this.detach();
@@ -106,12 +114,20 @@ export class RedisLink implements Link {
     this.servers.leave();
   }
 
-  private async run(connection: Connection, values: readonly string[]): Promise<unknown> {
+  private failedToStart(reason: string): void {
+    if (this.starting && !this.closed) warnOfFailedStart(reason);
+    this.starting = false;
+  }
+
+  private async run(connection: Connection, values: readonly string[]): Promise<object> {
     const operands = [String(this.keys.length), ...this.keys, ...values];
-    return connection.send(['EVALSHA', SCRIPT_HASH, ...operands]).catch((error) => {
+    const text = await connection.send(['EVALSHA', SCRIPT_HASH, ...operands]).catch((error) => {
       if (!reasonOf(error).startsWith('NOSCRIPT')) throw error;
       return connection.send(['EVAL', SYNC_SCRIPT, ...operands]);
     });
+    const { unlisted, ...reply } = Object(parseJson(String(text)));
+    if (unlisted) reply.intents = await scanIntents(connection, this.keys[KEY_SUFFIXES.indexOf('intents')]);
+    return reply;
   }
 
   private attach(connection: Connection, instance: string): Attachment {

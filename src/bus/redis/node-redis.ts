@@ -1,4 +1,5 @@
 import { type Address, type AddressMap, type Connection, type Deployment, type Dial, mapped } from './connection.ts';
+import { checkingTls } from './transport.ts';
 
 interface Settings {
   readonly socket?: object;
@@ -35,19 +36,6 @@ export interface SentinelSettings {
   readonly nodeAddressMap?: AddressMap;
 }
 
-export interface SentinelClient {
-  readonly isOpen: boolean;
-  readonly isReady: boolean;
-  duplicate?(): SentinelClient;
-  on(event: 'error', listener: (error: unknown) => void): unknown;
-  off(event: 'error', listener: (error: unknown) => void): unknown;
-  connect(): Promise<unknown>;
-  destroy(): Promise<unknown>;
-  getSentinelNode(): Address | undefined;
-  getMasterNode(): Address | undefined;
-  _execute(readOnly: boolean, use: (primary: NodeRedis) => Promise<NodeRedis>): Promise<NodeRedis>;
-}
-
 /** Copies a client's settings, which is far cheaper than creating another client. */
 function connect(template: NodeRedis, address?: Address): Connection {
   // Only its signal can end a socket that is still connecting.
@@ -70,7 +58,9 @@ function connect(template: NodeRedis, address?: Address): Connection {
   // The next request fails, and reports it.
   client.on('error', () => {});
   client.unref();
-  const ready = client.connect();
+  const socket = Object(client.options?.socket);
+  const tls = socket.tls ? { ...socket, signal: undefined } : undefined;
+  const ready = checkingTls(client.connect(), template, { ...socket, tls });
   ready.catch(close);
   return {
     get dead(): boolean {
@@ -83,7 +73,7 @@ function connect(template: NodeRedis, address?: Address): Connection {
   };
 }
 
-function dialler(template: NodeRedis, map?: AddressMap): Dial {
+export function dialler(template: NodeRedis, map?: AddressMap): Dial {
   return (address) => connect(template, mapped(map, address));
 }
 
@@ -103,22 +93,4 @@ export function sentinelOf(settings: SentinelSettings, create: CreateClient): De
   const seeds = settings.sentinelRootNodes.map((root) => () => dialSentinel(root));
   const dial = dialler(create({ ...settings.nodeClientOptions }), nodeAddressMap);
   return { kind: 'sentinel', name, seeds, dialSentinel, dial };
-}
-
-/** A Sentinel client keeps its settings private, so they are read from its connections, which may have to be opened. */
-export async function sentinelOfClient(given: SentinelClient, create: CreateClient): Promise<Deployment> {
-  const client = given.isOpen ? given : (given.duplicate?.() ?? given);
-  const borrowed = !client.isOpen;
-  const ignore = (): void => {};
-  client.on('error', ignore);
-  try {
-    if (borrowed) await client.connect();
-    const template = await client._execute(false, async (primary) => primary);
-    const [sentinel, name] = [client.getSentinelNode(), client.getMasterNode()];
-    if (!sentinel || !name) throw new Error('the Sentinel client has not found the primary');
-    return { ...sentinelOf({ name: '', sentinelRootNodes: [sentinel] }, create), name, dial: dialler(template) };
-  } finally {
-    if (borrowed) await client.destroy().catch(ignore);
-    client.off('error', ignore);
-  }
 }

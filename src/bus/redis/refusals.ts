@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { PROTOCOL_VERSION } from '../../cache/coherence/bus.ts';
 import { reasonOf } from '../../cache/coherence/errors.ts';
+import { warnOnce } from '../../cache/telemetry/warnings.ts';
 import { NEWER_STATE } from './script.ts';
 
 /** Redis 6 wraps these in a script's error, so they are looked for anywhere in the text. */
@@ -11,6 +12,17 @@ const REFUSED_BY_CODE = /^(NOAUTH|WRONGPASS|NOPERM|NOPROTO|WRONGTYPE|CROSSSLOT|D
 const REFUSED_IN_WORDS =
   /^ERR .*(unknown|DB index|AUTH|password|script|ACL|not allowed|support|disabled|no such master|syntax)/i;
 const BAD_TLS = /CERT|^UNABLE_TO_|^ERR_(TLS|SSL)_|^HOSTNAME_MISMATCH|^INVALID_(CA|PURPOSE)/;
+
+/** A first attempt may fail from an outage or from a wrong address, which look alike. A demoted primary is a replica too. */
+export function warnOfFailedStart(reason: string): void {
+  const cause = /READONLY/.test(reason)
+    ? "the server is a read-only replica, and the bus needs the primary's address"
+    : reason;
+  warnOnce(
+    'UNSTALE_BUS_DOWN',
+    `The Redis bus is down: ${cause}. The cache keeps trying, and serves no hits meanwhile.`,
+  );
+}
 
 /** Turns a failure that waiting cannot mend into an `InputError` with its cause, and returns any other as it is. */
 export function explain(cause: unknown, stateKey: string, routes: boolean): unknown {

@@ -1,9 +1,10 @@
 import { LOG_BYTES, LOG_LENGTH, PROTOCOL_VERSION, type SyncRequest } from '../../cache/coherence/bus.ts';
+import { PERMISSION_CHECKS } from './permissions.ts';
 
 export const NEWER_STATE = 'UNSTALE_VERSION';
 /** How long the keys of a name outlast its last request, in milliseconds. It is above the longest `commitTimeout`. */
 const KEPT = 25 * 3_600_000;
-/** Entries are read this many at a time, so that a catch-up stops soon after it has become too large. */
+/** Entries are read this many at a time, so that a script stops soon after it has read too much. */
 const PAGE = 32;
 
 /** What INFO says of a server. */
@@ -40,7 +41,7 @@ local state, leases, acks, deadlines, intents, log, writers = unpack(KEYS)
 local channel, instance, theirEpoch = ARGV[1], ARGV[2], ARGV[3]
 local applied, lease, longestHeard = tonumber(ARGV[4]), tonumber(ARGV[5]), tonumber(ARGV[6])
 local theirMark, term, runId, history, compares = ARGV[7], ARGV[8], ARGV[9], ARGV[10], ARGV[11] ~= ''
-local call = redis.call
+${PERMISSION_CHECKS}
 local function whole(number) return string.format('%.0f', number) end
 local function idOf(at) return '0-' .. whole(at) end
 local function list(texts) return #texts == 0 and '[]' or cjson.encode(texts) end
@@ -52,7 +53,7 @@ local saved = call('HMGET', state, 'version', 'runId', 'epoch', 'born', 'positio
 if (tonumber(saved[1]) or 0) > ${PROTOCOL_VERSION} then return redis.error_reply('${NEWER_STATE} ' .. saved[1]) end
 local epoch, born, position, confirmed = saved[3], tonumber(saved[4]), tonumber(saved[5]), tonumber(saved[6])
 local longest, leasedUntil, unsureUntil = tonumber(saved[7]), tonumber(saved[8]), tonumber(saved[9])
-local longestUntil, half, bytes = tonumber(saved[14]) or 0, tonumber(saved[15]) or position, tonumber(saved[16]) or 0
+local longestUntil, half, bytes = tonumber(saved[14]) or 0, tonumber(saved[15]) or 0, tonumber(saved[16]) or 0
 
 local function markAt(at)
   if at == 0 then return '' end
@@ -95,6 +96,25 @@ local wait = math.min(math.max(leasedUntil, unsureUntil) - now, longest)
 local dropped = #call('XRANGE', log, idOf(position + 1), '+', 'COUNT', ${PAGE})
 if dropped > 0 then call('UNLINK', log) end
 
+local function count(at, size)
+  bytes = bytes + size
+  if bytes <= ${LOG_BYTES / 2} then return end
+  call('XTRIM', log, 'MINID', idOf(half))
+  half, bytes = at, 0
+end
+-- The script of 0.1.0 does not count what it appends. Its newest entries are counted here, and any before them dropped.
+local counted, sizes, total = tonumber(saved[13]) or 0, {}, 0
+while position - #sizes > counted and total <= ${LOG_BYTES / 2} do
+  local page = call('XREVRANGE', log, idOf(position - #sizes), idOf(counted + 1), 'COUNT', ${PAGE})
+  if #page == 0 then break end
+  for _, entry in ipairs(page) do
+    sizes[#sizes + 1] = #entry[2][2]
+    total = total + #entry[2][2]
+  end
+end
+if total > ${LOG_BYTES / 2} then half, bytes = position - #sizes + 1, 0 end
+for back = #sizes, 1, -1 do count(position - back + 1, sizes[back]) end
+
 local added = {}
 local stamp = string.sub(redis.sha1hex(time[1] .. '.' .. time[2] .. instance), 1, 12)
 local function append(body)
@@ -109,11 +129,7 @@ local function append(body)
     call('XADD', log, idOf(position), 'body', body)
   end
   added[#added + 1] = body
-  bytes = bytes + #body
-  if bytes > ${LOG_BYTES / 2} then
-    call('XTRIM', log, 'MINID', idOf(half))
-    half, bytes = position, 0
-  end
+  count(position, #body)
 end
 for _, intent in ipairs(call('ZRANGEBYSCORE', deadlines, '-inf', whole(now), 'LIMIT', 0, 1000)) do
   call('ZREM', deadlines, intent)
@@ -178,6 +194,7 @@ if known then
   end
   if #missed == position - applied then return head .. list(missed) .. grant end
 end
+if call('HLEN', intents) > ${PAGE} then return head .. '[],"unlisted":true' .. grant end
 local open = {}
 for _, body in ipairs(call('HVALS', intents)) do
   if body ~= '' then open[#open + 1] = body end

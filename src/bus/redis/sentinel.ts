@@ -1,7 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 import { reasonOf } from '../../cache/coherence/errors.ts';
 import { type Address, addressText, type Connection } from './connection.ts';
-import type { Testimony } from './witnesses.ts';
+import type { Testimony } from './electorate.ts';
+import type { Examiner } from './witnesses.ts';
 
 type Fields = Record<string, string>;
 
@@ -22,7 +23,7 @@ async function nameAt(sentinel: Connection, seen: Address): Promise<string> {
   const primaries = await listOf(sentinel, 'MASTERS').catch((cause) => {
     if (!reasonOf(cause).startsWith('NOAUTH')) throw cause;
     const advice = 'give redisBus the settings of createSentinel, as redisBus({ sentinel: settings })';
-    throw new InputError(`A Sentinel client of the redis package hides its sentinels' password; ${advice}.`, { cause });
+    throw new InputError(`A Sentinel client of redis 5 hides its sentinels' password; ${advice}.`, { cause });
   });
   for (const primary of primaries) {
     const servers = [primary, ...(await listOf(sentinel, 'REPLICAS', primary.name))];
@@ -31,10 +32,10 @@ async function nameAt(sentinel: Connection, seen: Address): Promise<string> {
   throw new InputError(`The sentinels know no server at ${addressText(seen)}; use redisBus({ sentinel: settings }).`);
 }
 
-/** Returns the function that asks a sentinel about the primary of this name, or about the one that was at this address. */
-export function sentinelExaminer(given: string | Address): (sentinel: Connection) => Promise<Testimony> {
+/** Asks a sentinel about the primary of this name, or about the one that was at this address. */
+export function sentinelExaminer(given: string | Address): Examiner {
   let name = typeof given === 'string' ? given : undefined;
-  return async (sentinel) => {
+  const examine = async (sentinel: Connection): Promise<Testimony> => {
     name ??= await nameAt(sentinel, given as Address);
     // MASTER gives the old address until a failover has ended, whereas the command after it changes with the epoch.
     const [id, primary, named, others] = await Promise.all([
@@ -45,12 +46,15 @@ export function sentinelExaminer(given: string | Address): (sentinel: Connection
     ]);
     const [ip, port] = named as string[];
     const address = addressOf({ ip, port });
-    const term = `${addressText(address)} ${fieldsOf(primary)['config-epoch']}`;
+    const { 'config-epoch': epoch, quorum } = fieldsOf(primary);
     return {
       id: String(id),
-      voters: others.length + 1,
+      // A sentinel that has just started knows no others, but its quorum shows that they exist.
+      voters: Math.max(others.length + 1, Number(quorum)),
+      failed: 0,
       peers: others.map(addressOf),
-      primaryOf: () => ({ address, term }),
+      primaryOf: () => ({ address, term: `${addressText(address)} ${epoch}`, epoch: Number(epoch), shard: 0 }),
     };
   };
+  return { mostVoters: Number.POSITIVE_INFINITY, examine };
 }

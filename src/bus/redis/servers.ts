@@ -1,5 +1,5 @@
 import type { Source } from './clients.ts';
-import { examineNode } from './cluster-nodes.ts';
+import { nodeExaminer } from './cluster-nodes.ts';
 import { addressText, type Connection, type Deployment, Pool } from './connection.ts';
 import { sentinelExaminer } from './sentinel.ts';
 import { Witnesses } from './witnesses.ts';
@@ -60,7 +60,7 @@ export class Servers {
     const { seeds, dial } = deployment;
     const witnesses =
       deployment.kind === 'cluster'
-        ? new Witnesses(seeds, dial, pool, examineNode)
+        ? new Witnesses(seeds, dial, pool, nodeExaminer)
         : new Witnesses(seeds, deployment.dialSentinel, pool, sentinelExaminer(deployment.name));
     return async (key, since) => {
       const { address, term, at } = await witnesses.verdict(key, since);

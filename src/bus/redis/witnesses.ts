@@ -1,28 +1,19 @@
 // Fencing. A primary that has been replaced goes on answering for a while, so its word is not enough. A witness is a
 // sentinel or a node of a Cluster, and a primary counts only while a majority of the witnesses name it. Any two
-// majorities share a witness, and no witness goes back to an older term, so the terms never overlap.
+// majorities share a witness, and no majority goes back to an older term, so the terms never overlap.
 import { inTime, Silence } from '../../cache/coherence/deadline.ts';
 import { realClock } from '../../cache/storage/clock.ts';
 import { type Address, addressText, type Connection, type Dial, type Pool, type Seed } from './connection.ts';
+import { Electorate, type Primary, type Testimony } from './electorate.ts';
 
 /** After this many milliseconds, a silent witness's connection is replaced. */
 const PATIENCE = 5000;
 /** A witness that keeps failing is left alone for this many milliseconds, or every write would try to connect to it. */
 const REST = 250;
 
-export interface Primary {
-  readonly address: Address;
-  /** Changes with every failover, even one back to the same server. */
-  readonly term: string;
-}
-
-export interface Testimony {
-  /** Tells two addresses of one witness from two witnesses. Undefined if this server has no vote. */
-  readonly id: string | undefined;
-  readonly voters: number;
-  /** The other voters. */
-  readonly peers: readonly Address[];
-  primaryOf(key: string): Primary | undefined;
+export interface Examiner {
+  readonly mostVoters: number;
+  examine(connection: Connection): Promise<Testimony>;
 }
 
 export interface Verdict extends Primary {
@@ -40,52 +31,57 @@ interface Question {
 export class Witnesses {
   /** The latest question to each witness, which all the caches on a bus share. */
   private readonly questions = new Map<string, Question>();
-  private peers: readonly Address[] = [];
+  private readonly electorate: Electorate;
   private readonly seeds: readonly Seed[];
   private readonly dial: Dial;
   private readonly pool: Pool;
-  private readonly examine: (connection: Connection) => Promise<Testimony>;
+  private readonly examiner: Examiner;
 
-  constructor(seeds: readonly Seed[], dial: Dial, pool: Pool, examine: (connection: Connection) => Promise<Testimony>) {
+  constructor(seeds: readonly Seed[], dial: Dial, pool: Pool, examiner: Examiner) {
     this.seeds = seeds;
     this.dial = dial;
     this.pool = pool;
-    this.examine = examine;
+    this.examiner = examiner;
+    this.electorate = new Electorate(seeds.length, examiner.mostVoters);
   }
 
   /** The primary of a key, by answers to questions that were asked no earlier than `since`. */
   verdict(key: string, since: number): Promise<Verdict> {
+    const { electorate } = this;
     return new Promise((resolve, reject) => {
       const asked = new Set<string>();
-      const tallies = new Map<string, { readonly ids: Set<string>; voters: number; at: number }>();
+      const tallies = new Map<string, { readonly backers: Map<string, Testimony>; at: number }>();
       const failures: unknown[] = [];
       let waiting = 0;
+      let decided = false;
       const count = (testimony: Testimony, at: number): void => {
         for (const peer of testimony.peers) askPeer(peer);
         const primary = testimony.primaryOf(key);
         if (!primary || testimony.id === undefined) return;
-        const tally = tallies.get(primary.term) ?? { ids: new Set(), voters: 0, at };
+        electorate.see(primary);
+        const tally = tallies.get(primary.term) ?? { backers: new Map(), at };
         tallies.set(primary.term, tally);
-        tally.ids.add(testimony.id);
-        tally.voters = Math.max(tally.voters, testimony.voters);
+        tally.backers.set(testimony.id, testimony);
         tally.at = Math.min(tally.at, at);
-        if (tally.ids.size <= tally.voters / 2) return;
-        this.peers = testimony.peers;
-        resolve({ ...primary, at: tally.at });
+        decided ||= electorate.elects(primary, [...tally.backers.values()]);
+        if (decided) resolve({ ...primary, at: tally.at });
       };
-      const ask = (id: string, seed: Seed): void => {
+      const ask = (id: string, seed: Seed, seedIndex?: number): void => {
         if (asked.has(id)) return;
         asked.add(id);
         waiting++;
         const { at, answer } = this.question(id, seed, since);
         answer
-          .then((testimony) => count(testimony, at))
+          .then((testimony) => {
+            if (seedIndex !== undefined) electorate.identify(seedIndex, testimony);
+            count(testimony, at);
+          })
           .catch((error) => failures.push(error))
           .then(() => --waiting === 0 && reject(noMajority(failures, tallies.size > 0)));
       };
       const askPeer = (peer: Address): void => ask(addressText(peer), () => this.dial(peer));
-      for (const [index, seed] of this.seeds.entries()) ask(`seed ${index}`, seed);
-      for (const peer of this.peers) askPeer(peer);
+      for (const [index, seed] of this.seeds.entries()) ask(`seed ${index}`, seed, index);
+      for (const peer of electorate.peers) askPeer(peer);
     });
   }
 
@@ -102,7 +98,7 @@ export class Witnesses {
 
   private async hear(id: string, seed: Seed): Promise<Testimony> {
     const connection = this.pool.get(`witness ${id}`, seed);
-    return inTime(this.examine(connection), realClock, PATIENCE).catch((error) => {
+    return inTime(this.examiner.examine(connection), realClock, PATIENCE).catch((error) => {
       if (error instanceof Silence) connection.close();
       throw error;
     });
