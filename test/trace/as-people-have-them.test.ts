@@ -21,6 +21,27 @@ test('a nested query is part of the key', async () => {
   expect((await read(json(row('v=1'), row('-')))).keys).toEqual(['/a?v=1', '/a']);
 });
 
+test('the query is kept, whichever column has it', async () => {
+  expect((await read(json({ requestUri: '/a', requestQuery: 'v=1', status: 200 }))).keys).toEqual(['/a?v=1']);
+  expect((await read(json({ requestUri: '/a?v=1', requestQuery: 'v=1', status: 200 }))).keys).toEqual(['/a?v=1']);
+  expect((await read(json({ http: { url: '/a?v=1', details: { path: '/a' } }, status: 200 }))).keys).toEqual([
+    '/a?v=1',
+  ]);
+});
+
+test("nginx's $hostname is no part of a key", async () => {
+  const text = lines('web-1 /a 200 9', 'web-2 /a 200 9');
+  expect((await read(text, { logFormat: '$hostname $request_uri $status $body_bytes_sent' })).keys).toEqual([
+    '/a',
+    '/a',
+  ]);
+});
+
+test("Athena's sizes of CloudFront count headers, however its columns are spelled", async () => {
+  const rows = [900, 900, 905, 905].map((size, time) => `${time},/a,200,${size},Miss`);
+  expect((await read(lines('Time,URI,Status,Bytes,Result Type', ...rows))).summary.updates).toBe(0);
+});
+
 test('a pasted log_format may have comments', async () => {
   const logFormat = `# the site's log\nlog_format main '$msec #$pid ' # when\n  '"$request" $status'; # what`;
   expect((await read(lines('1710072000.250 #7 "GET /a HTTP/1.1" 200'), { logFormat })).story).toEqual(['get /a']);
@@ -56,6 +77,11 @@ test('a mangled method is pointed out, but not one that is known or was refused'
     (await read(lines(combined(1, 'GET /a', 200, 9), combined(2, `${method} /a`, status, 9)))).warnings;
   expect(await warningsOf('GET.', 200)).toContain('unknown methods, first "GET." on line 2');
   expect([await warningsOf('OPTIONS', 200), await warningsOf('GET.', 400)]).toEqual(['', '']);
+});
+
+test('a quoted method may be padded', async () => {
+  const text = lines('method,uri,status', 'GET,/a,200', '" GET ",/b,200');
+  expect((await read(text)).story).toEqual(['get /a', 'get /b']);
 });
 
 test('MONITOR gives the hit ratio that holds if the keys that are never set do not exist', async () => {

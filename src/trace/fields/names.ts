@@ -47,7 +47,7 @@ export const NAMES: Readonly<Record<Role, readonly string[]>> = {
   ttl: words('ttl timetolive maxage expiresin'),
   etag: responseHeader('etag'),
   host: [...SITE_NAMES, ...words('host hostname domain')],
-  query: words('csuriquery querystring args query urlquery querystr uriquery'),
+  query: words('csuriquery querystring args query urlquery querystr uriquery requestquery'),
   count: words('opcount'),
   hit: [
     ...words(`upstreamcachestatus cachecachestatus cfcachestatus xedgeresulttype resulttype xcache senthttpxcache
@@ -113,5 +113,8 @@ export function rankOf(name: string, usual: readonly string[]): number {
 
 /** Whether there are values, and at least this share of them pass. */
 export function mostly<Value>(values: readonly Value[], passes: (value: Value) => unknown, share = 0.8): boolean {
-  return values.length > 0 && values.filter((value) => passes(value)).length >= values.length * share;
+  const needed = values.length * share;
+  let passed = 0;
+  for (let at = 0; passed < needed && passed + values.length - at >= needed; at++) if (passes(values[at])) passed++;
+  return values.length > 0 && passed >= needed;
 }

@@ -56,7 +56,7 @@ const OBJECT_METHODS = new Map(Object.entries({ copy: 'put', expire: 'delete' })
 
 /** In lower case. An object store's `REST.GET.OBJECT` is a GET, and whatever it does to a bucket or a part is not. */
 export function plainMethod(word: string): string {
-  const lower = word.normalize('NFKC').toLowerCase();
+  const lower = word.normalize('NFKC').trim().toLowerCase();
   const [, verb, resource] = /^(?:rest|website|batch|s3)\.(\w+)\.([\w.]+)$/.exec(lower) ?? [];
   if (verb === undefined) return lower;
   const isObject = resource === 'object' || (verb === 'post' && resource === 'upload');
@@ -83,8 +83,8 @@ const OTHER_METHODS =
   /^(options|connect|trace|pri|prop(find|patch)|mk(col|calendar)|copy|move|(un)?lock|report|search|query|ban|-|)$/i;
 
 export function isKnownMethod(word: string, given: ReadOptions['ops']): boolean {
-  const lower = word.toLowerCase();
-  return OTHER_METHODS.test(word) || METHODS.has(lower) || given.has(lower) || plainMethod(word) !== lower;
+  const lower = word.trim().toLowerCase();
+  return OTHER_METHODS.test(lower) || METHODS.has(lower) || given.has(lower) || plainMethod(word) !== lower;
 }
 
 export function outcomeOf(word: string): number {

@@ -33,7 +33,8 @@ export function columnsOf(names: readonly string[], rows: readonly (readonly str
   return names.map((name, index) => {
     const values: string[] = [];
     for (let row = 0; row < rows.length && values.length < ENOUGH_VALUES; row++) {
-      if (!isBlank(rows[row][index] ?? '') && rows[row][index] !== name) values.push(rows[row][index]);
+      const cell = rows[row][index];
+      if (cell && cell !== name && !isBlank(cell)) values.push(cell);
     }
     const cells = rows.slice(0, ENOUGH_VALUES).map((row) => row[index] ?? '');
     return { index, name, label: name || String(index + 1), values, cells };

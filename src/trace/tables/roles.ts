@@ -53,6 +53,8 @@ const isOutcome = (value: string): boolean => outcomeOf(value) !== READ;
 const isDoubtful = (column: Column): boolean => nameRank(column, DOUBTFUL_NAMES) >= 0;
 const isWholeUrl = ({ name }: Column): boolean => WHOLE_URL.test(plainName(name));
 const holdsRequestLines = ({ values }: Column): boolean => mostly(values, isRequestLine, 0.5);
+const showsQueries = (column: Column): boolean =>
+  holdsUrls(column) && !holdsRequestLines(column) && column.values.some((value) => value.includes('?'));
 /** Whether it holds a method among other fields, so that no choice of columns could give the key. */
 const holdsPartsOfRequests = ({ values }: Column): boolean =>
   mostly(values, (value) => /\S\s+"?(GET|HEAD|POST|PUT)"?\s+\S/.test(value), 0.5);
@@ -119,8 +121,10 @@ class RoleFinder {
   findUrlParts(key: Column, seeksSize = true): void {
     const keysShow = (pattern: RegExp): boolean => key.values.some((value) => pattern.test(value));
     if (this.roles.status && !keysShow(/^(\S+ )?\w+:\/\//)) this.choose('host', (free) => this.siteHost(free, key));
-    if (!isWholeUrl(key) && !holdsRequestLines(key) && !keysShow(/\?/))
-      this.choose('query', (free) => free.find((column) => nameRank(column, NAMES.query) >= 0));
+    // A name such as `requestUri` promises the query, so only rows that show it to be missing outweigh that.
+    const isQuery = (column: Column): boolean =>
+      nameRank(column, NAMES.query) >= 0 && (!isWholeUrl(key) || column.cells.some((cell) => cell.includes('=')));
+    if (!holdsRequestLines(key) && !keysShow(/\?/)) this.choose('query', (free) => free.find(isQuery));
     if (this.roles.status && seeksSize)
       this.choose('size', (free) => this.guess('size', responseSizeByContent(free, key, this.roles.host)));
     for (const role of RESPONSE_ROLES) {
@@ -201,7 +205,7 @@ class RoleFinder {
     // An object store's log has the request too, with a signature in its query.
     if (keys.length === 1 && this.roles.op?.values[0]?.startsWith('REST.')) return keys[0];
     const withMethod = this.roles.op ? undefined : urls.find(holdsRequestLines);
-    const url = withMethod ?? urls.find(isWholeUrl) ?? urls.find(holdsUrls) ?? urls[0];
+    const url = withMethod ?? urls.find(isWholeUrl) ?? urls.find(showsQueries) ?? urls.find(holdsUrls) ?? urls[0];
     const likely = url ? [...keys, url] : keys;
     if (keys.length > 0 || (url && this.roles.status)) return this.sole(likely);
     const candidates = [...likely, ...columnsNamed(free, NAMES.key).filter((column) => !urls.includes(column))];

@@ -228,7 +228,8 @@ export class RowReader extends CellReader {
 
   /** A server refuses a method that it does not know, so one that it served may have been mangled in the log. */
   private checkMethod(bytes: Buffer): void {
-    const [word] = this.cells.text(bytes, this.schema.requestLine ? this.places.key : this.places.op).split(' ');
+    const { cells, places } = this;
+    const word = this.schema.requestLine ? cells.text(bytes, places.key).split(' ')[0] : cells.text(bytes, places.op);
     if (isKnownMethod(word, this.ops)) return;
     this.warnedOfMethod = true;
     this.counts.warnings.add(

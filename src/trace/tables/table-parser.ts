@@ -8,7 +8,7 @@ import type { Input } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { isWrite, UNKNOWN } from '../events/actions.ts';
 import { lifetimeOf } from '../fields/headers.ts';
-import { mostly, NAMES, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
+import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
 import { operationOf, plainMethod } from '../fields/operations.ts';
 import { ROLES, type Role } from '../fields/role.ts';
@@ -62,7 +62,8 @@ function originUnitOf(column: Column | undefined): number {
 
 /** Heroku's router, and CloudFront as Athena names its columns, count them in plain "bytes". */
 function countsHeaders({ size, hit, originTime }: Roles): boolean {
-  if (size?.name === 'bytes') return hit?.name === 'result_type' || originTime?.name === 'service';
+  const isCalled = (column: Column | undefined, name: string): boolean => plainName(column?.name ?? '') === name;
+  if (isCalled(size, 'bytes')) return isCalled(hit, 'resulttype') || isCalled(originTime, 'service');
   return size !== undefined && nameRank(size, SIZES_WITH_HEADERS) >= 0;
 }
 

@@ -43,8 +43,13 @@ export class Cells {
     return text.includes('\ufffd') ? decode(bytes.subarray(this.starts[column], this.ends[column])) : text;
   }
 
-  texts(bytes: Buffer): string[] {
-    return Array.from({ length: this.count }, (_, column) => this.text(bytes, column));
+  /** Each cut to at most `longest` characters. */
+  texts(bytes: Buffer, longest?: number): string[] {
+    const texts = new Array<string>(this.count).fill('');
+    for (let column = 0; column < this.count; column++) {
+      if (this.starts[column] !== this.ends[column]) texts[column] = this.text(bytes, column).slice(0, longest);
+    }
+    return texts;
   }
 }
 
@@ -164,7 +169,7 @@ export function sampleRows(
 ): SampleRow[] {
   const rows: SampleRow[] = [];
   const visitor = new CellVisitor(table, (cells, bytes, line) => {
-    const texts = cells.problem === undefined ? cells.texts(bytes).map((text) => text.slice(0, LONGEST_SAMPLE)) : [];
+    const texts = cells.problem === undefined ? cells.texts(bytes, LONGEST_SAMPLE) : [];
     if (texts.some(Boolean)) rows.push({ line: line + cells.innerLines, cells: texts });
     return rows.length === most;
   });

@@ -11,6 +11,9 @@ import { nginxPieces, type Template, TemplateSplitter, templateOf } from './temp
 /** A request line comes first, as it has the method too. Of the paths, only `uri` lacks the query. */
 export const KEY_VARIABLES = ['request', 'request_uri', 'uri', 'document_uri', 'object_key'];
 
+/** To nginx, this is the machine that wrote the line, and not the site. */
+const MACHINE = 'hostname';
+
 function rolesOf(names: readonly string[]): Partial<Record<Role, number>> {
   const key = KEY_VARIABLES.map((name) => names.indexOf(name)).find((index) => index >= 0) ?? -1;
   const roles: Partial<Record<Role, number>> = { key };
@@ -20,7 +23,9 @@ function rolesOf(names: readonly string[]): Partial<Record<Role, number>> {
     (role === 'op' && names[key] === 'request');
   for (const role of ROLES.filter((each) => !lacks(each))) {
     const taken = Object.values(roles);
-    const ranks = names.map((name, index) => (taken.includes(index) ? -1 : rankOf(name, NAMES[role])));
+    const ranks = names.map((name, index) =>
+      taken.includes(index) || name === MACHINE ? -1 : rankOf(name, NAMES[role]),
+    );
     const best = Math.min(...ranks.filter((rank) => rank >= 0));
     if (Number.isFinite(best)) roles[role] = ranks.indexOf(best);
   }
