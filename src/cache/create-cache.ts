@@ -81,7 +81,8 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     busClock: Clock = clock,
   ): Promise<LiveCache<Key, Value>> {
     const config = liveCacheConfig(options);
-    const { scheme, policy } = config.storage;
+    const { scheme, policy, loadPolicy } = config.storage;
+    if (loadPolicy) await loadPolicy();
     const tuning =
       scheme.scheme === 'renew-top' && scheme.renewed === 'auto' && (await import('./coherence/renew-tuner.ts'));
     const instance = new CacheInstance(config, clock, busClock);

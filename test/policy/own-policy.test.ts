@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan, simulate } from '../../src/analysis.ts';
 import { Cache, createCache, InputError } from '../../src/index.ts';
+import { startRouter } from '../../src/ndn.ts';
 import { ALL_NAMES, parsePolicy } from '../../src/policy/catalog.ts';
 import { checkPolicy } from '../../src/policy.ts';
 import { unstale, unstaleJson } from '../support/cli.ts';
@@ -232,4 +233,21 @@ test("the guide shows its comparison's real output", async () => {
   const guide = readFileSync(new URL('docs/guides/own-policy.md', root), 'utf8');
   const [, command, shown] = /```sh\nunstale (.*?)\n```\n\n```text\n(.*?)```/s.exec(guide);
   expect((await unstale(command.split(' '), { cwd: root })).stdout).toContain(shown);
+});
+
+test("a plan measures a log's routes under a user's policy", async () => {
+  const options = { trace: 'examples/access.log.gz', size: 200, freshness: 'ttl-miss:1m', maxStale: 1 };
+  const [own, ours] = [await plan({ ...options, policy: Mine }), await plan({ ...options, policy: 'lru' })];
+  expect(ours.recommended.routes.length).toBeGreaterThan(2);
+  expect(own.recommended.routes).toEqual(ours.recommended.routes);
+});
+
+test('createCache and a router wait for a module that awaits at its top level', async () => {
+  const waiting = () => moduleFile(lruSource('', 'const Policy = await Promise.resolve(class {});'));
+  const cache = await createCache({ policy: waiting(), load: (key) => key });
+  expect(await cache.get('a')).toBe('a');
+  await cache.close();
+  const router = await startRouter({ policy: waiting(), listen: 0 });
+  expect(router.stats().entries).toBe(0);
+  await router.close();
 });

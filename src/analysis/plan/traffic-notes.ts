@@ -26,7 +26,7 @@ export function withOwnRoutes(plan: Draft, { sweep, run }: ReplayedPlanning, usa
   const { policy, size, sizeUnit, freshness, staleRatio } = leader;
   const timer = timerOf(parseFreshness(freshness))?.ttl;
   const ttl = typeof timer === 'object' && timer.unit === 'seconds' ? timer.amount : Number.POSITIVE_INFINITY;
-  const setup = { ...run, policy, size: { amount: size, unit: sizeUnit }, freshness };
+  const setup = sweep.withPolicy({ ...run, policy, size: { amount: size, unit: sizeUnit }, freshness });
   const planned = found.map((route) => ({ ...route, ttl }));
   const routes = measureRoutes(planned, assignRoutes(found, usage), sweep.recording, setup, staleRatio !== null);
   return { ...plan, [plan.recommended ? 'recommended' : 'closest']: { ...leader, routes } };

@@ -23,6 +23,8 @@ export const SEED = 1;
 export interface StorageConfig {
   readonly size: Size;
   readonly policy: PolicyFactory;
+  /** Finishes loading a user's module that awaits at its top level. */
+  readonly loadPolicy?: () => Promise<void>;
   readonly scheme: FreshnessSpec;
 }
 

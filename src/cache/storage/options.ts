@@ -30,7 +30,7 @@ export function storageConfig(
   if (size.unit === 'bytes' && !sizeOf) {
     throw new InputError('A size in bytes needs sizeOf, a function that returns the bytes of a value.');
   }
-  return { size, policy: policy.create, scheme };
+  return { size, policy: policy.create, loadPolicy: policy.own?.load, scheme };
 }
 
 /** The weight of a value for which `sizeOf` returned this. */

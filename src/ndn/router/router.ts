@@ -257,6 +257,7 @@ export async function startRouter(given: RouterOptions = {}): Promise<NdnRouter>
   await loadTlv();
   // One object may describe both a router and its origin.
   const options = parseOptions('startRouter', ROUTER_OPTIONS, given, Object.keys(ORIGIN_OPTIONS));
+  await options.policy.own?.load();
   const host = new RouterHost(options);
   try {
     await host.connect();
