@@ -56,7 +56,7 @@ export class CacheInstance<Key extends CacheKey, Value> implements LiveCache<Key
     this.#telemetry = telemetry;
     this.#recorder = record && new Recorder(record, sizeOf !== undefined, epochSeconds, telemetry);
     const coherence: Coherence = {
-      trusted: (key) => (promises ? this.#session.leased() && (watcher?.announces(key) ?? true) : !this.#closed),
+      trusted: (key) => (promises ? this.#session.leased() : !this.#closed) && (watcher?.announces(key) ?? true),
       untrustedFor: () => (promises ? this.#session.unleasedFor() : 0),
       isBeingWritten: (key) => this.#replica.intents.covers(key),
     };

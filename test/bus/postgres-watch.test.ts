@@ -57,6 +57,7 @@ postgresSuite('with PostgreSQL', () => {
       expect(await fresh(cache, 1, 2, 3, 4, 5, 6)).toEqual([undefined, undefined, 'Edith', 'Radia', 'Ada', 'Hedy']);
       expect(seen.flat().sort()).toEqual(['1', '2', '4', '5', '6']);
       await db.sql('TRUNCATE users');
+      await eventually(() => seen.at(-1)).toBe('clear');
       expect(await fresh(cache, 3)).toEqual([undefined]);
     });
 

@@ -14,45 +14,48 @@ const BULK = 10;
 export const recorderOf = (schema: string, source: Source): string =>
   `${identifier(schema)}.record_${idOf(schema, source)}()`;
 
+/** PL/pgSQL prepares each expression anew in each transaction, so a small one's path has as few as it can. */
 function recorderBody(schema: string, source: Source, notify: boolean): string {
   const id = idOf(schema, source);
   const counter = `'unstale.rows_${id}'`;
-  const bulkRows = sequence(schema, 'bulk_rows');
-  const key = (text: (column: string) => string): string => source.columns.map(text).join(" || ':' || ");
-  const byField = (row: string): string => key((column) => `${row}.${identifier(column)}::text`);
-  const byQuery = (row: string): string =>
-    `${literal(`SELECT ${byField('($1)')}`)} INTO ${row.toLowerCase()}_text USING ${row}`;
+  const [recordUntil, bulkRows] = [sequence(schema, 'record_until'), sequence(schema, 'bulk_rows')];
+  const keyOf = (row: string): string =>
+    source.columns.map((column) => `${row}.${identifier(column)}::text`).join(" || ':' || ");
+  const replanned = literal(`SELECT ${keyOf('($1)')}`);
   // An assignment is evaluated without the executor, and so costs less than PERFORM.
-  const notification = `IF counted = 0 THEN ignored := pg_notify(${literal(schema)}, '${id}'); END IF;`;
+  const notification = notify ? `\n  ignored := pg_notify(${literal(schema)}, '${id}');` : '';
+  const record = (keys: string): string =>
+    `INSERT INTO ${identifier(schema)}.changes VALUES (pg_current_xact_id(), '${id}', ${keys});`;
   return `
 DECLARE
-  counted integer := coalesce(nullif(current_setting(${counter}, true), ''), '0');
-  everything boolean; old_text text; new_text text; ignored text;
+  -- This row's number in its transaction. Null once that has become a clear, or if no instance has run lately.
+  counted integer := CASE WHEN current_setting(${counter}, true) = 'all' THEN NULL
+    WHEN pg_current_xact_id()::text::bigint <= pg_sequence_last_value(${recordUntil}) THEN
+    set_config(${counter}, (concat('0', current_setting(${counter}, true))::integer + 1)::text, true)::integer END;
+  old_key text; new_key text; ignored text;
 BEGIN
-  IF counted > ${MOST_ROWS} THEN RETURN NULL; END IF;
-  IF pg_current_xact_id()::text::bigint > coalesce(pg_sequence_last_value(${sequence(schema, 'record_until')}), 0) THEN
+  IF counted < ${BULK} THEN NULL;
+  ELSIF counted IS NULL THEN RETURN NULL;
+  ELSIF (CASE WHEN counted % ${BULK} <> 0 THEN counted > ${MOST_ROWS}
+    ELSE setval(${bulkRows}, coalesce(pg_sequence_last_value(${bulkRows}), 0) + ${BULK}) > ${MOST_BULK_ROWS} END) THEN
+    ignored := set_config(${counter}, 'all', true);
+    ${record('NULL, NULL')}${notification.replace('\n', '\n  ')}
     RETURN NULL;
   END IF;
-  everything := counted = ${MOST_ROWS} OR TG_OP = 'TRUNCATE' OR CASE WHEN counted % ${BULK} = ${BULK - 1}
-    THEN setval(${bulkRows}, coalesce(pg_sequence_last_value(${bulkRows}), 0) + ${BULK}) > ${MOST_BULK_ROWS} ELSE false END;
-  IF NOT everything THEN
+  BEGIN
+    old_key := ${keyOf('OLD')};
+    new_key := ${keyOf('NEW')};
+  EXCEPTION WHEN undefined_column OR datatype_mismatch THEN
+    -- A column has a new type since this session planned the lines above, or has gone. The write must not fail,
+    -- and the instances find out from the catalogs.
     BEGIN
-      old_text := ${byField('OLD')};
-      new_text := ${byField('NEW')};
-    EXCEPTION WHEN undefined_column OR datatype_mismatch THEN
-      -- A column has gone, or has a new type since this session planned the lines above. The write must not fail.
-      BEGIN
-        IF TG_OP <> 'INSERT' THEN EXECUTE ${byQuery('OLD')}; END IF;
-        IF TG_OP <> 'DELETE' THEN EXECUTE ${byQuery('NEW')}; END IF;
-      EXCEPTION WHEN undefined_column THEN everything := true;
-      END;
+      IF TG_OP IN ('UPDATE', 'DELETE') THEN EXECUTE ${replanned} INTO old_key USING OLD; END IF;
+      IF TG_OP IN ('UPDATE', 'INSERT') THEN EXECUTE ${replanned} INTO new_key USING NEW; END IF;
+    EXCEPTION WHEN undefined_column THEN RETURN NULL;
     END;
-    IF old_text IS NULL AND new_text IS NULL AND NOT everything THEN RETURN NULL; END IF;
-  END IF;
-  INSERT INTO ${identifier(schema)}.changes
-    VALUES (pg_current_xact_id(), '${id}', old_text, nullif(new_text, old_text));
-  ignored := set_config(${counter}, CASE WHEN everything THEN ${MOST_ROWS + 1} ELSE counted + 1 END::text, true);
-  ${notify ? notification : '-- Instances poll for this change.'}
+  END;
+  IF old_key IS NULL AND new_key IS NULL AND TG_OP <> 'TRUNCATE' THEN RETURN NULL; END IF;
+  ${record('old_key, new_key')}${notification}
   RETURN NULL;
 END`;
 }
