@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { createCache } from 'unstale';
 import { postgresBus } from 'unstale/postgres';
+import { serve } from './serve.js';
 
 /** The same clock in every process of a machine. */
 const now = () => Number(process.hrtime.bigint()) / 1e6;
@@ -71,12 +72,4 @@ const commands = {
     }),
 };
 
-process.on('message', async ({ call, command, argument }) => {
-  try {
-    process.send({ call, result: await commands[command](argument) });
-  } catch ({ name, message }) {
-    process.send({ call, error: { name, message } });
-  }
-});
-process.on('disconnect', () => process.exit());
-process.send({ call: 0 });
+serve(commands);

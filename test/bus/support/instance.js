@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { releasedScriptBus } from './released-script.js';
+import { serve } from './serve.js';
 
 // A folder with another build of the package may be named after 'serve'.
 const build = process.argv[2] === 'serve' && process.argv[3];
@@ -106,15 +107,4 @@ export const commands = {
   close: () => cache.close(),
 };
 
-if (process.argv[2] === 'serve') {
-  process.on('message', async ({ call, command, argument }) => {
-    if (call === undefined) return;
-    try {
-      process.send({ call, result: await commands[command](argument) });
-    } catch ({ name, message }) {
-      process.send({ call, error: { name, message } });
-    }
-  });
-  process.on('disconnect', () => process.exit());
-  process.send({ call: 0 });
-}
+if (process.argv[2] === 'serve') serve(commands);
