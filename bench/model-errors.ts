@@ -1,6 +1,7 @@
 // The models' errors against replays, over a grid of workloads. `npm run bench -- model-errors rows` lists every row,
 // and `npm run bench -- model-errors TRACE...` measures predictions for traces instead.
-// `npm run bench -- model-errors samples` measures replays of samples of a long trace's keys.
+// `npm run bench -- model-errors samples` measures replays of samples of a long trace's keys, and a grid's title
+// measures that grid alone.
 
 import { table } from '../src/cli/table.ts';
 import { parseFreshness } from '../src/freshness/spec.ts';
@@ -81,6 +82,20 @@ const SECTIONS: Record<string, Grid[]> = {
     ...saturated(1000, 1.1, 30, 3, 10),
     ...saturated(3000, 0.9, 50, 4, 0),
   ],
+  'Invalidation with a timer': updateKinds(3)
+    .slice(0, 3)
+    .map((updates) => {
+      const schemes = ['remove', 'reactive', 'renew-top:30'].flatMap((scheme) =>
+        ['ttl-miss:0.6s', 'ttl-miss:2s', 'ttl-request:0.6s', 'ttl-periodic:1.37s'].map((timer) => `${scheme}+${timer}`),
+      );
+      return { traffic: zipfTraffic(1500, 0.75, 150, updates), policies, sizes: [170], schemes, requests };
+    }),
+  'Updates to all keys at once': updateKinds(2)
+    .slice(0, 3)
+    .map((updates) => {
+      const schemes = ['remove', 'renew-top:30', 'renew-top:300', 'remove+ttl-miss:0.7s'];
+      return { traffic: zipfTraffic(1500, 0.75, 60, `all:${updates}`), policies, sizes: [40, 120], schemes, requests };
+    }),
   'Catalog, bytes, instances': mixed(),
   'Caches of 3 and 10 entries': [
     { traffic: zipfTraffic(200, 1, 10, 'exp:3s'), policies, sizes: [3, 10], schemes: ['none', 'remove'], requests },
@@ -142,10 +157,12 @@ async function measureSampling(exponent: number): Promise<void> {
   discard(recording);
 }
 
-const traces = process.argv.slice(2).filter((argument) => argument !== 'rows' && argument !== 'samples');
-if (process.argv[2] === 'samples') await measureSampledReplays();
-for (const trace of traces) await measureTrace(trace);
-if (traces.length === 0 && process.argv[2] !== 'samples') {
+const words = process.argv.slice(2).filter((word) => word !== 'rows');
+for (const word of words) {
+  if (word === 'samples') await measureSampledReplays();
+  else await (word in SECTIONS ? measureSection(word, SECTIONS[word]) : measureTrace(word));
+}
+if (words.length === 0) {
   for (const [title, grids] of Object.entries(SECTIONS)) await measureSection(title, grids);
   for (const exponent of [0.7, 1]) await measureSampling(exponent);
 }

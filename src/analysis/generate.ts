@@ -9,10 +9,11 @@ import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
 import { type OnProgress, SWEEP_OPTIONS } from '../sweep/options.ts';
 import { SYNTHETIC_OPTIONS } from '../trace/synthetic-options.ts';
-import { openSynthetic, type SyntheticSource } from '../trace/synthetic-source.ts';
+import { openSteady, type SyntheticSource } from '../trace/synthetic-source.ts';
 import { csvTrace, keyLines, oracleGeneralTrace } from '../trace/writers.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { syntheticWorkload, timelineOf } from '../workload/synthetic.ts';
+import { turnoverWorkload } from '../workload/turnover.ts';
 import { meanInterval } from '../workload/update-interval.ts';
 import type { Workload, WorkloadSummary } from '../workload/workload.ts';
 import { parseAnalysisOptions } from './options.ts';
@@ -73,11 +74,15 @@ export interface Generated {
 }
 
 /** An upper estimate of the updates to requested keys. */
-function expectedUpdates({ traffic: { popularity, rate, updates }, requests }: SyntheticSource): number {
+function expectedUpdates(
+  { traffic: { popularity, rate, updates }, requests }: SyntheticSource,
+  turnover = Number.POSITIVE_INFINITY,
+): number {
   const seconds = requests / rate;
+  const generations = 1 + seconds / turnover;
   const classes = popularity.kind === 'catalog' ? popularity.classes : [{ keys: popularity.keys, updates }];
   const updatesOf = ({ keys, updates }: Pick<(typeof classes)[number], 'keys' | 'updates'>): number =>
-    updates ? (Math.min(keys, requests) * seconds) / meanInterval(updates) : 0;
+    updates ? (Math.min(keys * generations, requests) * seconds) / meanInterval(updates) : 0;
   return classes.map(updatesOf).reduce((sum, count) => sum + count, 0);
 }
 
@@ -112,24 +117,24 @@ function reporting(workload: Workload, onProgress: OnProgress | undefined): Work
  */
 export async function generate(given: GenerateOptions): Promise<Generated> {
   const options = parseAnalysisOptions('generate', GENERATE_OPTIONS, given);
-  const { format } = options;
-  const source = await openSynthetic(options);
+  const { format, turnover } = options;
+  const source = await openSteady(options);
   const { traffic, requests, seed } = source;
   if (format !== 'csv' && timelineOf(traffic, seed)) {
     throw new InputError(
       `${named('format', format)} cannot hold updates; use ${named('format', 'csv')}, or a workload with none.`,
     );
   }
-  const updates = expectedUpdates(source);
+  const updates = expectedUpdates(source, turnover);
   const thinned = !options.allUpdates && updates > Math.max(MOST_UPDATES, MOST_UPDATES_A_REQUEST * requests);
-  const workload = reporting(
-    syntheticWorkload(traffic, { requests, seed, drawn: thinned ? 'first' : 'all' }),
-    options.onProgress,
-  );
+  const run = { requests, seed, drawn: thinned ? 'first' : 'all' } as const;
+  const drawn = turnover ? turnoverWorkload(traffic, turnover, run) : syntheticWorkload(traffic, run);
+  const workload = reporting(drawn, options.onProgress);
   const writers = { csv: () => csvTrace(workload, thinned), oracleGeneral: oracleGeneralTrace, keys: keyLines };
   await write(writers[format](workload), options.output);
   const thinning =
     `There would be up to ${formatCount(updates)} updates, so only the first after each request was written. ` +
     'Replaying the file gives the same hits but fewer pushes; --all-updates writes them all.';
-  return { version: RESULTS_VERSION, workload: source.summary, warnings: thinned ? [thinning] : [] };
+  const summary = { ...source.summary, keys: drawn.summary().keys };
+  return { version: RESULTS_VERSION, workload: summary, warnings: thinned ? [thinning] : [] };
 }

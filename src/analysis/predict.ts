@@ -4,6 +4,7 @@ import { listed } from '../base/text.ts';
 import { longestWithin } from '../model/longest-ttl.ts';
 import { hasModel } from '../model/solvers.ts';
 import { type Query, TrafficModel } from '../model/traffic-model.ts';
+import type { Shape } from '../model/update-law.ts';
 import { checkWarmup } from '../sweep/sweep.ts';
 import { openSource, type Source, type SyntheticSource, type TraceSource } from '../trace/source.ts';
 import { discard, record } from '../workload/recording.ts';
@@ -20,6 +21,7 @@ import { PREDICT_OPTIONS, type PredictOptions } from './predict/options.ts';
 import { hasAutoTtl, type Questions, queriesOf, questionsOf, withTtl } from './predict/questions.ts';
 import { type Answer, finiteOrNull, type PredictReport } from './predict/results.ts';
 import { TracePredictor } from './predict/trace.ts';
+import { ttlShapeOf } from './predict/ttl-spread.ts';
 
 type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'independence'>;
 
@@ -54,12 +56,14 @@ async function collect(answers: readonly Answer[], replay?: Replayer): Promise<O
   };
 }
 
-async function fromEquations(source: SyntheticSource, questions: Questions): Promise<Findings> {
+async function fromEquations(source: SyntheticSource, questions: Questions, ttlShape?: Shape): Promise<Findings> {
   const { traffic, requests } = source;
   const { instances, warmup } = questions;
   checkColumns(questions.size, questions.freshness, columnsOf(traffic));
   const model = new TrafficModel(traffic);
-  const queries = queriesOf(questions, traffic.popularity.keys).filter(isModelled);
+  const queries = queriesOf(questions, traffic.popularity.keys)
+    .filter(isModelled)
+    .map((query) => ({ ...query, ttlShape }));
   const answers = queries.map((query) => {
     const replayed = (warmup ?? defaultWarmup(traffic, query.size, instances, requests)) + requests / 2;
     return withinBudget(query, questions.maxStale, (chosen) =>
@@ -110,7 +114,10 @@ async function predictSource(source: Source, questions: Questions): Promise<Pred
   );
   const explanations = explainUnmodelled(questions);
   if (unmodelled.length === policies.length * schemes.length) throw new InputError(explanations.join(' '));
-  const found = await (source.kind === 'trace' ? fromTrace(source, questions) : fromEquations(source, questions));
+  const ttlShape = await ttlShapeOf(questions, source);
+  const found = await (source.kind === 'trace'
+    ? fromTrace(source, questions)
+    : fromEquations(source, questions, ttlShape));
   const warnings = [...new Set([...explanations.map(forShell), ...found.warnings])];
   return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
 }

@@ -2,7 +2,7 @@ import { deriveSeed } from '../base/random.ts';
 import { Freshness } from './freshness.ts';
 import { Reactive, Remove, Renew, RenewKnownTop, RenewLearnedTop } from './invalidation.ts';
 import type { FreshnessSpec } from './spec.ts';
-import { TtlMiss, TtlPeriodic, TtlRequest } from './ttl.ts';
+import { TtlMiss, TtlPeriodic, TtlRequest, TtlShared } from './ttl.ts';
 import { WithTimer } from './with-timer.ts';
 
 export interface FreshnessContext {
@@ -23,6 +23,8 @@ function createSingle(spec: FreshnessSpec, { seed, rankOf, autoRenewed }: Freshn
       return new TtlRequest(spec.ttl);
     case 'ttl-periodic':
       return new TtlPeriodic(spec.ttl, deriveSeed(seed, 'expiry phases'));
+    case 'ttl-shared':
+      return new TtlShared(spec.ttl);
     case 'reactive':
       return new Reactive();
     case 'remove':

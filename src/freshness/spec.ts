@@ -3,9 +3,15 @@ import { parseCount, parseTtl, type Ttl } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
 
 const PLAIN_SCHEMES = ['none', 'reactive', 'remove', 'renew'] as const;
-const TTL_SCHEMES = ['ttl-miss', 'ttl-request', 'ttl-periodic'] as const;
+const TTL_SCHEMES = ['ttl-miss', 'ttl-request', 'ttl-periodic', 'ttl-shared'] as const;
 
 export type TtlScheme = (typeof TTL_SCHEMES)[number];
+
+/** The ways in which one key's timer can be reset. */
+export type Reset = Exclude<TtlScheme, 'ttl-shared'>;
+
+/** To any one key, a period that all keys share is like a period of its own. */
+export const resetOf = (scheme: TtlScheme): Reset => (scheme === 'ttl-shared' ? 'ttl-periodic' : scheme);
 
 export interface TtlSpec {
   readonly scheme: TtlScheme;
@@ -25,7 +31,7 @@ export type FreshnessSpec = {
 } & (Invalidation | TtlSpec);
 
 export const FRESHNESS_FORMS =
-  'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, reactive, remove, renew, renew-top:N, renew-top:auto, or a pair such as remove+ttl-miss:T';
+  'none, ttl-miss:T, ttl-request:T, ttl-periodic:T, ttl-shared:T, reactive, remove, renew, renew-top:N, renew-top:auto, or a pair such as remove+ttl-miss:T';
 
 function parseSingle(value: string, option: string): FreshnessSpec {
   const text = String(value).trim();

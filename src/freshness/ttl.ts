@@ -36,8 +36,22 @@ export class TtlRequest extends TtlMiss {
   }
 }
 
+/** All copies expire together once a period. The first period begins at time 0, or with the first request. */
+export class TtlShared extends TtlMiss {
+  override expiryOnFetch(key: number, now: number, givenTtl: number): number {
+    const period = this.lifetime(givenTtl);
+    if (period === 0 || period === Number.POSITIVE_INFINITY) return now + period;
+    const phase = this.phase(key, period);
+    return phase + (Math.floor((now - phase) / period) + 1) * period;
+  }
+
+  protected phase(_key: number, _period: number): number {
+    return this.clock === 'requests' ? 1 : 0;
+  }
+}
+
 /** A key's copies expire once a period, on a phase of the key's own. */
-export class TtlPeriodic extends TtlMiss {
+export class TtlPeriodic extends TtlShared {
   private readonly salt: number;
 
   constructor(ttl: TtlSpec['ttl'], salt: number) {
@@ -45,10 +59,7 @@ export class TtlPeriodic extends TtlMiss {
     this.salt = salt;
   }
 
-  override expiryOnFetch(key: number, now: number, givenTtl: number): number {
-    const period = this.lifetime(givenTtl);
-    if (period === 0 || period === Number.POSITIVE_INFINITY) return now + period;
-    const phase = fixedUniform(key, this.salt) * period;
-    return phase + (Math.floor((now - phase) / period) + 1) * period;
+  protected override phase(key: number, period: number): number {
+    return fixedUniform(key, this.salt) * period;
   }
 }

@@ -14,7 +14,8 @@ export interface Anchor {
 
 /** The schemes on LRU's curve that are most like this one. `renew-top` lies between two. */
 export function anchorSchemes(freshness: FreshnessSpec): FreshnessSpec[] {
-  if (freshness.scheme === 'remove') return [REACTIVE];
+  if (freshness.scheme === 'remove' || freshness.scheme === 'reactive') return [REACTIVE];
+  if (freshness.scheme === 'renew') return [RENEW];
   if (freshness.scheme === 'renew-top') return [REACTIVE, RENEW];
   if (!hasTtl(freshness)) return [freshness];
   const { ttl } = freshness;

@@ -46,7 +46,7 @@ function numberAlike(
     const numbers = new Map<string, number>();
     const fits = classes.every(({ rate, ttl, size }, index) => {
       const law = laws[index];
-      const changes = law && `${shapes.get(law.shape)} ${bucket(law.mean, timeStep)}`;
+      const changes = law && `${shapes.get(law.shape)} ${bucket(law.mean, timeStep)} ${law.together}`;
       const name = `${bucket(rate, rateStep)} ${bucket(ttl, timeStep)} ${bucket(size, SIZE_STEP)} ${changes}`;
       alike[index] = numbers.get(name) ?? numbers.size;
       numbers.set(name, alike[index]);

@@ -1,6 +1,8 @@
 // Where a model should not be trusted, a sentence each.
 import { formatCount, formatPercent } from '../base/format.ts';
+import { timerOf } from '../freshness/spec.ts';
 import { FIFO } from './fifo.ts';
+import { flushLaw } from './flushes.ts';
 import { anyArrival } from './numeric.ts';
 import { fitsWhole, occupancyAt, removesCopies } from './occupancy.ts';
 import { hasModel } from './solvers.ts';
@@ -28,6 +30,34 @@ function saturatedFifo({ policy, model = 'default' }: Query, { groups, capacity 
     groups.some((group) => !removesCopies(group)) &&
     Math.abs(capacity - mean) < SATURATED_DEVIATIONS * Math.sqrt(variance) &&
     'Where removals leave a FIFO cache only just full, its hits can be 4% above the equations; use --check.'
+  );
+}
+
+function roughFifo({ policy, freshness }: Query, { groups, capacity }: SolvedCache): string | false {
+  if (policy !== 'fifo' || fitsWhole(groups, capacity)) return false;
+  if (flushLaw(groups))
+    return "Where removals come all at once, FIFO's hits can be 20% from the equations; use --check.";
+  return (
+    freshness.timer !== undefined &&
+    groups.some(({ updates, onUpdate }) => updates && onUpdate !== 'renew') &&
+    "With a timer beside invalidation, FIFO's hits can be 8% from the equations; use --check."
+  );
+}
+
+function updatedTogether(
+  { policy, freshness, model = 'default' }: Query,
+  { groups, capacity }: SolvedCache,
+): string | false {
+  const together = groups.filter(({ updates }) => updates?.together);
+  if (together.length > 0 && timerOf(freshness)?.scheme === 'ttl-shared') {
+    return 'The equations take shared expiries to be out of step with updates to all keys. If the two keep in step, the figures differ; use --check.';
+  }
+  const isModelled = model === 'default' && policy !== 'lfu-perfect' && flushLaw(groups) !== undefined;
+  return (
+    together.some(removesCopies) &&
+    !fitsWhole(groups, capacity) &&
+    !isModelled &&
+    'These equations take keys to be updated at different moments, which overstates hits where many are removed at once; use --check.'
   );
 }
 
@@ -74,7 +104,8 @@ export function caveats(model: TrafficModel, query: Query, figures: Figures, req
   const unsettled = requests !== undefined && slowToSettle(cache, figures, requests / model.traffic.rate);
   return [
     fewEntries(query, cache),
-    saturatedFifo(query, cache),
+    roughFifo(query, cache) || saturatedFifo(query, cache),
+    updatedTogether(query, cache),
     unsettled && `${unsettled} after ${formatCount(requests)} requests.`,
     policyCaveat(query, cache, figures),
     publishedGap(model, query, figures),

@@ -115,6 +115,7 @@ function removed(rate: number, time: number, { mean, shape }: UpdateLaw): Remova
 export const FIFO: Residency = {
   held: (rate, time) => oddsToShare(rate * time),
   ages: { 'ttl-miss': missAges, 'ttl-request': requestAges, 'ttl-periodic': periodicAges },
+  outlasts: (rate, time, gap) => (gap < time ? (1 + rate * (time - gap)) / (1 + rate * time) : 0),
   revalidated,
   removed,
 };

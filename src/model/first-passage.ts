@@ -128,17 +128,22 @@ export function evictionTimes(groups: readonly CachedKeys[], capacity: number): 
   return curve;
 }
 
-/** A key's figures, averaged over the time of eviction. */
-export function presenceOver(curve: readonly Outlasting[], keys: CachedKeys): Removal {
+/** A key's figures, averaged over the time of eviction. `counted` is the share of its presence that counts at each. */
+export function presenceOver(
+  curve: readonly Outlasting[],
+  keys: CachedKeys,
+  counted: (time: number) => number = () => 1,
+): Removal {
   let held = 0;
   let removals = 0;
   let surviving = 1;
   for (let index = 1; index <= curve.length && surviving > 0; index++) {
     const next = curve[index];
-    const at = presence(LRU, keys, next ? Math.sqrt(curve[index - 1].time * next.time) : Number.POSITIVE_INFINITY);
+    const time = next ? Math.sqrt(curve[index - 1].time * next.time) : Number.POSITIVE_INFINITY;
+    const at = presence(LRU, keys, time);
     // The total includes this key, which cannot evict itself.
     const left = next ? Math.min(surviving, next.chances[0] + at.held * (next.chances[1] - next.chances[0])) : 0;
-    held += (surviving - left) * at.held;
+    held += (surviving - left) * at.held * counted(time);
     removals += (surviving - left) * at.removals;
     surviving = left;
   }

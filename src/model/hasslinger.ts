@@ -1,6 +1,6 @@
 // Hasslinger et al., "Performance Analysis of Basic Web Caching Strategies with Time-to-live Data Validation",
 // as published. Time is counted in requests.
-import { hasTtl, type TtlScheme, type TtlSpec } from '../freshness/spec.ts';
+import { hasTtl, type Reset, resetOf, type TtlSpec } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { FIFO } from './fifo.ts';
 import { LRU } from './lru.ts';
@@ -15,7 +15,7 @@ const MOST_EVICTIONS = 15;
 const MOST_SUMMED_MEAN = 200;
 
 /** Section 5.2 gives FIFO the equations of LRU with these two resets exchanged. */
-const FIFO_RESETS: Record<TtlScheme, TtlScheme> = {
+const FIFO_RESETS: Record<Reset, Reset> = {
   'ttl-miss': 'ttl-request',
   'ttl-request': 'ttl-miss',
   'ttl-periodic': 'ttl-periodic',
@@ -37,7 +37,7 @@ function resetPerMiss(share: number, ttl: number, stay: number): number {
 }
 
 /** One key's hit probability under LRU (Eqs. 5-8). With an endless stay, these are Eqs. 1-3. */
-function lruHit(reset: TtlScheme, share: number, ttl: number, stay: number): number {
+function lruHit(reset: Reset, share: number, ttl: number, stay: number): number {
   if (ttl === Number.POSITIVE_INFINITY) return anyRequest(share, stay);
   if (ttl <= stay) return validShare(reset, share, ttl);
   if (reset === 'ttl-miss') return resetPerMiss(share, ttl, stay);
@@ -81,7 +81,7 @@ export function solveHasslinger(policy: 'lru' | 'fifo', cache: CacheCase): Solut
   const hitOf = (keys: CachedKeys): number => {
     const share = Math.min(1, keys.rate / rate);
     if (!hasTtl(freshness)) return policy === 'lru' ? anyRequest(share, stay) : oddsToShare(share * stay);
-    const reset = policy === 'lru' ? freshness.scheme : FIFO_RESETS[freshness.scheme];
+    const reset = policy === 'lru' ? resetOf(freshness.scheme) : FIFO_RESETS[resetOf(freshness.scheme)];
     return overTtl(freshness, keys, rate, (ttl) => lruHit(reset, share, ttl, stay));
   };
   return {

@@ -44,6 +44,7 @@ export const LRU: Residency = {
     'ttl-request': (rate, time, ttl) => lifeAges(rate, Math.min(time, ttl), Number.POSITIVE_INFINITY),
     'ttl-periodic': periodicAges,
   },
+  outlasts: (_rate, time, gap) => Number(gap < time),
   revalidated,
   removed(rate, time, updates) {
     const held = revalidated(rate, time, updates);

@@ -51,6 +51,7 @@ function revalidated(rate: number, time: number, updates: UpdateLaw): number {
 export const RANDOM: Residency = {
   held,
   ages: { 'ttl-miss': missAges, 'ttl-request': requestAges, 'ttl-periodic': periodicAges },
+  outlasts: (_rate, time, gap) => Math.exp(-gap / time),
   revalidated,
   removed(rate, time, updates) {
     const share = revalidated(rate, time, updates);

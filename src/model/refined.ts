@@ -1,5 +1,5 @@
 // The default models: Poisson requests in continuous time, for every scheme under LRU, FIFO and Random.
-import { hasTtl } from '../freshness/spec.ts';
+import { hasTtl, resetOf } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, KeyFigures, Solution } from './cache-case.ts';
 import { evictionTimes, presenceOver } from './first-passage.ts';
 import { staleShare } from './hit-ages.ts';
@@ -9,22 +9,38 @@ import { sumOf } from './numeric.ts';
 import { fillingTime, fitsWhole, presence, removesCopies } from './occupancy.ts';
 import { ttlSeconds } from './request-ttl.ts';
 import type { Removal, Residency } from './residency.ts';
+import { unexpiredShare } from './timer-loss.ts';
 
 /** A renewed key is pushed at each update that finds a copy (Zheng et al., Eqs. 29-30). */
-function noticeFigures({ onUpdate, updates }: CachedKeys, { held, removals }: Removal): KeyFigures {
-  return { hit: held, stale: 0, notices: onUpdate === 'renew' && updates ? held / updates.mean : removals };
+function noticeFigures({ onUpdate, updates }: CachedKeys, { held, removals }: Removal, unexpired: number): KeyFigures {
+  return { hit: held * unexpired, stale: 0, notices: onUpdate === 'renew' && updates ? held / updates.mean : removals };
+}
+
+/** The share of a key's hits that are left by the timer of an invalidation scheme, if it has one. */
+export function timerShare(policy: Residency, cache: CacheCase, keys: CachedKeys, time: number): number {
+  const { timer } = cache.freshness;
+  if (!timer) return 1;
+  const residency = time === Number.POSITIVE_INFINITY ? LRU : policy;
+  const key = { policy: residency, rate: keys.rate, time, ttl: ttlSeconds(timer, keys, cache.rate) };
+  return unexpiredShare(key, resetOf(timer.scheme), keys.onUpdate === 'renew' ? undefined : keys.updates);
 }
 
 function keyFigures(policy: Residency, cache: CacheCase, keys: CachedKeys, time: number): KeyFigures {
   const { freshness } = cache;
   const { rate, updates } = keys;
-  if (keys.onUpdate !== 'keep') return noticeFigures(keys, presence(policy, keys, time));
+  const unexpired = timerShare(policy, cache, keys, time);
+  if (keys.onUpdate !== 'keep') return noticeFigures(keys, presence(policy, keys, time), unexpired);
   if (freshness.scheme === 'reactive') {
-    return { hit: updates ? policy.revalidated(rate, time, updates) : policy.held(rate, time), stale: 0, notices: 0 };
+    const unchanged = updates ? policy.revalidated(rate, time, updates) : policy.held(rate, time);
+    return { hit: unchanged * unexpired, stale: 0, notices: 0 };
   }
   const ttl = hasTtl(freshness) ? ttlSeconds(freshness, keys, cache.rate) : Number.POSITIVE_INFINITY;
   if (ttl === 0) return { hit: 0, stale: 0, notices: 0 };
-  const ages = policy.ages[hasTtl(freshness) && Number.isFinite(ttl) ? freshness.scheme : 'ttl-miss'](rate, time, ttl);
+  const ages = policy.ages[hasTtl(freshness) && Number.isFinite(ttl) ? resetOf(freshness.scheme) : 'ttl-miss'](
+    rate,
+    time,
+    ttl,
+  );
   // Counted in requests, ages run from 1 to R, which is half a request later than from 0 to R.
   const countsRequests = hasTtl(freshness) && freshness.ttl !== 'given' && freshness.ttl.unit === 'requests';
   const lag = countsRequests && ttl < time ? 0.5 / cache.rate : 0;
@@ -55,7 +71,13 @@ export function solveRefined(policy: Residency, cache: CacheCase): Solution {
   return {
     figuresOf(keys) {
       const { held, removals } = known.get(keys) ?? presenceOver(curve, keys);
-      return noticeFigures(keys, { held: held * scale, removals: removals * scale });
+      const unexpired =
+        cache.freshness.timer && presenceOver(curve, keys, (time) => timerShare(LRU, cache, keys, time));
+      return noticeFigures(
+        keys,
+        { held: held * scale, removals: removals * scale },
+        unexpired ? unexpired.held / held || 0 : 1,
+      );
     },
   };
 }

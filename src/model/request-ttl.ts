@@ -1,4 +1,4 @@
-import type { TtlScheme, TtlSpec } from '../freshness/spec.ts';
+import { type Reset, resetOf, type TtlSpec } from '../freshness/spec.ts';
 import type { CachedKeys } from './cache-case.ts';
 import { meanAnyArrival, oddsToShare, solveRising } from './numeric.ts';
 
@@ -8,7 +8,7 @@ export function anyRequest(share: number, requests: number): number {
 }
 
 /** The hit probability of a key that is never evicted, with a TTL in requests (Hasslinger et al., Eqs. 1-3). */
-export function validShare(reset: TtlScheme, share: number, requests: number): number {
+export function validShare(reset: Reset, share: number, requests: number): number {
   if (reset === 'ttl-miss') return oddsToShare(share * requests);
   if (reset === 'ttl-request') return anyRequest(share, requests);
   const expected = share * (requests + 1);
@@ -25,6 +25,6 @@ export function ttlSeconds({ scheme, ttl }: TtlSpec, keys: CachedKeys, cacheRate
   if (scheme === 'ttl-request') return (-ttl.amount * Math.log1p(-share)) / keys.rate;
   // The time for a periodic reset lies between R and R + 1 mean gaps.
   if (scheme === 'ttl-miss' || ttl.amount > 1e4) return plain;
-  const goal = validShare(scheme, share, ttl.amount);
+  const goal = validShare(resetOf(scheme), share, ttl.amount);
   return solveRising((seconds) => meanAnyArrival(keys.rate * seconds) / goal - 1, plain, 1e-6);
 }

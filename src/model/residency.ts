@@ -1,4 +1,4 @@
-import type { TtlScheme } from '../freshness/spec.ts';
+import type { Reset } from '../freshness/spec.ts';
 import type { HitAges } from './hit-ages.ts';
 import type { UpdateLaw } from './update-law.ts';
 
@@ -18,7 +18,9 @@ export interface Residency {
   /** The share of time that the key has a copy, valid or not, if updates remove none. */
   held(rate: number, time: number): number;
   /** For each reset. The TTL is above 0, and Infinity only for `ttl-miss`, where it stands for no timer. */
-  readonly ages: Record<TtlScheme, (rate: number, time: number, ttl: number) => HitAges>;
+  readonly ages: Record<Reset, (rate: number, time: number, ttl: number) => HitAges>;
+  /** The chance that the entry is still there at a request that comes this long after the one before. */
+  outlasts(rate: number, time: number, gap: number): number;
   /** The hit probability under `reactive`. */
   revalidated(rate: number, time: number, updates: UpdateLaw): number;
   removed(rate: number, time: number, updates: UpdateLaw): Removal;

@@ -3,6 +3,7 @@ import { type FreshnessSpec, hasTtl, neverStale } from '../freshness/spec.ts';
 import { solveBound } from './bound.ts';
 import type { Solver } from './cache-case.ts';
 import { FIFO } from './fifo.ts';
+import { solveFlushed } from './flushes.ts';
 import { solveHasslinger } from './hasslinger.ts';
 import { solveLfru } from './lfru.ts';
 import { LRU } from './lru.ts';
@@ -44,12 +45,12 @@ function publishedSolver(policy: string, freshness: FreshnessSpec): Solver | und
 
 export function solverFor(policy: string, freshness: FreshnessSpec, model: ModelName): Solver | undefined {
   const { scheme, timer } = freshness;
-  if (timer) return undefined;
+  if (timer && model !== 'default') return undefined;
   if (model === 'default' || model === 'paper') {
     if (policy === 'bound') return neverStale(freshness) ? undefined : solveBound;
     if (model === 'paper') return publishedSolver(policy, freshness);
     const residency = STATIC_POLICIES.includes(policy) ? LRU : RESIDENCIES.get(policy);
-    return residency && ((cache) => solveRefined(residency, cache));
+    return residency && ((cache) => solveFlushed(residency, cache) ?? solveRefined(residency, cache));
   }
   if (policy !== 'lru') return undefined;
   if (model === 'fagin') return scheme === 'none' ? (cache) => solveHasslinger('lru', cache) : undefined;

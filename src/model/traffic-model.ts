@@ -10,7 +10,8 @@ import { firstKeys, type KeyGroup, type Population } from './population.ts';
 import { solveRankedRemoval } from './ranked-removal.ts';
 import { anyRequest } from './request-ttl.ts';
 import { type ModelName, RANKING_POLICIES, STATIC_POLICIES, solverFor } from './solvers.ts';
-import { UpdateLaws } from './update-law.ts';
+import { type Shape, UpdateLaws } from './update-law.ts';
+import { solveVariedTtl } from './varied-ttl.ts';
 import { ZipfPopulation } from './zipf-population.ts';
 
 /** Models that rank keys take them in slices of about this share of the rank. */
@@ -23,6 +24,8 @@ export interface CacheQuery {
   /** Default: 1. */
   readonly instances?: number;
   readonly model?: ModelName;
+  /** How a TTL varies about its mean from one reset to the next. Default: not at all. */
+  readonly ttlShape?: Shape;
 }
 
 export interface Query extends CacheQuery {
@@ -127,7 +130,10 @@ export class TrafficModel {
   }
 
   /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */
-  solve({ policy, size, freshness, instances = 1, model = 'default' }: Query, autoRenewed?: number): SolvedCache {
+  solve(
+    { policy, size, freshness, instances = 1, model = 'default', ttlShape }: Query,
+    autoRenewed?: number,
+  ): SolvedCache {
     const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
     const fillsHoles = policy === 'lfu-perfect' && others === 'remove' && this.hasUpdates;
     const solver = fillsHoles ? solveRankedRemoval : solverFor(policy, freshness, model);
@@ -155,7 +161,8 @@ export class TrafficModel {
     }
     const capacity = isStatic ? Number.POSITIVE_INFINITY : size.amount;
     const cache = { groups, capacity, freshness, rate: this.traffic.rate / instances };
-    return { ...cache, solution: solver(cache), between };
+    const solution = ttlShape ? solveVariedTtl(solver, cache, ttlShape, model !== 'default') : solver(cache);
+    return { ...cache, solution, between };
   }
 
   /** The share of a key's requests in the observed time that are not its first at their instance. */

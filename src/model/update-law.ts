@@ -16,6 +16,8 @@ export interface UpdateLaw {
   readonly horizon: number;
   /** Undefined for exponential intervals, whose equations have closed forms. */
   readonly shape: Shape | undefined;
+  /** Whether each update comes to all the keys that have this law at once. */
+  readonly together: boolean;
   /** The chance of an update within this many seconds of a random moment: 1 - Q(age). */
   changed(age: number): number;
   /** The area under e^(-rate a) Q(a) from 0 to `limit`, which is Zheng et al.'s Eq. 18 over the rate. */
@@ -31,12 +33,14 @@ export interface Shape {
   readonly lengthFrom: readonly number[];
 }
 
-class ExponentialLaw implements UpdateLaw {
+export class ExponentialLaw implements UpdateLaw {
   readonly mean: number;
   readonly horizon: number;
   readonly shape: undefined = undefined;
+  readonly together: boolean;
 
-  constructor(mean: number) {
+  constructor(mean: number, together = false) {
+    this.together = together;
     this.mean = mean;
     this.horizon = 16 * mean;
   }
@@ -54,8 +58,10 @@ class DiscreteLaw implements UpdateLaw {
   readonly mean: number;
   readonly horizon: number;
   readonly shape: Shape;
+  readonly together: boolean;
 
-  constructor(mean: number, shape: Shape) {
+  constructor(mean: number, shape: Shape, together = false) {
+    this.together = together;
     this.mean = mean;
     this.horizon = mean * shape.lengths[shape.lengths.length - 1];
     this.shape = shape;
@@ -132,13 +138,14 @@ export class UpdateLaws {
 
   of(interval: UpdateInterval | undefined): UpdateLaw | undefined {
     if (!interval) return undefined;
-    if (interval.kind === 'exp') return new ExponentialLaw(interval.mean);
-    const law = this.laws.get(interval) ?? new DiscreteLaw(meanInterval(interval), this.shapeFor(interval));
+    if (interval.kind === 'exp') return new ExponentialLaw(interval.mean, interval.together);
+    const law =
+      this.laws.get(interval) ?? new DiscreteLaw(meanInterval(interval), this.shapeFor(interval), interval.together);
     if (interval.kind === 'samples') this.laws.set(interval, law);
     return law;
   }
 
-  private shapeFor(interval: UpdateInterval): Shape {
+  shapeFor(interval: UpdateInterval): Shape {
     let name: unknown = interval.kind === 'samples' ? interval.ascending : interval.kind;
     if (interval.kind === 'uniform') name = `uniform ${(interval.shortest / interval.longest).toFixed(3)}`;
     if (interval.kind === 'normal') name = `normal ${(interval.deviation / interval.centre).toPrecision(3)}`;
@@ -152,8 +159,8 @@ export class UpdateLaws {
 }
 
 /** The same distribution, stretched to another mean. */
-export function withMean({ shape }: UpdateLaw, mean: number): UpdateLaw {
-  return shape ? new DiscreteLaw(mean, shape) : new ExponentialLaw(mean);
+export function withMean({ shape, together }: UpdateLaw, mean: number): UpdateLaw {
+  return shape ? new DiscreteLaw(mean, shape, together) : new ExponentialLaw(mean, together);
 }
 
 /** The chance that a request follows another with no update between them (Zheng et al., Eq. 11). */

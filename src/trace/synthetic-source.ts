@@ -3,13 +3,16 @@ import { InputError } from '../base/errors.ts';
 import { named } from '../base/spelling.ts';
 import { timelineOf } from '../workload/synthetic.ts';
 import type { CatalogPopularity, Traffic } from '../workload/traffic.ts';
+import { turnoverWorkload } from '../workload/turnover.ts';
 import type { UpdateInterval } from '../workload/update-interval.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { readCatalog } from './option-files/catalog.ts';
 import { readSamples } from './option-files/samples.ts';
+import type { TraceSource } from './source.ts';
 import { DEFAULT_RATE, type ParsedSyntheticOptions, type UpdatesSpec } from './synthetic-options.ts';
+import { PLAIN_READING, type Trace } from './trace.ts';
 
-export const ZIPF_OPTIONS = ['keys', 'zipf', 'zipfShift'] as const;
+export const ZIPF_OPTIONS = ['keys', 'zipf', 'zipfShift', 'turnover'] as const;
 
 export interface SyntheticSource {
   readonly kind: 'synthetic';
@@ -21,7 +24,11 @@ export interface SyntheticSource {
 
 export async function resolveUpdates(updates: UpdatesSpec | undefined): Promise<UpdateInterval | undefined> {
   if (updates?.samplesPath === undefined) return updates?.interval;
-  return { kind: 'samples', ascending: await readSamples(updates.samplesPath) };
+  return {
+    kind: 'samples',
+    ascending: await readSamples(updates.samplesPath),
+    ...(updates.together && { together: true }),
+  };
 }
 
 export function refuseGiven(
@@ -49,8 +56,9 @@ async function catalogTraffic(path: string, updates?: UpdateInterval, rate?: num
   return { popularity, rate: rate ?? listedRate, updates: undefined };
 }
 
-export async function openSynthetic(options: ParsedSyntheticOptions): Promise<SyntheticSource> {
-  const { seed, requests, catalog, keys, zipf, zipfShift } = options;
+/** The workload as it is while no key gives way to another. */
+export async function openSteady(options: ParsedSyntheticOptions): Promise<SyntheticSource> {
+  const { seed, requests, catalog, keys, zipf, zipfShift, turnover } = options;
   const updates = await resolveUpdates(options.updates);
   const describe = (traffic: Traffic, shape: Partial<WorkloadSummary>): SyntheticSource => {
     const { popularity, rate } = traffic;
@@ -64,5 +72,24 @@ export async function openSynthetic(options: ParsedSyntheticOptions): Promise<Sy
     return describe(traffic, { catalog, catalogUpdates: timelineOf(traffic, seed) !== undefined });
   }
   const popularity = { kind: 'zipf', keys, exponent: zipf, shift: zipfShift } as const;
-  return describe({ popularity, rate: options.rate ?? DEFAULT_RATE, updates }, { zipf, zipfShift });
+  return describe(
+    { popularity, rate: options.rate ?? DEFAULT_RATE, updates },
+    { zipf, zipfShift, ...(turnover && { turnover }) },
+  );
+}
+
+/** Where popularity changes, no rank is known in advance and no equation holds, so the events are treated as a trace. */
+export async function openSynthetic(options: ParsedSyntheticOptions): Promise<SyntheticSource | TraceSource> {
+  const steady = await openSteady(options);
+  if (options.turnover === undefined) return steady;
+  const { traffic, requests, seed } = steady;
+  const drawn = turnoverWorkload(traffic, options.turnover, { requests, seed, drawn: 'first' });
+  const summary = (): WorkloadSummary => ({ ...steady.summary, keys: drawn.summary().keys });
+  const workload: Trace = {
+    ...drawn,
+    summary,
+    reading: () => ({ ...PLAIN_READING, files: [], start: null }),
+    evidenceOf: () => 0,
+  };
+  return { kind: 'trace', seed, workload, addedUpdates: traffic.updates };
 }

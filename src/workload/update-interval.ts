@@ -3,8 +3,7 @@ import { normalDensity, normalQuantile, normalTail } from '../base/normal.ts';
 import { parseDuration } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
 
-/** The distribution of the seconds between one key's updates. */
-export type UpdateInterval =
+type Distribution =
   | { readonly kind: 'exp'; readonly mean: number }
   | { readonly kind: 'const'; readonly interval: number }
   | { readonly kind: 'uniform'; readonly shortest: number; readonly longest: number }
@@ -12,14 +11,28 @@ export type UpdateInterval =
   | { readonly kind: 'normal'; readonly centre: number; readonly deviation: number }
   | { readonly kind: 'samples'; readonly ascending: Float64Array };
 
-export const UPDATE_FORMS = 'none, exp:10s, const:10s, uniform:0s:20s, normal:45547s:2630s or file:PATH';
+/** The distribution of the seconds between one key's updates. */
+export type UpdateInterval = Distribution & {
+  /** Whether each update comes to all keys at once, the first interval beginning at time 0. */
+  readonly together?: boolean;
+};
+
+export const UPDATE_FORMS =
+  'none, exp:10s, const:10s, uniform:0s:20s, normal:45547s:2630s or file:PATH; all:const:10s updates all keys at once';
+
+/** A form without the `all:` before it, and whether it had one. */
+export function splitTogether(value: string): { form: string; together: boolean } {
+  const form = String(value).replace(/^\s*all\s*:/i, '');
+  return { form, together: form !== String(value) };
+}
 
 /** Every form but `file:`, which needs I/O. Undefined stands for `none`. */
 export function parseUpdateInterval(value: string, option: string): UpdateInterval | undefined {
-  const [name, ...parts] = String(value).trim().toLowerCase().split(':');
+  const { form, together } = splitTogether(value);
+  const [name, ...parts] = form.trim().toLowerCase().split(':');
   const seconds = (index: number): number => parseDuration(parts[index], `${option} ${name}`);
   const checked = (interval: UpdateInterval): UpdateInterval => {
-    if (meanInterval(interval) > 0) return interval;
+    if (meanInterval(interval) > 0) return together ? { ...interval, together } : interval;
     throw new InputError(`${option}: ${quote(value)} leaves no time between updates; give a duration above 0.`);
   };
   switch (`${name.trim()}/${parts.length}`) {

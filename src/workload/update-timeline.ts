@@ -74,11 +74,12 @@ function shapeOf(interval: UpdateInterval): unknown {
  * lets a run's cost follow its requests however many updates happen between them.
  *
  * All keys follow one loop of updates, each from a random point of its own. A random point falls in an interval in
- * proportion to its length, so every key starts in steady state.
+ * proportion to its length, so every key starts in steady state. Keys that are updated together all start at its beginning.
  */
 export class UpdateTimeline {
   private readonly loops: (UpdateLoop | undefined)[];
   private readonly means: number[];
+  private readonly together: boolean[];
   private readonly classEnds: Float64Array;
   private readonly salt: number;
 
@@ -92,6 +93,7 @@ export class UpdateTimeline {
       return loopsByShape.get(shape);
     });
     this.means = intervals.map((interval) => (interval ? meanInterval(interval) : Number.POSITIVE_INFINITY));
+    this.together = intervals.map((interval) => interval?.together === true);
     this.classEnds = classEnds;
     this.salt = deriveSeed(seed, 'update phases');
   }
@@ -101,7 +103,7 @@ export class UpdateTimeline {
     const group = this.classOf(key);
     const loop = this.loops[group];
     if (!loop) return 0;
-    let version = loop.lastAt(time / this.means[group] + this.phase(key, loop));
+    let version = loop.lastAt(time / this.means[group] + this.phase(key, group, loop));
     // Rounding can leave the two conversions a step apart, and `timeOf` is the one that events are stamped with.
     if (this.timeOf(key, version + 1) <= time) version++;
     else if (version > 0 && this.timeOf(key, version) > time) version--;
@@ -112,7 +114,7 @@ export class UpdateTimeline {
   timeOf(key: number, version: number): number {
     const group = this.classOf(key);
     const loop = this.loops[group];
-    return loop ? (loop.timeOf(version) - this.phase(key, loop)) * this.means[group] : Number.POSITIVE_INFINITY;
+    return loop ? (loop.timeOf(version) - this.phase(key, group, loop)) * this.means[group] : Number.POSITIVE_INFINITY;
   }
 
   /** The time of the key's first update after this time, or Infinity. */
@@ -124,7 +126,7 @@ export class UpdateTimeline {
     return this.loops.length === 1 ? 0 : classOfRank(this.classEnds, key);
   }
 
-  private phase(key: number, loop: UpdateLoop): number {
-    return fixedUniform(key, this.salt) * loop.length;
+  private phase(key: number, group: number, loop: UpdateLoop): number {
+    return this.together[group] ? 0 : fixedUniform(key, this.salt) * loop.length;
   }
 }

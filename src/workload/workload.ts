@@ -29,6 +29,8 @@ export interface WorkloadSummary {
   readonly duration: number | null;
   readonly zipf?: number;
   readonly zipfShift?: number;
+  /** The mean seconds for which a key keeps its popularity, where that changes. `keys` then counts those requested. */
+  readonly turnover?: number;
   readonly catalog?: string;
   /** Whether any of the catalog's classes is updated. */
   readonly catalogUpdates?: boolean;

@@ -43,6 +43,23 @@ test.each(['exp:4s', 'const:4s', 'uniform:0s:8s', 'normal:4s:0.3s'])('saturation
   await expectAgreement({ traffic, sizes: [94, 100, 106], schemes, policies: ['lru', 'random'] });
 });
 
+test.each(['exp:3s', 'const:3s'])('invalidation with a timer, and updates %s', async (updates) => {
+  const schemes = [
+    'remove+ttl-miss:0.6s',
+    'remove+ttl-request:0.6s',
+    'reactive+ttl-periodic:1.37s',
+    'renew+ttl-miss:1s',
+  ];
+  const traffic = zipfTraffic(1500, 0.75, 150, updates);
+  await expectAgreement({ traffic, sizes: [170], schemes, policies: ['lru', 'random', 'static'] });
+});
+
+test('updates that come to all keys at once', async () => {
+  const schemes = ['reactive', 'remove', 'renew-top:30', 'renew-top:300', 'ttl-shared:1.37s'];
+  const traffic = zipfTraffic(1500, 0.75, 150, 'all:const:3s');
+  await expectAgreement({ traffic, sizes: [60, 220], schemes, policies: ['lru', 'random'] });
+});
+
 test('updates from samples, some at the same moment and a few far apart', async () => {
   const ascending = Float64Array.from({ length: 500 }, (_, index) => (index < 50 ? 0 : 20 * (index / 500) ** 4));
   const traffic = { ...zipfTraffic(1500, 0.75, 100), updates: { kind: 'samples', ascending } };

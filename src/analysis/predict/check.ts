@@ -49,7 +49,7 @@ export function traceReplayer(recording: Recording, { instances, warmup = 0 }: Q
 
 /** With the count or the TTL that the model chose. */
 function schemeOf({ freshness, renewed, ttl }: PredictedResult): string {
-  if (renewed !== undefined) return `renew-top:${renewed}`;
+  if (renewed !== undefined) return freshness.replace(/auto/i, String(renewed));
   if (ttl === undefined) return freshness;
   return ttl === null ? 'none' : `${freshness.split(':')[0]}:${spellTtl({ amount: ttl, unit: 'seconds' })}`;
 }

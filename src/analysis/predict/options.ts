@@ -5,6 +5,7 @@ import { DEFAULT_SAMPLE_KEYS } from '../../model/lru-curve.ts';
 import { MODEL_NAMES } from '../../model/solvers.ts';
 import { parsePolicy } from '../../policy/catalog.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
+import { parseUpdates } from '../../trace/synthetic-options.ts';
 import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
 
 const MOST_ROWS = 100_000;
@@ -35,6 +36,12 @@ const MODEL_OPTIONS = underHeading('Models', {
     parse: parseRatio,
     value: 'ratio',
     help: 'gives ttl-miss:auto and its like the longest TTL within this share of stale reads',
+  },
+  /** A distribution in the forms of `updates`. Each reset draws its TTL from it, scaled so that the scheme's TTL is the mean. */
+  ttlSpread: {
+    parse: parseUpdates,
+    value: 'interval',
+    help: 'each TTL varies about its mean as this does, such as exp:1s or file:PATH',
   },
   /** In place of `size`: this many sizes, from one entry to all keys. */
   curve: {

@@ -1,6 +1,6 @@
 // A trace's figures without a replay: counted where one pass can count them, or from the equations at its rates.
 import { formatPercent } from '../../base/format.ts';
-import { hasTtl } from '../../freshness/spec.ts';
+import { hasTtl, resetOf } from '../../freshness/spec.ts';
 import { anchored, anchorSchemes } from '../../model/anchor.ts';
 import { hasCurve } from '../../model/lru-curve.ts';
 import { countPeriodicHits } from '../../model/periodic-count.ts';
@@ -63,10 +63,15 @@ export class TraceEstimates {
     const counted = this.expected.has(freshness.text) ? this.counted : this.count([query]);
     if (onCurve(query)) return this.fromCurve(query, counted);
     const countable = policy === 'static' && size.unit === 'entries' && instances === 1;
-    if (countable && freshness.scheme === 'ttl-periodic' && freshness.ttl !== 'given') {
+    if (countable && hasTtl(freshness) && resetOf(freshness.scheme) === 'ttl-periodic' && freshness.ttl !== 'given') {
       const settings = { entries: size.amount, ttl: freshness.ttl, warmup: this.questions.warmup ?? 0 };
       const counts = countPeriodicHits(play(this.recording), this.fit().fit.requests, settings);
-      const notes = ["Eq. 4 starts every key's periods together, and a replay gives each key its own phase."];
+      const notes =
+        freshness.scheme === 'ttl-shared'
+          ? []
+          : [
+              "Eq. 4 starts every key's periods together, as ttl-shared does, whereas ttl-periodic gives each key its own phase.",
+            ];
       return { rates: ratesOf(counts), method: 'periodic-count', certain: false, notes };
     }
     return { rates: this.fromFit(query, counted), method: 'fit', certain: false, notes: [] };
