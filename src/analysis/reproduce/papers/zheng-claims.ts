@@ -1,5 +1,5 @@
 import type { Method } from '../../chart.ts';
-import type { Claim } from '../claims.ts';
+import type { Claim, Finding } from '../claims.ts';
 import {
   type Case,
   type Charts,
@@ -38,11 +38,24 @@ function breaksAt20(chart: MeasuredChart, name: string): boolean {
 
 export function figure5(charts: Charts): Claim[] {
   // The twelve captions each give the error of one run. The text's claim is about the largest.
-  const cases = charts.flatMap((chart) =>
-    SCHEMES.map((scheme) => ({ ours: overallError(chart, scheme), at: `${scheme}, ${chart.title.toLowerCase()}` })),
-  );
+  const largestError = (read: Charts): Finding => {
+    const cases = read.flatMap((chart) =>
+      SCHEMES.map((scheme) => ({ ours: overallError(chart, scheme), at: `${scheme}, ${chart.title.toLowerCase()}` })),
+    );
+    return { atMost: 0.012, ...largest(cases) };
+  };
+  // Random intervals soon forget a common start, so the readings differ only in the constant ones.
+  const [ownPhases, uniform, exponential, together] = charts;
+  const readings = {
+    'each key updated on a phase of its own': largestError([ownPhases, uniform, exponential]),
+    "every key's updates starting at time 0": largestError([together, uniform, exponential]),
+  };
   return [
-    { says: "The model's largest error", atMost: 0.012, ...largest(cases), why: HOLES },
+    {
+      says: "The model's largest error",
+      readings,
+      why: `${HOLES} Updates that come to all keys at once empty the cache, and it is then far from full.`,
+    },
     {
       says: "The model's curve for renew-top:20 breaks at key 20",
       always: charts.map((chart) => breaksAt20(chart, 'renew-top:20')),

@@ -51,10 +51,11 @@ export const ZHENG: readonly Experiment[] = [
   {
     name: 'zheng-5',
     title: 'Hits for each key, under four schemes and three kinds of update',
-    notes: "Each chart holds four of the paper's twelve. Its N[0, 20] is read as uniform from 0 to 20 seconds.",
+    notes:
+      "Each chart holds four of the paper's twelve. Its N[0, 20] is read as uniform from 0 to 20 seconds. The paper starts every key's updates at time 0, which keeps constant ones in step for ever, so the last chart repeats the first in that way.",
     seeds: SEEDS,
     options,
-    panels: ['const:10s', 'uniform:0s:20s', 'exp:10s'].map((updates) => ({
+    panels: ['const:10s', 'uniform:0s:20s', 'exp:10s', 'all:const:10s'].map((updates) => ({
       kind: 'keys',
       title: `Updates ${updates}`,
       options: { updates },
