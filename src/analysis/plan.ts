@@ -115,7 +115,11 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     const shared = { ...extras, search, sweep, census, run, exact, onProgress };
     // The wrappers that add times and updates keep the trace's own functions.
     const trace = source.kind === 'trace' ? (workload as Trace) : undefined;
-    const facts = { keyName: workload.keyName, evidenceOf: trace?.evidenceOf ?? (() => 0) };
+    const facts = {
+      keyName: workload.keyName,
+      evidenceOf: trace?.evidenceOf ?? (() => 0),
+      refusals: trace?.refusals?.(),
+    };
     const usage = usageOf(recording, { ...facts, keyKind: trace?.reading().keyKind ?? 'key' });
     const noted = (plan: Omit<Plan, 'workload'>): Plan => finish(trace ? withTrafficNotes(plan, usage, trace) : plan);
     if (server) return { plan: noted(await planServer(server, options, shared, usage, !trace)) };

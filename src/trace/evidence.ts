@@ -18,6 +18,8 @@ export const ALWAYS_CHANGING = 128;
 export const HELD_AT_START = 256;
 /** `no-cache` or `max-age=0`: a cache may keep it, but must ask the origin before each use. */
 export const MUST_REVALIDATE = 512;
+/** Its last answer was 404 or 410. The bits between are those of `events/marks.ts`. */
+export const NOT_FOUND = 2 ** 14;
 
 /** The reasons against sharing, the strongest first. */
 export const REASONS = [

@@ -52,6 +52,7 @@ export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOp
       };
     },
     evidenceOf: (key) => pass?.evidenceOf(key) ?? 0,
+    refusals: () => pass?.writer.challenges.refusals ?? new Map(),
     warnings: () => pass?.warnings ?? [],
     reading: () => (pass ?? new Pass(files, columns, options)).reading(),
   };

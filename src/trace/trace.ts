@@ -99,4 +99,6 @@ export interface Trace extends Workload {
   reading(): Reading;
   /** The bits of `evidence.ts` that any of the key's lines show. Complete once every batch has been read. */
   evidenceOf(key: number): number;
+  /** For a web log: the URLs that were answered with 401 or 403, and how often. Those lines are not requests. */
+  refusals?(): ReadonlyMap<string, number>;
 }

@@ -74,6 +74,26 @@ test("no rule for static files reaches beyond the folders seen, or into one that
   expect(urls.map((url) => isCached(planned, url))).toEqual([true, true, false, false, false]);
 });
 
+test('files that are refused to some visitors are not shared with all', async () => {
+  const photo = (status) => (number) => ({ request_uri: `/photos/${number}.jpg`, status });
+  const planned = await forNginx([styles, [9, photo(200), 50], [1, photo(403), 50]]);
+  expect(routeOf(planned, '/photos/**.jpg')).toMatchObject({ cached: false, reason: 'refused to some visitors' });
+  expect(cachedPatterns(planned)).toEqual(['/assets/**.css']);
+});
+
+test('a missing file is planned with the short TTL that the settings give it', async () => {
+  const trace = siteLog([[1, (number) => ({ request_uri: `/assets/${number}.css`, status: 404 }), 100]]);
+  const { recommended } = await plan({ trace, for: 'varnish' });
+  const [brief] = (await simulate({ trace, for: 'varnish', freshness: 'ttl-miss:1m' })).results;
+  expect(recommended.hitRatio).toBeCloseTo(brief.hitRatio, 2);
+});
+
+test("a route's TTL is within the shortest that its origin commonly allows", async () => {
+  const lifetime = (number) => `public, max-age=${number === 0 ? 30 : 3600}`;
+  const planned = await forNginx([[1, withHeaders((number) => `/users/${number}`, lifetime)]]);
+  expect(routeOf(planned, '/users/{id}').ttl).toBe(30);
+});
+
 test('each host has its own routes, and the user may vouch for one alone', async () => {
   const on = (host, status) => [
     1,

@@ -7,6 +7,7 @@ import {
   LOGGED_BYPASS,
   LOGGED_HIT,
   MUST_REVALIDATE,
+  NOT_FOUND,
   PUBLIC_HEADERS,
   STATIC_TYPE,
   VARIES_BY_CLIENT,
@@ -59,7 +60,8 @@ export function sitesOf(usage: Usage, named: readonly string[] = []): Site[] {
     const path = byName.get(name) ?? { path: name, template: '', requests: 0, repeats: 0, evidence: 0 };
     byName.set(name, path);
     path.requests += requests[key];
-    path.repeats += Math.max(0, requests[key] - passes[key] - 1);
+    // That a missing file is asked for again says nothing of where the site keeps its files.
+    if (!(evidenceOf(key) & NOT_FOUND)) path.repeats += Math.max(0, requests[key] - passes[key] - 1);
     path.evidence |= evidenceOf(key) & (passes[key] * 2 > requests[key] ? PRIVATE : PUBLIC | MUST_REVALIDATE);
   }
   return Array.from(sites, ([host, byName]) => {

@@ -11,6 +11,9 @@ import { type Route, safeRoutes, UNPROVEN } from './safety.ts';
 import { EVERYTHING, urlPatterns } from './url-patterns.ts';
 import type { Usage } from './usage.ts';
 
+const LEAST_REFUSALS = 10;
+const TELLING_REFUSED_SHARE = 0.02;
+
 function checkVouched(vouched: readonly string[], { requests, keyName }: Usage): void {
   for (const pattern of vouched) {
     const match = routeMatcher([pattern]);
@@ -31,6 +34,20 @@ export function describedRoutes(usage: Usage): Route[] {
   return sitesOf(usage).flatMap(({ host, paths }) => onHost(host, urlPatterns(paths, usage.total, [])));
 }
 
+/** A route that refuses many of its requests lets others through for who they are, which a cache would not ask. */
+function withoutGuarded(routes: readonly Route[], usage: Usage): Route[] {
+  const match = routeMatcher(routes.map(({ pattern }) => pattern));
+  const [refused, served] = [new Float64Array(routes.length), new Float64Array(routes.length)];
+  for (const [url, count] of usage.refusals ?? []) refused[match(url)] += count;
+  if (refused.every((count) => count < LEAST_REFUSALS)) return [...routes];
+  for (const [key, place] of assignRoutes(routes, usage).entries()) served[place] += usage.requests[key];
+  return routes.map((route, place) => {
+    const isGuarded = refused[place] >= Math.max(LEAST_REFUSALS, served[place] * TELLING_REFUSED_SHARE);
+    if (!isGuarded || !route.basis || route.basis === 'your word') return route;
+    return { pattern: route.pattern, reason: 'refused to some visitors', isVouchable: true };
+  });
+}
+
 /** Routes for an HTTP cache that everybody shares. */
 export function sharedRoutes(usage: Usage, vouched: readonly string[]): Route[] {
   checkVouched(vouched, usage);
@@ -43,11 +60,12 @@ export function sharedRoutes(usage: Usage, vouched: readonly string[]): Route[] 
     return { host, routes: safeRoutes(urlPatterns(paths, usage.total, own), paths, own) };
   });
   const othersAreCached = sites[sites.length - 1].routes.some(({ basis }) => basis);
-  return sites.flatMap(({ host, routes }) => {
+  const all = sites.flatMap(({ host, routes }) => {
     // What one host's rules leave over must not fall to rules that were proved on others.
     const isOpen = host !== '' && othersAreCached && routes.at(-1)?.pattern !== EVERYTHING;
     return onHost(host, isOpen ? [...routes, { pattern: EVERYTHING, reason: UNPROVEN }] : routes);
   });
+  return withoutGuarded(all, usage);
 }
 
 /** By key: the place of the first route that matches it, or -1. */

@@ -1,9 +1,9 @@
 // Events as a server with these rules sees them: each with its route's TTL, or passing by.
 
 import { withRoom } from '../../base/arrays.ts';
-import { isAmbiguousUrl } from '../../server/http-rules.ts';
+import { isAmbiguousUrl, LONGEST_MISSING_TTL } from '../../server/http-rules.ts';
 import { type RouteRule, routeMatcher, splitKey } from '../../server/route-pattern.ts';
-import { DECLARED_PRIVATE, LOGGED_BYPASS, MUST_REVALIDATE } from '../../trace/evidence.ts';
+import { DECLARED_PRIVATE, LOGGED_BYPASS, MUST_REVALIDATE, NOT_FOUND } from '../../trace/evidence.ts';
 import { type Batch, PASS, REQUEST, UPDATE } from '../../workload/batch.ts';
 import { PRIVATE } from './paths.ts';
 import type { KeyFacts } from './usage.ts';
@@ -23,7 +23,7 @@ export function serverMatcher(routes: readonly Pick<RouteRule, 'pattern'>[], isH
   return isHttp ? (key) => (isAmbiguousUrl(splitKey(key)[1]) ? -1 : match(key)) : match;
 }
 
-export interface Ruling extends Omit<KeyFacts, 'keyKind'> {
+export interface Ruling extends Pick<KeyFacts, 'keyName' | 'evidenceOf'> {
   readonly isHttp: boolean;
   /** Whether the trace was read with its evidence turned off. An HTTP cache obeys the origin's headers all the same. */
   readonly sharesAll: boolean;
@@ -46,7 +46,8 @@ export async function* applyRules(
       const [key, kind] = [batch.keys[index], batch.kinds[index]];
       places[key] ||= match(keyName(key)) + 2;
       const rule: Rule | undefined = rules[places[key] - 2];
-      ttls[index] = (rule?.ownTtls ? batch.ttls?.[index] : rule?.ttl) ?? Number.POSITIVE_INFINITY;
+      const ttl = (rule?.ownTtls ? batch.ttls?.[index] : rule?.ttl) ?? Number.POSITIVE_INFINITY;
+      ttls[index] = isHttp && evidenceOf(key) & NOT_FOUND ? Math.min(ttl, LONGEST_MISSING_TTL) : ttl;
       if (kind === UPDATE) kinds[index] = UPDATE;
       else if (rule ? rule.ttl === null : isHttp) kinds[index] = PASS;
       else if (kind === PASS) kinds[index] = rule?.vouched && isOnlyBypassed(evidenceOf(key)) ? REQUEST : PASS;

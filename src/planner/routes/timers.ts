@@ -1,4 +1,5 @@
 // A TTL for each route.
+import { NOT_FOUND } from '../../trace/evidence.ts';
 import { REQUEST } from '../../workload/batch.ts';
 import { play, type Recording } from '../../workload/recording.ts';
 import type { Judge } from '../goal.ts';
@@ -19,21 +20,26 @@ const SECONDS = [
   ...[1, 2, 3, 7, 14, 30].map((days) => days * 86_400),
 ];
 
+const RARE = 0.01;
+
 const inAll = ({ hits, stale }: TtlCounts): TtlOffer => ({ hits: hits[0] + hits[1], stale: stale[0] + stale[1] });
 const inFirstHalf = ({ hits, stale }: TtlCounts): TtlOffer => ({ hits: hits[0], stale: stale[0] });
 
-/** By route: the TTL that the trace most often gives its keys, or Infinity. */
-function commonestTtls(recording: Recording, routeOf: Int16Array, routes: number): number[] {
+/** By route: the finite TTLs that the trace gives its requests, the commonest first, less the very rare. */
+function traceTtls(recording: Recording, routeOf: Int16Array, routes: number): number[][] {
   const counts = Array.from({ length: routes }, () => new Map<number, number>());
   for (const { length, keys, kinds, ttls } of play(recording)) {
     for (let index = 0; ttls && index < length; index++) {
       const seen: Map<number, number> | undefined = counts[routeOf[keys[index]]];
       // Jitter and countdowns make every TTL differ, so they are told apart only roughly.
       const ttl = Number(ttls[index].toPrecision(ttls[index] % 60 === 0 ? 10 : 2));
-      if (kinds[index] === REQUEST && Number.isFinite(ttl)) seen?.set(ttl, (seen.get(ttl) ?? 0) + 1);
+      if (kinds[index] === REQUEST && ttl > 0 && Number.isFinite(ttl)) seen?.set(ttl, (seen.get(ttl) ?? 0) + 1);
     }
   }
-  return counts.map((seen) => [...seen].sort((a, b) => b[1] - a[1])[0]?.[0] ?? Number.POSITIVE_INFINITY);
+  return counts.map((seen) => {
+    const ranked = [...seen].sort((a, b) => b[1] - a[1]);
+    return ranked.filter(([, count]) => count >= ranked[0][1] * RARE).map(([ttl]) => ttl);
+  });
 }
 
 export class RouteTimers {
@@ -57,13 +63,18 @@ export class RouteTimers {
     const reopened = Uint8Array.from(routeOf, (place, key) =>
       Number(reopens(routes[place]) && isOnlyBypassed(usage.evidenceOf(key))),
     );
+    const isHttp = (place: number): boolean => (routes[place]?.basis ?? routes[place]?.reason) !== undefined;
+    const missing = Uint8Array.from(routeOf, (place, key) =>
+      Number(isHttp(place) && (usage.evidenceOf(key) & NOT_FOUND) !== 0),
+    );
     // Servers count a TTL in whole seconds.
     const ceiling = judge.goal.maxAge && Math.floor(judge.goal.maxAge);
     const ttls = supportedTtls(SECONDS, tick, seconds, ceiling).filter((ttl) => ttl > 0);
-    const curves = ttlCurves(recording, { routes: routes.length, routeOf, reopened }, ttls, warmup);
-    this.own = commonestTtls(recording, routeOf, routes.length);
+    const curves = ttlCurves(recording, { routes: routes.length, routeOf, reopened, missing }, ttls, warmup);
+    const given = traceTtls(recording, routeOf, routes.length);
+    this.own = given.map(([commonest = Number.POSITIVE_INFINITY]) => commonest);
     // A shared HTTP cache keeps nothing for longer than its origin allows.
-    const longest = (place: number): number => (routes[place].basis ? this.own[place] : Number.POSITIVE_INFINITY);
+    const longest = (place: number): number => Math.min(...(isHttp(place) ? given[place] : []));
     this.curves = curves.map((curve, place) => curve.filter(({ ttl }) => ttl <= longest(place)));
     this.routes = routes;
     this.requests = recording.requests - warmup;

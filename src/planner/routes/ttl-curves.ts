@@ -1,5 +1,7 @@
 // Each route's hits and stale reads at each TTL, in a cache that has room for everything.
+
 import { TtlMiss } from '../../freshness/ttl.ts';
+import { LONGEST_MISSING_TTL } from '../../server/http-rules.ts';
 import { PASS, UPDATE } from '../../workload/batch.ts';
 import { play, type Recording } from '../../workload/recording.ts';
 
@@ -19,15 +21,17 @@ export interface Routing {
   readonly routeOf: Int16Array;
   /** By key: 1 if its requests may be cached although they passed by the logged cache. */
   readonly reopened: Uint8Array;
+  /** By key: 1 if an HTTP cache keeps it only briefly, because it is missing. */
+  readonly missing: Uint8Array;
 }
 
 function countAt(
   recording: Recording,
-  { routes, routeOf, reopened }: Routing,
+  { routes, routeOf, reopened, missing }: Routing,
   ttl: number,
   warmup: number,
 ): TtlCounts[] {
-  const timer = new TtlMiss({ amount: ttl + ROUNDING, unit: 'seconds' });
+  const timer = new TtlMiss('given');
   const expiries = new Float64Array(recording.keyLimit);
   const outdated = new Uint8Array(recording.keyLimit);
   const [hits, stale] = [new Float64Array(2 * routes), new Float64Array(2 * routes)];
@@ -44,7 +48,11 @@ function countAt(
       if (routeOf[key] < 0 || (kinds[index] === PASS && reopened[key] === 0)) continue;
       const now = (times as Float64Array)[index];
       if (now >= expiries[key]) {
-        expiries[key] = timer.expiryOnFetch(key, now, ttl);
+        expiries[key] = timer.expiryOnFetch(
+          key,
+          now,
+          (missing[key] ? Math.min(ttl, LONGEST_MISSING_TTL) : ttl) + ROUNDING,
+        );
         outdated[key] = 0;
       } else if (requests > warmup) {
         const cell = 2 * routeOf[key] + (requests > midpoint ? 1 : 0);

@@ -7,6 +7,8 @@ export interface KeyFacts {
   keyName(key: number): string;
   /** The bits of `trace/evidence.ts`. */
   evidenceOf(key: number): number;
+  /** By URL: its answers of 401 and 403. */
+  readonly refusals?: ReadonlyMap<string, number>;
 }
 
 /** Each array is by key. */

@@ -1,4 +1,5 @@
-// The URLs that a server refused with 401. Whoever did get such a URL had credentials, though the log names no user.
+// The URLs that a server refused. After a 401, whoever did get the URL had credentials, though the log names no user.
+// A 403 may only keep out a robot, so it condemns no URL, but many of them are a reason not to share a route.
 
 /** One refusal may be a slip in the server's configuration. */
 const TELLING_REFUSALS = 2;
@@ -8,17 +9,20 @@ const BYTES_PER_ENTRY = 64;
 
 export class Challenges {
   private readonly counts = new Map<string, number>();
+  /** By URL: its answers of 401 and 403. */
+  readonly refusals = new Map<string, number>();
   private bytes = 0;
 
   get isEmpty(): boolean {
     return this.counts.size === 0;
   }
 
-  add(key: Buffer, length: number): void {
+  add(key: Buffer, length: number, status: number): void {
     const text = key.toString('latin1', 0, length);
-    const count = this.counts.get(text) ?? 0;
+    const count = this.refusals.get(text) ?? 0;
     if (count === 0 && (this.bytes += length + BYTES_PER_ENTRY) > MOST_BYTES) return;
-    this.counts.set(text, count + 1);
+    this.refusals.set(text, count + 1);
+    if (status === 401) this.counts.set(text, (this.counts.get(text) ?? 0) + 1);
   }
 
   needsCredentials(key: Buffer): boolean {

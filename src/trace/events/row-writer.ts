@@ -127,11 +127,11 @@ export class RowWriter {
     this.hostLength = 0;
   }
 
-  /** Notes that a URL, in spans as for `addUrl`, was answered with 401. That makes no row, and no key. */
-  addChallenge(bytes: Buffer, spans: Int32Array): void {
+  /** Notes that a URL, in spans as for `addUrl`, was answered with 401 or 403. That makes no row, and no key. */
+  addChallenge(bytes: Buffer, spans: Int32Array, status: number): void {
     const length = this.join(bytes, spans, SLASH);
     this.hostLength = 0;
-    this.challenges.add(this.joined, this.dropQuery ? find(this.joined, QUESTION_MARK, 0, length) : length);
+    this.challenges.add(this.joined, this.dropQuery ? find(this.joined, QUESTION_MARK, 0, length) : length, status);
   }
 
   /** Puts a key together in `joined`, and returns its length. */

@@ -4,6 +4,7 @@ import {
   AUTHENTICATED,
   LOGGED_BYPASS,
   LOGGED_HIT,
+  NOT_FOUND,
   PUBLIC_HEADERS,
   REASONS,
   STATIC_TYPE,
@@ -109,7 +110,7 @@ export class WebSurvey {
       const marks = words[(at + shape.detail) * 2 + 1];
       const time = shape.time === ABSENT ? Number.NaN : values[at + shape.time] / 1e9;
       const size = shape.size === ABSENT || action !== WHOLE_RESPONSE ? 0 : values[at + shape.size];
-      evidence[key] |= marks & EVIDENCE_MASK;
+      evidence[key] = (evidence[key] & ~NOT_FOUND) | (marks & (EVIDENCE_MASK | NOT_FOUND));
       if (marks & LOGGED_HIT) this.hits++;
       if (marks & (LOGGED_HIT | LOGGED_MISS | LOGGED_OTHER)) this.statuses++;
       if (marks & LOGGED_MISS && action === WHOLE_RESPONSE) {

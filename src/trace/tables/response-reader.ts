@@ -4,7 +4,7 @@ import { COLON, DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts
 import { DATED } from '../events/marks.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
-import { AGAINST_SHARING, AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT } from '../evidence.ts';
+import { AGAINST_SHARING, AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT, NOT_FOUND } from '../evidence.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { hashEtag } from '../fields/hashes.ts';
 import {
@@ -58,7 +58,7 @@ export class ResponseReader {
     if (this.isFilled(bytes, starts[user], ends[user])) {
       if (!this.forAuthorised.read(bytes, starts[cacheControl], ends[cacheControl])) marks |= AUTHENTICATED;
     }
-    writer.marks = settled(marks);
+    writer.marks = settled(marks) | (status === 404 || status === 410 ? NOT_FOUND : 0);
     let addressEnd = ends[client];
     if (this.clientHasPort) while (addressEnd > starts[client] && bytes[--addressEnd] !== COLON);
     writer.client = writer.visitors.identify(bytes, starts[client], addressEnd, starts[agent], ends[agent]);

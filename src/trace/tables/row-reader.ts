@@ -138,7 +138,7 @@ export class RowReader extends CellReader {
     if (problem !== undefined) return problem;
     if (this.action === IGNORED) {
       this.counts.ignored++;
-      if (this.isChallenge) writer.addChallenge(bytes, this.urlSpans(bytes));
+      if (this.isChallenge) writer.addChallenge(bytes, this.urlSpans(bytes), this.status);
       return undefined;
     }
     if (spans[2] === spans[3]) return 'has no key';
@@ -221,7 +221,7 @@ export class RowReader extends CellReader {
     this.status = code;
     this.action = webAction(method, Math.max(0, code));
     this.hasBody = method === WHOLE_RESPONSE && code !== 206 && code !== 304;
-    this.isChallenge = method === WHOLE_RESPONSE && code === 401;
+    this.isChallenge = method === WHOLE_RESPONSE && (code === 401 || code === 403);
     if (method === IGNORED && code === 200 && !this.warnedOfMethod) this.checkMethod(bytes);
     return undefined;
   }
