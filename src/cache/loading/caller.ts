@@ -14,6 +14,10 @@ export interface Caller<Key, Value> {
 }
 
 export function checkGetOptions(options: Caller<never, unknown>): void {
+  if (typeof options !== 'object' || options instanceof AbortSignal) {
+    warnOnce('UNSTALE_UNKNOWN_OPTION', 'get ignores a second argument that is not { signal, load }.');
+    return;
+  }
   if (options.load !== undefined && options.load !== null) parseFunction(options.load, 'load');
   for (const name in options) {
     if (name === 'signal' || name === 'load' || !Object.hasOwn(options, name)) continue;

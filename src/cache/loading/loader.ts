@@ -62,7 +62,7 @@ export class Loader<Key extends CacheKey, Value> {
     this.telemetry = telemetry;
     if (config.staleIfError === undefined) return;
     this.stale = new StaleValues(local.storage, config.staleIfError, clock);
-    local.map.onRetire = (text, value, age) => this.keepStale(text, local.keyOf(text), value, age);
+    local.map.onRetire = (text, value, age) => this.keepStale(text, local.keyOf(text), value, this.sinceCurrent(age));
   }
 
   /** Answers a request that found this copy, or none, and that may not be a plain hit. */
@@ -73,10 +73,11 @@ export class Loader<Key extends CacheKey, Value> {
       this.telemetry.answered(key, true);
       return Promise.resolve(usable);
     }
-    if (this.stale && copy !== usable) this.keepStale(text, key, copy as Value, 0);
-    const flight =
-      (trusted && this.singleflight.get(text)) || this.launch({ text, key, copy: usable, caller }, trusted);
+    if (this.stale && copy !== usable) this.keepStale(text, key, copy as Value, this.sinceCurrent(0));
+    const errand: Required<Errand<Key, Value>> = { text, key, copy: usable, caller };
+    const flight = this.joinable(errand, trusted);
     let joined = flight.join(caller.signal);
+    if (flight.invalidatedTags) joined = joined.then((answer) => this.unlessTagged(answer, flight, errand));
     if (this.stale) joined = joined.catch((error) => this.fallBack(text, error, caller));
     if (usable === MISSING) {
       this.telemetry.answered(key, false);
@@ -98,6 +99,26 @@ export class Loader<Key extends CacheKey, Value> {
     inNoContext(() => this.start(new Flight(true), { text, key: this.local.keyOf(text), copy: MISSING }));
   }
 
+  private joinable(errand: Errand<Key, Value>, trusted: boolean): Flight<Value> {
+    return (trusted && this.singleflight.get(errand.text)) || this.launch(errand, trusted);
+  }
+
+  /**
+   * A get that came after a tag was invalidated cannot take an older load's value if it has that tag. Any load that is
+   * under way by now began after the get did, so one more is always enough.
+   */
+  private unlessTagged(
+    answer: Answer<Value>,
+    { invalidatedTags }: Flight<Value>,
+    { text, key, caller }: Required<Errand<Key, Value>>,
+  ): Answer<Value> | Promise<Answer<Value>> {
+    if (!this.local.hasAnyTag(key, answer.value, invalidatedTags)) return answer;
+    const { signal, load } = caller;
+    return this.joinable({ text, key, copy: MISSING, caller: { signal, load } }, this.coherence.trusted(text)).join(
+      signal,
+    );
+  }
+
   private launch(errand: Errand<Key, Value>, trusted: boolean): Flight<Value> {
     const flight = new Flight<Value>(this.config.finishLoads);
     const start = (): void => this.start(flight, errand);
@@ -112,6 +133,8 @@ export class Loader<Key extends CacheKey, Value> {
     const { text, key, caller } = errand;
     if (coherence.trusted(text)) singleflight.add(text, flight);
     const fetched = caller ? local.map.now() : RENEWAL;
+    const began = this.stale ? this.clock.now() : 0;
+    const beganInWrite = this.stale !== undefined && coherence.isBeingWritten(text);
     const work = this.ask(errand, flight.context).then((answer) => {
       const { value, unchanged } = answer;
       const current = singleflight.land(text, flight) && coherence.trusted(text) && !coherence.isBeingWritten(text);
@@ -119,7 +142,10 @@ export class Loader<Key extends CacheKey, Value> {
       const stores = current && wanted && !unchanged && !local.hasAnyTag(key, value, flight.invalidatedTags);
       if (stores) local.store(text, key, value, fetched, Boolean(caller?.load));
       if (stores && !local.map.freshness.revalidates) this.stale?.forget(text);
-      else if (!flight.aborted) this.keepStale(text, key, value);
+      // What is read during a write may be rolled back, and what a write has overtaken was current only as it began.
+      else if (this.stale && !flight.aborted && !beganInWrite && !coherence.isBeingWritten(text)) {
+        this.keepStale(text, key, value, stores ? 0 : this.clock.now() - began);
+      }
       return answer;
     });
     flight.run(work, this.clock, this.config.loadTimeout, caller !== undefined);
@@ -146,11 +172,14 @@ export class Loader<Key extends CacheKey, Value> {
     return { value: await load(key, context) };
   }
 
-  /** A copy has an `age`, and was last current no later than the lease. The origin's answer has none. */
-  private keepStale(text: string, key: Key, value: Value, age?: number): void {
+  /** A copy was last known to be current no later than the lease. */
+  private sinceCurrent(age: number): number {
+    return Math.max(age, this.coherence.untrustedFor());
+  }
+
+  private keepStale(text: string, key: Key, value: Value, staleFor: number): void {
     const { stale, local } = this;
     if (!stale) return;
-    const staleFor = age === undefined ? 0 : Math.max(age, this.coherence.untrustedFor());
     try {
       stale.keep(text, value, local.weightOf(key, value), staleFor);
     } catch {
