@@ -10,7 +10,17 @@ export const TIMER_ALLOWANCE = 0.01;
 /** Scores closer than this are a tie, which the simpler configuration wins. */
 const SCORE_RESOLUTION = 1e-7;
 /** From the safest and simplest to the least. */
-const SCHEME_ORDER = ['remove', 'renew', 'renew-top', 'reactive', 'ttl-miss', 'ttl-periodic', 'ttl-request', 'none'];
+const SCHEME_ORDER = [
+  'remove',
+  'renew',
+  'renew-top',
+  'reactive',
+  'ttl-miss',
+  'ttl-periodic',
+  'ttl-shared',
+  'ttl-request',
+  'none',
+];
 
 export interface Goal {
   readonly maxStale: number;

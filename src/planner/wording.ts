@@ -28,6 +28,7 @@ const NEEDS: Record<Recommendation['needs'][number], string> = {
 
 function timerMeaning({ scheme, ttl }: TtlSpec): string {
   const span = ttl === 'given' ? 'its own TTL' : spellTtl(ttl).replace('req', ' requests');
+  if (scheme === 'ttl-shared') return `all copies expire together every ${span}`;
   if (scheme === 'ttl-periodic') return `a copy expires once in ${span}`;
   return `a copy lasts ${span} from its ${scheme === 'ttl-miss' ? 'fetch' : 'last use'}`;
 }

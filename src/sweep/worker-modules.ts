@@ -1,5 +1,7 @@
 // Whoever can add a job must not be able to run code, so a worker opens no path that a job names.
+
 import { InputError } from '../base/errors.ts';
+import { named } from '../base/spelling.ts';
 import { quote } from '../base/text.ts';
 import { classPolicy } from '../policy/catalog.ts';
 import { isModulePath, type UserModule } from '../policy/user-code.ts';
@@ -17,6 +19,6 @@ export function setupOfJob({ setup: { policyHash, ...setup } }: QueueJob, module
   const module = modules.find(({ hash }) => hash === policyHash);
   if (module) return { ...setup, ownPolicy: classPolicy(setup.policy, module) };
   throw new InputError(
-    `it has no module with the content of ${quote(setup.policy)}; start it with --policy and a copy of that file.`,
+    `it has no module with the content of ${quote(setup.policy)}; start it with ${named('policy')} and a copy of that file.`,
   );
 }

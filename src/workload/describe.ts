@@ -26,6 +26,7 @@ export function describeWorkload(summary: WorkloadSummary): string {
     if (summary.zipfShift) parts.push(`shift ${summary.zipfShift}`);
     parts.push(`${formatNumber(summary.rate ?? 0)} requests a second`);
   }
+  if (summary.turnover) parts.push(`turnover ${formatDuration(summary.turnover)}`);
   if (updateInterval !== undefined) parts.push(`updates ${updateInterval}`);
   return printable(parts.join(', '));
 }

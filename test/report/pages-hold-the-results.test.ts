@@ -54,7 +54,9 @@ test("a plan read from standard input has every chart, and the charts' points ar
 
   const predictor = new WhatIfModel(blocksOf(data, 'what-if')[0]).predictor(UNCHANGED);
   const { results } = await predict({ trace: TRACE, size: 300, freshness: 'ttl-miss:10m,reactive,remove,renew' });
-  for (const { freshness, hitRatio } of results) {
+  const unreplayed = results.filter(({ method }) => !method.endsWith('replay'));
+  expect(unreplayed.length).toBeGreaterThan(1);
+  for (const { freshness, hitRatio } of unreplayed) {
     const query = { policy: 'lru', size: { amount: 300, unit: 'entries' }, freshness: parseFreshness(freshness, '') };
     expect(predictor(query).hit).toBeCloseTo(hitRatio, 4);
   }

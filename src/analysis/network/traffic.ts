@@ -135,7 +135,8 @@ async function recorded({ workload, seed }: TraceSource, updates: UpdatesSpec | 
 }
 
 export function openNetworkSource(options: ParsedWorkloadOptions): Promise<Source> {
-  return openSource(options.trace.length > 0 ? { ...options, updates: undefined } : options);
+  const isTrace = options.trace.length > 0 || options.turnover !== undefined;
+  return openSource(isTrace ? { ...options, updates: undefined } : options);
 }
 
 export async function trafficOf(source: Source, updates: UpdatesSpec | undefined): Promise<NetworkTraffic> {

@@ -15,7 +15,7 @@ const COST: Axis = { label: 'Origin cost (bodies a request)', unit: 'number' };
 const FAMILIES: Record<string, readonly string[]> = {
   'ttl-miss': ['ttl-miss'],
   'ttl-request': ['ttl-request'],
-  'ttl-periodic': ['ttl-periodic'],
+  'ttl-periodic': ['ttl-periodic', 'ttl-shared'],
   renewing: ['renew', 'renew-top', 'pior', 'pior-paper'],
   'remove or reactive': ['remove', 'reactive'],
   none: ['none'],
