@@ -71,6 +71,20 @@ postgresSuite('with PostgreSQL', () => {
       expect(await db.sql(notifiers)).toBe(Number(notify));
     });
 
+    test('in a burst seldom notifies, and still arrives unasked', async () => {
+      const [cache, listener] = [await db.open(), new pg.Client(db.urlOf('app'))];
+      let notifications = 0;
+      await listener.on('notification', () => notifications++).connect();
+      await listener.query('LISTEN unstale');
+      const began = performance.now();
+      await db.sql('DO $$ BEGIN FOR n IN 4..503 LOOP INSERT INTO users VALUES (n); COMMIT; END LOOP; END $$');
+      const allowed = 12 + (performance.now() - began) / 20;
+      await eventually(() => cache.stats().invalidations).toBe(500);
+      await listener.end();
+      expect(notifications).toBeGreaterThan(0);
+      expect(notifications).toBeLessThanOrEqual(allowed);
+    });
+
     test('voids a load in flight', async () => {
       const [loaded, held] = [deferred(), deferred()];
       const cache = await db.open();
@@ -228,6 +242,10 @@ postgresSuite('with PostgreSQL', () => {
       await cache.sync();
       expect(seen).toEqual([['"\\ é\n😀']]);
       await cache.close();
+      await psql(await printed('--schema', schema, '--watch', `${table}:${column}`, '--remove'));
+      await db.sql(`DELETE FROM ${table}`);
+      await expect(db.open(options, { schema, install: false })).rejects.toThrow('is missing');
+      await psql(script);
       const removal = await printed('--schema', schema, '--remove');
       await psql(removal + removal);
       expect(await db.sql("SELECT count(*)::int FROM pg_trigger WHERE tgname ~ '^unstale'")).toBe(0);

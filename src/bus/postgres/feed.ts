@@ -7,6 +7,7 @@ import { identifier, idOf, literal, tableName, textArray } from './sql/text.ts';
 interface Batch {
   readonly changes: readonly [watch: string, xid: string, oldKey: string | null, newKey: string | null][] | null;
   readonly roundIsOver: boolean;
+  readonly isBusy: boolean;
   readonly place: object;
 }
 
@@ -17,6 +18,8 @@ export class Feed {
   readonly upkeep: string;
   descriptions: readonly Description[] = [];
   roundIsOver = false;
+  /** Whether commits come too fast for each to notify. */
+  isBusy = false;
   private place: object | undefined;
   /** Whether a table has changed in a way that fires no trigger, and the cache has yet to be emptied. */
   private altered = false;
@@ -57,7 +60,7 @@ export class Feed {
 
   /** Takes the answer to `query`. */
   apply(answer: string, chosen: boolean): void {
-    const { changes, roundIsOver, place }: Batch = JSON.parse(answer);
+    const { changes, roundIsOver, isBusy, place }: Batch = JSON.parse(answer);
     // The first reply from the log empties the cache anyway.
     if (this.place && (this.altered || !changes)) this.watcher.cleared();
     for (const [index, watch] of this.watcher.watches.entries()) {
@@ -71,5 +74,6 @@ export class Feed {
     this.place = place;
     this.altered = false;
     this.roundIsOver = roundIsOver;
+    this.isBusy = isBusy;
   }
 }

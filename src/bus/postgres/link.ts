@@ -127,6 +127,7 @@ export class PostgresLink implements Link {
     const { listens, config } = this.database;
     const isNotified = listens && (this.feed?.descriptions.every(({ notifies }) => notifies) ?? true);
     if (!isNotified) return config.poll;
+    if (this.feed?.isBusy) return 0;
     return this.feed ? LONGEST_POLL : Number.POSITIVE_INFINITY;
   }
 

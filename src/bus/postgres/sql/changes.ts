@@ -2,6 +2,7 @@
 //
 // A writer only ever inserts here, and reads and sets sequences, which are outside transactions. So it waits for nobody,
 // and conflicts with nobody at any isolation level. It never calls nextval, which would change its session's lastval().
+import { isBusySql } from './notifications.ts';
 import { AS_OWNER, dollarQuoted, identifier, literal } from './text.ts';
 
 /** An instance starts a new round after this many transactions on the server, or this many rows of large ones. */
@@ -92,6 +93,7 @@ BEGIN
       LIMIT ${MOST_READ + 1}) AS ended;
   END IF;
   RETURN json_build_object('changes', found_changes, 'roundIsOver', ${ours}.round_is_over(),
+    'isBusy', ${isBusySql(schema)},
     'place', json_build_object('life', life, 'round', present.number, 'snapshot', latest::text));
 END`)};
 `;

@@ -5,7 +5,8 @@ import { parseName, type Source } from '../../../cache/coherence/watch.ts';
 import { changesSql } from './changes.ts';
 import { coordinatorSql } from './coordinator.ts';
 import { describeSql } from './describe.ts';
-import { dollarQuoted, identifier, literal, UNUSABLE } from './text.ts';
+import { bucketOf } from './notifications.ts';
+import { dollarQuoted, identifier, idOf, literal, UNUSABLE } from './text.ts';
 import { recorderOf, triggersSql } from './triggers.ts';
 
 export const SCHEMA_VERSION = 1;
@@ -81,7 +82,10 @@ ${steps.join('')}END`)};
 
 /** Removes these sources' triggers, or everything if there are none. A schema that is not ours is left alone. */
 export function removeSql(schema: string, sources: readonly Source[]): string {
-  const drops = sources.map((source) => `DROP FUNCTION IF EXISTS ${recorderOf(schema, source)} CASCADE;`);
+  const drops = sources.flatMap((source) => [
+    `DROP FUNCTION IF EXISTS ${recorderOf(schema, source)} CASCADE;`,
+    `DROP SEQUENCE IF EXISTS ${bucketOf(schema, idOf(schema, source))};`,
+  ]);
   return `-- Removes ${drops.length > 0 ? "some of unstale's triggers" : "unstale's bus and its triggers"}. Running this again is harmless.
 DO ${dollarQuoted(`
 BEGIN

@@ -3,6 +3,7 @@
 import type { Source } from '../../../cache/coherence/watch.ts';
 import { sequence } from './changes.ts';
 import { describeCall } from './describe.ts';
+import { bucketOf, notificationSql } from './notifications.ts';
 import { AS_OWNER, dollarQuoted, identifier, idOf, literal, tableName } from './text.ts';
 
 /** A transaction that changes more rows of one table is recorded as one `clear`. */
@@ -22,8 +23,6 @@ function recorderBody(schema: string, source: Source, notify: boolean): string {
   const keyOf = (row: string): string =>
     source.columns.map((column) => `${row}.${identifier(column)}::text`).join(" || ':' || ");
   const replanned = literal(`SELECT ${keyOf('($1)')}`);
-  // An assignment is evaluated without the executor, and so costs less than PERFORM.
-  const notification = notify ? `\n  ignored := pg_notify(${literal(schema)}, '${id}');` : '';
   const record = (keys: string): string =>
     `INSERT INTO ${identifier(schema)}.changes VALUES (pg_current_xact_id(), '${id}', ${keys});`;
   return `
@@ -39,9 +38,10 @@ BEGIN
   ELSIF (CASE WHEN counted % ${BULK} <> 0 THEN counted > ${MOST_ROWS}
     ELSE setval(${bulkRows}, coalesce(pg_sequence_last_value(${bulkRows}), 0) + ${BULK}) > ${MOST_BULK_ROWS} END) THEN
     ignored := set_config(${counter}, 'all', true);
-    ${record('NULL, NULL')}${notification.replace('\n', '\n  ')}
+    ${record('NULL, NULL')}
     RETURN NULL;
   END IF;
+  ${notify ? notificationSql(schema, id) : '-- The instances poll for this change.'}
   BEGIN
     old_key := ${keyOf('OLD')};
     new_key := ${keyOf('NEW')};
@@ -55,7 +55,7 @@ BEGIN
     END;
   END;
   IF old_key IS NULL AND new_key IS NULL AND TG_OP <> 'TRUNCATE' THEN RETURN NULL; END IF;
-  ${record('old_key, new_key')}${notification}
+  ${record('old_key, new_key')}
   RETURN NULL;
 END`;
 }
@@ -67,6 +67,7 @@ export function triggersSql(schema: string, source: Source, notify: boolean): st
   const recorder = recorderOf(schema, source);
   return `
 PERFORM ${describeCall(schema, source, false)};
+CREATE SEQUENCE IF NOT EXISTS ${bucketOf(schema, idOf(schema, source))};
 CREATE OR REPLACE FUNCTION ${recorder} RETURNS trigger
 LANGUAGE plpgsql ${AS_OWNER} SET DateStyle = ISO AS ${dollarQuoted(recorderBody(schema, source, notify))};
 FOR member IN SELECT id FROM ${identifier(schema)}.family(${table}) ORDER BY depth LOOP
