@@ -10,6 +10,8 @@ import { digest, identifier, inAscii, literal } from './sql/text.ts';
 
 /** Even with notifications, an instance looks this often, so that it starts each round in time. In milliseconds. */
 const LONGEST_POLL = 250;
+/** And this often while commits come too fast for each to notify. */
+const BUSY_POLL = 10;
 /** Nothing that we write has to outlive a crash, and no request should queue for long on the server. */
 const SETTINGS = ['SET LOCAL synchronous_commit = off', "SET LOCAL lock_timeout = '5s'"];
 
@@ -127,7 +129,7 @@ export class PostgresLink implements Link {
     const { listens, config } = this.database;
     const isNotified = listens && (this.feed?.descriptions.every(({ notifies }) => notifies) ?? true);
     if (!isNotified) return config.poll;
-    if (this.feed?.isBusy) return 0;
+    if (this.feed?.isBusy) return BUSY_POLL;
     return this.feed ? LONGEST_POLL : Number.POSITIVE_INFINITY;
   }
 
