@@ -25,6 +25,7 @@ import { Sgc } from './sgc.ts';
 import { SgcPaper } from './sgc-paper.ts';
 import { Sieve } from './sieve.ts';
 import { Static } from './static.ts';
+import { isTimed } from './timed-counts.ts';
 import { isModulePath, leaveClosed, nameOfClass, type OpenModule, type UserModule } from './user-code.ts';
 import { PAPER_WINDOW } from './window-counts.ts';
 import { Wlfu } from './wlfu.ts';
@@ -40,6 +41,8 @@ export interface PolicySpec {
   readonly foresees?: keyof Foresight;
   /** Whether it already refuses a key that is requested less often than its victim, which is CLCE's test. */
   readonly admitsByCount?: boolean;
+  /** Whether it calls `secondsNow`. */
+  readonly timed?: boolean;
   readonly create: PolicyFactory;
   /** Present if it holds a user's code, which its text alone cannot bring back. */
   readonly own?: {
@@ -160,7 +163,16 @@ export function parsePolicy(
   const priorities = new OwnPriorities(open, live);
   const settings = parsePolicySettings(given, takes, option, priorities.adopt);
   const own = priorities.count > 0 && { own: { readsKeyNames: true, load: () => priorities.load() } };
-  return { text: spellPolicy(given), name, isLimit, ...traits, ...own, create: (context) => build(context, settings) };
+  const timed = isTimed(settings.window) && { timed: true };
+  return {
+    text: spellPolicy(given),
+    name,
+    isLimit,
+    ...traits,
+    ...timed,
+    ...own,
+    create: (context) => build(context, settings),
+  };
 }
 
 /** A policy that can run in a live cache or router. */

@@ -1,12 +1,11 @@
-import { withRoom } from '../base/arrays.ts';
 import { countLevel } from './level-queues.ts';
+import { HitsByPlace, HitsByTime, type PartitionHits, UNPRIVILEGED } from './partition-hits.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
 import { Priority } from './priority.ts';
 import { Segments } from './segments.ts';
 import type { PolicySettings } from './settings.ts';
+import { isTimed } from './timed-counts.ts';
 import { WindowRanking } from './window-ranking.ts';
-
-const UNPRIVILEGED = -1;
 
 /**
  * Bilal and Kang's LFRU (Section II-A). Entries are evicted from an unprivileged partition, by their requests in a
@@ -22,10 +21,7 @@ export class LfruPaper extends Policy {
   private readonly unprivilegedSize: number;
   private readonly fillsPrivilegedFirst: boolean;
   private readonly priority: Priority;
-  /** Each partition's hits in the window, at its number plus 1. */
-  private readonly partitionHits: Int32Array;
-  /** By place in the window: where in `partitionHits` that request counts. */
-  private countedAt = new Uint8Array(0);
+  private readonly partitionHits: PartitionHits;
   /** Where the key being admitted goes. */
   private destination = UNPRIVILEGED;
 
@@ -41,7 +37,9 @@ export class LfruPaper extends Policy {
     this.privileged = new Segments(entries, partitions);
     this.fillsPrivilegedFirst = fill === 'privileged';
     this.priority = new Priority(entries, priority);
-    this.partitionHits = new Int32Array(partitions + 1);
+    this.partitionHits = isTimed(window)
+      ? new HitsByTime(entries, window.seconds)
+      : new HitsByPlace(this.ranking.counts, partitions);
   }
 
   grow(slots: number): void {
@@ -136,12 +134,7 @@ export class LfruPaper extends Policy {
 
   private count(key: number, partition: number): void {
     this.ranking.request(key);
-    const place = this.ranking.counts.next - 1;
-    if (place === this.countedAt.length) this.countedAt = withRoom(this.countedAt, place + 1);
-    const departed = this.countedAt[place];
-    if (departed !== 0) this.partitionHits[departed]--;
-    if (partition !== UNPRIVILEGED) this.partitionHits[partition + 1]++;
-    this.countedAt[place] = partition + 1;
+    this.partitionHits.add(partition);
   }
 
   private demoteOverflow(partition: number): void {
@@ -172,7 +165,7 @@ export class LfruPaper extends Policy {
     let least = Number.POSITIVE_INFINITY;
     for (let partition = 0; partition < this.partitionSizes.length; partition++) {
       const distance = Math.abs(
-        (this.partitionHits[partition + 1] * meanWeight) / this.partitionSizes[partition] - count,
+        (this.partitionHits.of(partition) * meanWeight) / this.partitionSizes[partition] - count,
       );
       if (distance >= least) continue;
       closest = partition;

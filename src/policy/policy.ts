@@ -24,6 +24,8 @@ export interface Entries {
   /** A copy is valid while `now` is below its expiry. */
   readonly expiries: Float64Array;
   readonly now: number;
+  /** Reads the time in seconds, whatever `now` counts. Undefined where the cache keeps none for its policy. */
+  readonly secondsNow?: () => number;
   /** 1, or the entry's bytes where `weighted`. */
   weightOf(slot: number): number;
   /** The key as the user knows it, if the cache keeps that. `NO_SLOT` stands for the entry being admitted. */

@@ -3,7 +3,7 @@ import { type Entries, NO_SLOT } from './policy.ts';
 
 /**
  * One step of an LFRU priority. The first step is given 1, and each later one the result of the step before.
- * `key` is undefined in a network, `requests` counts those in the window, and `size` is 1 unless the
+ * `key` is undefined in a router on real sockets, `requests` counts those in the window, and `size` is 1 unless the
  * cache is sized in bytes.
  *
  * @example

@@ -1,9 +1,10 @@
 // A policy's name and settings, from text (`lfru:window=50k`) or an object to checked values.
 
 import { InputError } from '../base/errors.ts';
-import { parseChoice, parseCount, parseRatio, type Quantity } from '../base/quantities.ts';
+import { parseChoice, parseCount, parseRatio, type Quantity, secondsOf } from '../base/quantities.ts';
 import { listed, quote } from '../base/text.ts';
 import { NAMED_PRIORITIES, type PriorityFunction } from './priority.ts';
+import type { Window } from './timed-counts.ts';
 import { isModulePath } from './user-code.ts';
 
 const LONGEST_WINDOW = 1e9;
@@ -18,7 +19,7 @@ const FILL_ORDERS = ['unprivileged', 'privileged'] as const;
  */
 export interface PolicyOptions {
   readonly name: string;
-  /** How many of the latest requests are counted. For `wlfu`, and both forms of SGC and of LFRU. */
+  /** The latest requests that are counted, as a number (`50k`) or a time (`60s`). For `wlfu`, and both forms of SGC and of LFRU. */
   readonly window?: number | string;
   /** LFRU's unprivileged share of the cache. Default: 20%. */
   readonly unprivileged?: number | string;
@@ -31,7 +32,7 @@ export interface PolicyOptions {
 }
 
 export interface PolicySettings {
-  readonly window?: number;
+  readonly window?: Window;
   readonly unprivileged?: number;
   readonly partitions?: number;
   readonly fill?: PolicyOptions['fill'];
@@ -77,10 +78,17 @@ function parseShare(value: Quantity, option: string): number {
   return share;
 }
 
+/** A bare number is requests, and `5m` is five million of them, so minutes are `min`. */
+function parseWindow(value: Quantity, option: string): Window {
+  const seconds = /^[^a-z]*(e[^a-z]*)?m?\s*$/i.test(String(value)) ? undefined : secondsOf(value);
+  if (seconds === 0) throw new InputError(`${option}: give a time above 0, such as 60s.`);
+  return seconds === undefined ? parseCount(value, option, 1, LONGEST_WINDOW) : { seconds };
+}
+
 const PARSERS: {
   [Name in SettingName]-?: (value: Quantity, option: string, adopt: AdoptPriority) => PolicySettings[Name];
 } = {
-  window: (value, option) => parseCount(value, option, 1, LONGEST_WINDOW),
+  window: parseWindow,
   unprivileged: parseShare,
   partitions: (value, option) => parseCount(value, option, 1, MOST_PARTITIONS),
   fill: (value, option) => parseChoice(String(value), option, FILL_ORDERS),

@@ -1,6 +1,6 @@
 import { grown } from '../base/arrays.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
-import type { WindowLength } from './window-counts.ts';
+import type { Window } from './timed-counts.ts';
 import { type Ranked, WindowRanking } from './window-ranking.ts';
 
 /** The paper takes the order of popularity as settled, which needs a long window. */
@@ -10,11 +10,13 @@ const REQUESTS_PER_ENTRY = 256;
 class Owners implements Ranked {
   keys = new Int32Array(0);
   readonly denseKeys: boolean;
+  readonly secondsNow: Entries['secondsNow'];
   private readonly entries: Entries;
 
   constructor(entries: Entries) {
     this.entries = entries;
     this.denseKeys = entries.denseKeys;
+    this.secondsNow = entries.secondsNow;
   }
 
   get count(): number {
@@ -41,7 +43,7 @@ export class SgcPaper extends Policy {
   /** Who will own that place. */
   private nextOwner = 0;
 
-  constructor(entries: Entries, window: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
+  constructor(entries: Entries, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
     super();
     this.entries = entries;
     this.owners = new Owners(entries);

@@ -1,5 +1,5 @@
 import { type Entries, NO_SLOT } from './policy.ts';
-import type { WindowLength } from './window-counts.ts';
+import type { Window } from './timed-counts.ts';
 import { Wlfu } from './wlfu.ts';
 
 /** The paper's hand takes one step a miss, which leaves expired copies in place for too long. */
@@ -14,7 +14,7 @@ const REQUESTS_PER_ENTRY = 64;
 export class Sgc extends Wlfu {
   private hand = 0;
 
-  constructor(entries: Entries, window: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
+  constructor(entries: Entries, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
     super(entries, window, entries.weighted);
   }
 

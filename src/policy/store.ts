@@ -19,6 +19,7 @@ export interface StoreOptions {
   readonly expiring: boolean;
   /** Whether keys are ids counted up from 0. Policies then trade memory for speed, and index arrays by them. */
   readonly denseKeys?: boolean;
+  readonly secondsNow?: () => number;
   readonly policy: PolicyFactory;
   readonly random: Random;
   readonly foresight?: Foresight;
@@ -32,6 +33,7 @@ export class Store implements Entries {
   readonly weighted: boolean;
   readonly expiring: boolean;
   readonly denseKeys: boolean;
+  readonly secondsNow: (() => number) | undefined;
   readonly policy: Policy;
   used = 0;
   count = 0;
@@ -49,6 +51,7 @@ export class Store implements Entries {
     this.weighted = options.weighted;
     this.expiring = options.expiring;
     this.denseKeys = options.denseKeys ?? false;
+    this.secondsNow = options.secondsNow;
     this.owner = owner;
     this.policy = options.policy({ entries: this, random: options.random, foresight: options.foresight });
   }

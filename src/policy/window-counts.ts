@@ -10,6 +10,9 @@ const MOST_COUNT = 2 ** 30;
 /** A number of requests, which may be Infinity, or so many for each entry held. */
 export type WindowLength = number | { readonly perEntry: number };
 
+/** What a window reads of the entries. */
+export type Counted = Pick<Entries, 'count' | 'denseKeys' | 'secondsNow'>;
+
 /**
  * How often each key was requested among the latest requests, exactly. A length for each entry follows the most
  * entries that the cache has held, so it suits a capacity in bytes, and a cache that stays empty costs nothing.
@@ -27,7 +30,7 @@ export class WindowCounts {
   private ring = new Int32Array(0);
   private filled = 0;
 
-  constructor(entries: Pick<Entries, 'count' | 'denseKeys'>, length: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
+  constructor(entries: Counted, length: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
     this.counts = createKeyMap(entries.denseKeys);
     this.entries = entries;
     this.least = typeof length === 'number' ? length : PAPER_WINDOW;
@@ -53,7 +56,7 @@ export class WindowCounts {
     return count & ~(count >> 31);
   }
 
-  private forget(key: number): void {
+  protected forget(key: number): void {
     const count = this.counts.get(key);
     if (count === 1) this.counts.delete(key);
     else this.counts.set(key, count - 1);

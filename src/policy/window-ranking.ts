@@ -2,21 +2,24 @@ import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
 import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
 import { type Entries, NO_SLOT } from './policy.ts';
-import { WindowCounts, type WindowLength } from './window-counts.ts';
+import { isTimed, TimedCounts, type Window } from './timed-counts.ts';
+import { type Counted, WindowCounts } from './window-counts.ts';
 
 /** What a ranking reads of the entries. */
-export type Ranked = Pick<Entries, 'keys' | 'count' | 'denseKeys' | 'weightOf'>;
+export type Ranked = Counted & Pick<Entries, 'keys' | 'weightOf'>;
 
 /** Counts every request in a window, and keeps chosen entries in order of those counts as they rise and fall. */
 export class WindowRanking {
   readonly counts: WindowCounts;
   readonly levels: LevelQueues = new LevelQueues();
+  private readonly timed: TimedCounts | undefined;
   private readonly entries: Ranked;
   private readonly perByte: boolean;
   private readonly slots: KeyMap;
 
-  constructor(entries: Ranked, window: WindowLength | undefined, perByte = false) {
-    this.counts = new WindowCounts(entries, window);
+  constructor(entries: Ranked, window: Window | undefined, perByte = false) {
+    if (isTimed(window)) this.counts = this.timed = new TimedCounts(entries, window.seconds);
+    else this.counts = new WindowCounts(entries, window);
     this.entries = entries;
     this.perByte = perByte;
     this.slots = createKeyMap(entries.denseKeys);
@@ -24,12 +27,8 @@ export class WindowRanking {
 
   /** Counts a request. An entry's level falls with its count at once, but rises only in `rank` or `lowest`. */
   request(key: number): void {
-    if (!this.counts.add(key)) return;
-    const { departed } = this.counts;
-    const slot = this.slots.get(departed);
-    if (slot === ABSENT) return;
-    const level = this.levelNow(slot, departed);
-    if (level < this.levels.levelOf(slot)) this.levels.set(slot, level);
+    if (this.counts.add(key)) this.lowerDeparted();
+    while (this.timed?.expire()) this.lowerDeparted();
   }
 
   /** An entry with the lowest count, or `NO_SLOT`. Raising entries only when they surface spares hits the work. */
@@ -75,6 +74,14 @@ export class WindowRanking {
     const key = this.entries.keys[slot];
     if (this.slots.get(key) === slot) this.slots.delete(key);
     this.levels.delete(slot);
+  }
+
+  private lowerDeparted(): void {
+    const { departed } = this.counts;
+    const slot = this.slots.get(departed);
+    if (slot === ABSENT) return;
+    const level = this.levelNow(slot, departed);
+    if (level < this.levels.levelOf(slot)) this.levels.set(slot, level);
   }
 
   private levelNow(slot: number, key: number): number {

@@ -1,5 +1,5 @@
 import { type Entries, Policy } from './policy.ts';
-import type { WindowLength } from './window-counts.ts';
+import type { Window } from './timed-counts.ts';
 import { WindowRanking } from './window-ranking.ts';
 
 /**
@@ -10,7 +10,7 @@ export class Wlfu extends Policy {
   protected readonly entries: Entries;
   protected readonly ranking: WindowRanking;
 
-  constructor(entries: Entries, window: WindowLength | undefined, perByte = false) {
+  constructor(entries: Entries, window: Window | undefined, perByte = false) {
     super();
     this.entries = entries;
     this.ranking = new WindowRanking(entries, window, perByte);

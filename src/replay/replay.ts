@@ -63,6 +63,7 @@ function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview)
       capacity: size.amount,
       weighted: size.unit === 'bytes',
       policy: policy.create,
+      timed: policy.timed,
       random,
       foresight,
     };

@@ -1,4 +1,6 @@
 import { grown, withRoom } from '../base/arrays.ts';
+import { InputError } from '../base/errors.ts';
+import { named } from '../base/spelling.ts';
 import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';
 import { NO_SLOT } from '../policy/policy.ts';
@@ -14,6 +16,11 @@ import { Tally } from './tally.ts';
  */
 const STRETCH = 256;
 
+export interface CacheOptions extends Omit<StoreOptions, 'expiring' | 'secondsNow'> {
+  /** Whether the policy reads the time. */
+  readonly timed?: boolean;
+}
+
 /** One cache that events run through: a store and a freshness scheme, and the count of what they did. */
 export class ReplayedCache implements StoreOwner {
   /** Requests so far, the current one included. */
@@ -28,28 +35,35 @@ export class ReplayedCache implements StoreOwner {
   private slots = new Int32Array(0);
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
   private outdated = new Uint8Array(0);
-  /** The time of the event that may be evicting something. Kept only for `hiddenPushes`. */
+  /** The time of the current event, where `tracksTime`. */
   private time = 0;
+  private readonly tracksTime: boolean;
 
-  constructor(options: Omit<StoreOptions, 'expiring'>, freshness: Freshness, timeline?: UpdateTimeline) {
+  constructor({ timed = false, ...options }: CacheOptions, freshness: Freshness, timeline?: UpdateTimeline) {
     this.freshness = freshness;
     this.hiddenPushes = timeline && new HiddenPushes(timeline);
-    this.store = new Store({ ...options, denseKeys: true, expiring: freshness.clock !== undefined }, this);
+    this.tracksTime = timed || timeline !== undefined;
+    const secondsNow = timed ? () => this.time : undefined;
+    this.store = new Store({ ...options, secondsNow, denseKeys: true, expiring: freshness.clock !== undefined }, this);
   }
 
   /** Runs the batch's events from `start` up to `end`. */
   run(batch: Batch, start: number, end: number): void {
+    if (this.tracksTime && !batch.times) {
+      throw new InputError(
+        `A window in seconds needs times, and this trace has none; add ${named('rate')}, or give one such as 50k.`,
+      );
+    }
     this.slots = withRoom(this.slots, batch.keyLimit);
     for (let from = start; from < end; from += STRETCH) this.runStretch(batch, from, Math.min(end, from + STRETCH));
   }
 
   private runStretch(batch: Batch, start: number, end: number): void {
     const { keys, kinds, times, sizes, ttls } = batch;
-    const { store, freshness, slots } = this;
+    const { store, freshness, slots, tracksTime } = this;
     const { policy, expiring, weighted } = store;
     const { learns, revalidates } = freshness;
     const clock = freshness.clock === 'seconds' ? times : undefined;
-    const tracksTime = this.hiddenPushes !== undefined;
     let touched = 0;
     let hits = 0;
     let staleHits = 0;

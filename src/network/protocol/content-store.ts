@@ -10,11 +10,12 @@ export class ContentStore implements StoreOwner {
   private readonly slots: KeyMap;
   private names = new Int32Array(0);
   private readonly contents: (Content | undefined)[] = [];
+  private requestedAt = 0;
   private readonly dropped: (name: number) => void;
 
   /** `dropped` hears of every copy that goes. */
   constructor(options: StoreOptions, dropped: (name: number) => void) {
-    this.entries = new Store(options, this);
+    this.entries = new Store({ ...options, secondsNow: () => this.requestedAt }, this);
     this.slots = createKeyMap(this.entries.denseKeys);
     this.dropped = dropped;
   }
@@ -35,6 +36,7 @@ export class ContentStore implements StoreOwner {
   /** Tells the policy of a request that found this slot. */
   requested(key: number, slot: number, now: number): void {
     const { entries } = this;
+    this.requestedAt = now;
     if (entries.expiring) entries.now = now;
     if (slot === NO_SLOT) entries.policy.miss(key);
     else entries.policy.use(slot);
