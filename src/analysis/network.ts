@@ -2,6 +2,7 @@ import { InputError } from '../base/errors.ts';
 import { formatCount, formatDuration, formatPercent } from '../base/format.ts';
 import { named } from '../base/spelling.ts';
 import { estimateRates } from '../network/estimate.ts';
+import { usesLeases } from '../network/scheme.ts';
 import { publishedKeys } from '../network/simulation/machines.ts';
 import {
   type Caches,
@@ -13,6 +14,8 @@ import {
 import { ASSUMED_RATE, Simulation } from '../network/simulation/simulation.ts';
 import { centralityRanks } from '../network/topology/centrality.ts';
 import { openTopology } from '../network/topology/open.ts';
+import type { PolicySpec } from '../policy/catalog.ts';
+import { withKeyNames } from '../policy/key-names.ts';
 import { loadPolicies } from '../sweep/own-policy.ts';
 import { checkWarmup } from '../sweep/sweep.ts';
 import type { Source } from '../trace/source.ts';
@@ -56,6 +59,16 @@ function combinations(options: ParsedNetworkOptions): Caches[] {
   );
 }
 
+/** A user's priority function is given each key's text, as in a single cache. */
+function withNames<Cache extends { readonly policy?: PolicySpec }>(
+  cache: Cache,
+  keyName: (key: number) => string,
+): Cache {
+  const { policy } = cache;
+  if (!policy?.own?.readsKeyNames) return cache;
+  return { ...cache, policy: { ...policy, create: withKeyNames(policy.create, keyName) } };
+}
+
 function checkColumns({ scheme }: Caches, { columns }: NetworkTraffic, duration: number): void {
   if (scheme.name === 'ttl-miss' && scheme.seconds === 'given' && !columns.ttls) refuseGivenTtls(scheme.text);
   if (!columns.times && (scheme.name === 'ttl-miss' || duration !== UNLIMITED)) {
@@ -67,7 +80,7 @@ function checkColumns({ scheme }: Caches, { columns }: NetworkTraffic, duration:
 function checkLength(setup: Setup, seconds: number): void {
   const { scheme, topology, timeline, lease, failEvery, restartEvery } = setup;
   const updatesPerKey = timeline ? timeline.version(0, seconds) - timeline.version(0, 0) : 0;
-  const renewals = scheme.name === 'pior' ? (2 * seconds * topology.routers.length * topology.origins) / lease : 0;
+  const renewals = usesLeases(scheme) ? (2 * seconds * topology.routers.length * topology.origins) / lease : 0;
   const pushes = Math.min(publishedKeys(setup), setup.requests) * updatesPerKey;
   const events = renewals + pushes + seconds / failEvery + seconds / restartEvery;
   if (events <= MOST_TIMED_EVENTS) return;
@@ -90,7 +103,7 @@ function cautions(results: readonly NetworkResult[], routed: RoutedNetwork, traf
     cold &&
       `A warm-up of ${formatCount(cold.warmup)} requests cannot fill these caches; for their steady state, give a longer --warmup.`,
     lease < 3 * roundTrip &&
-      results.some(({ freshness }) => /^pior\s*:/i.test(freshness)) &&
+      results.some(({ freshness }) => /^(pior\s*:|remove)/i.test(freshness)) &&
       `The longest round trip is ${formatDuration(roundTrip)}, so far routers will often be without a lease; give a --lease of three times that.`,
   ].filter((caution) => typeof caution === 'string');
 }
@@ -115,8 +128,10 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
     const { synthetic, columns, rate, keyLimit, timeline, writes, meanSize } = traffic;
     const requests = synthetic && duration === UNLIMITED ? traffic.requests : UNLIMITED;
     const expected = synthetic && duration !== UNLIMITED ? Math.ceil(duration * rate) : traffic.requests;
-    const runs = configurations.map((caches) => {
-      const tiered = routerCaches(options.tier, routed, caches);
+    const tiers = options.tier.map((tier) => withNames(tier, traffic.keyName));
+    const runs = configurations.map((configuration) => {
+      const caches = withNames(configuration, traffic.keyName);
+      const tiered = routerCaches(tiers, routed, caches);
       const sizes = [...new Set((tiered ?? [caches]).map(({ size }) => size))];
       const warmups = sizes.map((size) => givenWarmup ?? traffic.warmupFor(size, topology.clients.length, expected));
       const warmup = traffic.warmRequests + Math.max(...warmups);

@@ -2,15 +2,20 @@ import { InputError } from '../base/errors.ts';
 import { parseCount, parseTtl } from '../base/quantities.ts';
 import { quote } from '../base/text.ts';
 
-export const SCHEME_FORMS = 'none, ttl-miss:T, reactive, pior-paper:N, pior:N or pior:auto';
+export const SCHEME_FORMS = 'none, ttl-miss:T, reactive, remove, pior-paper:N, pior:N or pior:auto';
 
 /** How a network keeps its copies fresh. */
 export type Scheme = { /** As it was typed. */ readonly text: string } & (
-  | { readonly name: 'none' | 'reactive' }
+  | { readonly name: 'none' | 'reactive' | 'remove' }
   /** `given` takes each key's own TTL from the trace or the catalog. */
   | { readonly name: 'ttl-miss'; readonly seconds: number | 'given' }
   | { readonly name: 'pior-paper' | 'pior'; readonly published: number | 'auto' }
 );
+
+/** Whether routers serve under leases, and origins wait for their receipts. */
+export function usesLeases({ name }: Scheme): boolean {
+  return name === 'pior' || name === 'remove';
+}
 
 function parseSeconds(argument: string, option: string): number | 'given' {
   if (argument === 'given') return argument;
@@ -23,7 +28,7 @@ export function parseScheme(value: string, option: string): Scheme {
   const text = String(value).trim();
   const [name, ...rest] = text.split(':').map((part) => part.trim().toLowerCase());
   const argument = rest.join(':');
-  if ((name === 'none' || name === 'reactive') && rest.length === 0) return { text, name };
+  if ((name === 'none' || name === 'reactive' || name === 'remove') && rest.length === 0) return { text, name };
   if (name === 'ttl-miss') {
     if (!argument) throw new InputError(`${option}: ttl-miss needs a TTL, as in ttl-miss:30s.`);
     return { text, name, seconds: parseSeconds(argument, option) };

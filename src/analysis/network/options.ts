@@ -57,7 +57,7 @@ const ROUTER_OPTIONS = underHeading(LIST.heading, {
     default: [],
     value: 'tier=size,policy',
     repeat: 'array',
-    help: 'another size or policy for tier 1 (beside an origin), 2, ... or edge, as in 1=10k,lfu; may be given again',
+    help: 'another size or policy for tier 1 (beside an origin), 2, ..., edge or @router, as in 1=10k,lfu; may be given again',
   },
   /** One scheme, an array, or text with commas. */
   freshness: { ...CONFIGURATION_OPTIONS.freshness, parse: listOf(parseScheme), help: SCHEME_FORMS },

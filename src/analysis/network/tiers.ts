@@ -9,14 +9,14 @@ import { isModulePath } from '../../policy/user-code.ts';
 import { openModule } from '../../trace/option-files/module-file.ts';
 
 export interface TierOptions {
-  /** 1 for the routers that are linked to an origin, 2 for the next, and so on; or `edge` for those with clients. */
+  /** 1 for the routers that are linked to an origin, 2 for the next, and so on; `edge` for those with clients; or `@NAME` for one. */
   readonly tier: number | string;
   readonly size?: Quantity;
   readonly policy?: GivenPolicyOption;
 }
 
 export interface Tier {
-  readonly tier: number | 'edge';
+  readonly tier: number | 'edge' | { readonly router: string };
   readonly size?: Size;
   readonly policy?: PolicySpec;
 }
@@ -28,13 +28,18 @@ export function checkRouterPolicy(policy: PolicySpec, name: string): PolicySpec 
   );
 }
 
-/** Reads `1=10k,lfu`, `2=500` or `edge=fifo`. */
+/** Reads `1=10k,lfu`, `2=500`, `edge=fifo` or `@Denver=lfru:priority=large`. */
 function splitTier(text: string): TierOptions | undefined {
   const [, tier, rest] = /^([^=]+)=(.+)$/.exec(text) ?? [];
   const parts = rest?.split(',').map((part) => part.trim()) ?? [];
   const sizes = parts.filter((part) => /^[-\d.]/.test(part) && !isModulePath(part));
   const policies = parts.filter((part) => !sizes.includes(part));
   return sizes.length > 1 || policies.length > 1 ? undefined : { tier, size: sizes[0], policy: policies[0] };
+}
+
+function parseRouters(text: string, name: string): Tier['tier'] {
+  if (text.startsWith('@')) return { router: text.slice(1) };
+  return text.toLowerCase() === 'edge' ? 'edge' : parseCount(text, name, 1);
 }
 
 export function parseTier(value: string | TierOptions, name: string): Tier {
@@ -44,7 +49,7 @@ export function parseTier(value: string | TierOptions, name: string): Tier {
     throw new InputError(`${name}: ${shown} is not a tier with a size, a policy or both, such as 1=10k,lfu.`);
   }
   return {
-    tier: String(tier).trim().toLowerCase() === 'edge' ? 'edge' : parseCount(tier, name, 1),
+    tier: parseRouters(String(tier).trim(), name),
     ...(size !== undefined && { size: parseSize(size, name) }),
     ...(policy !== undefined && { policy: checkRouterPolicy(parsePolicy(policy, name, openModule), name) }),
   };
@@ -53,15 +58,26 @@ export function parseTier(value: string | TierOptions, name: string): Tier {
 /** By router: its own size and policy. Where two tiers name one router, the later wins. */
 export function routerCaches(tiers: readonly Tier[], routed: RoutedNetwork, rest: Caches): RouterCache[] | undefined {
   if (tiers.length === 0) return undefined;
+  const { routers, clients } = routed.topology;
   const deepest = Math.max(...routed.tiers);
-  const absent = tiers.find(({ tier }) => tier !== 'edge' && tier > deepest);
-  if (absent) {
-    throw new InputError(`${named('tier')}: this network has ${counted(deepest, 'tier')}, so no tier ${absent.tier}.`);
+  for (const { tier } of tiers) {
+    if (typeof tier === 'number' && tier > deepest) {
+      throw new InputError(`${named('tier')}: this network has ${counted(deepest, 'tier')}, so no tier ${tier}.`);
+    }
+    if (typeof tier === 'object' && !routers.includes(tier.router)) {
+      throw new InputError(
+        `${named('tier')}: no router is called ${quote(tier.router)}; the first is ${quote(routers[0])}.`,
+      );
+    }
   }
-  const edges = new Set(routed.topology.clients.map(({ router }) => router));
-  return routed.tiers.map((depth, router) =>
+  const edges = new Set(clients.map(({ router }) => router));
+  const covers = ({ tier }: Tier, router: number): boolean => {
+    if (typeof tier === 'object') return tier.router === routers[router];
+    return tier === 'edge' ? edges.has(router) : tier === routed.tiers[router];
+  };
+  return routers.map((_, router) =>
     tiers
-      .filter(({ tier }) => (tier === 'edge' ? edges.has(router) : tier === depth))
+      .filter((tier) => covers(tier, router))
       .reduce<RouterCache>((cache, { size = cache.size, policy = cache.policy }) => ({ size, policy }), rest),
   );
 }

@@ -39,6 +39,7 @@ export interface NetworkTraffic extends Pick<Demand, 'keyLimit' | 'timeline' | '
   readonly warmRequests: number;
   /** The default warm-up, where this many routers have clients and this many requests are counted. */
   warmupFor(size: Size, edges: number, requests: number): number;
+  keyName(key: number): string;
   /** The events from the start. Synthetic ones never end. */
   start(): Run;
   close(): void;
@@ -75,6 +76,7 @@ function drawn({ traffic, seed, requests, summary }: SyntheticSource): NetworkTr
   const { popularity, rate } = traffic;
   const spec = timelineOf(traffic, seed);
   const classes = popularity.kind === 'catalog' ? popularity.classes : [];
+  const endless = { requests: Number.POSITIVE_INFINITY, seed, drawn: 'first' } as const;
   const byteRate = classes.reduce((sum, keyClass) => sum + keyClass.keys * keyClass.rate * keyClass.size, 0);
   return {
     synthetic: traffic,
@@ -90,8 +92,8 @@ function drawn({ traffic, seed, requests, summary }: SyntheticSource): NetworkTr
     warmRequests: 0,
     warmupFor: (size, edges, counted) =>
       Math.min(defaultWarmup(traffic, size, edges, counted), Math.max(2 * counted, LEAST_WARMUP_LIMIT)),
+    keyName: syntheticWorkload(traffic, endless).keyName,
     start() {
-      const endless = { requests: Number.POSITIVE_INFINITY, seed, drawn: 'first' } as const;
       const workload = syntheticWorkload(withoutUpdates(traffic), endless);
       return runOf(workload.batches(), workload.hints, () => []);
     },
@@ -124,6 +126,7 @@ async function recorded({ workload, seed }: TraceSource, updates: UpdatesSpec | 
     meanSize: meanSizeOf(play(recording)),
     warmRequests: hints.warmRequests ?? 0,
     warmupFor: () => 0,
+    keyName: workload.keyName,
     start: () =>
       runOf(
         play(recording),

@@ -16,6 +16,8 @@ export interface Eligibility {
 export interface PublisherOptions extends TableOptions {
   readonly route: number;
   readonly eligibility: Eligibility;
+  /** An update removes the copies, as in Zheng et al.'s proactive invalidation with removing, and is not pushed. */
+  readonly removes?: boolean;
 }
 
 /** The most requested keys, learned as it goes. Until there are this many, every key is eligible. */
@@ -29,11 +31,13 @@ export abstract class Publisher<Entry> extends Origin {
   protected readonly route: number;
   protected readonly table: FaceListTable<Entry>;
   protected readonly eligibility: Eligibility;
+  private readonly removes: boolean;
 
   constructor(options: PublisherOptions, host: OriginHost) {
     super(host);
     this.route = options.route;
     this.eligibility = options.eligibility;
+    this.removes = options.removes ?? false;
     this.table = new FaceListTable(options, {
       eligible: (name) => this.eligible(name),
       cleanUp: (name, entry, now) => this.notify(name, entry, undefined, now),
@@ -91,7 +95,7 @@ export abstract class Publisher<Entry> extends Origin {
   protected publish(name: number, now: number): void {
     const entry = this.table.get(name);
     if (entry === undefined) return;
-    const content = this.eligible(name) ? this.host.read(name) : undefined;
+    const content = !this.removes && this.eligible(name) ? this.host.read(name) : undefined;
     if (content) this.notify(name, entry, content, now);
     else this.table.remove(name, now);
   }

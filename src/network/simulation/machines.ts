@@ -10,6 +10,7 @@ import { PiorRouter } from '../protocol/pior-router.ts';
 import { type Eligibility, learnedTop } from '../protocol/publisher.ts';
 import { ReactiveRouter } from '../protocol/reactive-router.ts';
 import { Router } from '../protocol/router.ts';
+import { usesLeases } from '../scheme.ts';
 import type { Setup } from './setup.ts';
 
 const UNBOUNDED = 2 ** 30;
@@ -21,6 +22,7 @@ const ROUTERS = {
   reactive: ReactiveRouter,
   'pior-paper': PaperRouter,
   pior: PiorRouter,
+  remove: PiorRouter,
 };
 
 export function createRouter(setup: Setup, id: number, host: Host): Router {
@@ -53,6 +55,7 @@ export function createInformer(setup: Setup): TopKeys | undefined {
 
 function toldEligibility(setup: Setup, informer: TopKeys | undefined): Eligibility | undefined {
   const { scheme, rankOf } = setup;
+  if (scheme.name === 'remove') return { has: () => true };
   if (informer) return { has: (key) => informer.has(key) };
   if (!rankOf || !('published' in scheme) || scheme.published === 'auto') return undefined;
   const { published } = scheme;
@@ -69,12 +72,18 @@ export interface Start {
 
 export function createOrigin(setup: Setup, { route, epoch, now, informer }: Start, host: OriginHost): Origin {
   const { scheme, topology, lease, retryAfter, tableAge } = setup;
-  if (!('published' in scheme)) return new Origin(host);
+  if (!('published' in scheme) && !usesLeases(scheme)) return new Origin(host);
   const told = toldEligibility(setup, informer);
   const chosen = told
     ? { eligibility: told, tableSize: UNBOUNDED }
     : learnedTop(Math.ceil(publishedKeys(setup) / topology.origins));
-  const options = { route, ...chosen, tableSize: setup.tableSize ?? chosen.tableSize, tableAge };
+  const options = {
+    route,
+    ...chosen,
+    tableSize: setup.tableSize ?? chosen.tableSize,
+    tableAge,
+    removes: scheme.name === 'remove',
+  };
   if (scheme.name === 'pior-paper') return new PaperOrigin(options, host);
   const readyAt = epoch === 0 ? now : now + lease;
   return new PiorOrigin({ ...options, epoch, lease, readyAt, retryAfter, mostRouters: UNBOUNDED }, host);
