@@ -93,6 +93,7 @@ test('what may be ignored is, and what may not be is refused', () => {
     'an idle frame': '6400',
     'an even field in an Interest, and no nonce': '0507 0703080161 fc00',
     'a congestion mark and a sequence': '640f 51080000000000000001 fd03400101',
+    'an incoming face, as NFD sends to an application': '640e fd03310107 5007 0505 0703080161',
     "an application's critical MetaInfo": '0611 0703080161 1403810101 16031b0100 1700',
     'a hint in the older format': '0511 0703080161 1e0a 1f08 1e0101 0703080162',
     'an even field in a PIOR header': '640c fd038408 810101 830108 a000',
@@ -115,7 +116,15 @@ test('what may be ignored is, and what may not be is refused', () => {
 });
 
 test('a name reads back from the way it is printed', () => {
-  for (const uri of ['/', '/a%20b/%00%FF/32=metadata', '/.../..../a.b', '/v%3D1/54=%01'])
+  for (const uri of [
+    '/',
+    '/a%20b/%00%FF/32=metadata',
+    '/.../..../a.b',
+    '/v%3D1/v=1',
+    '/seq=0/t=1700000000/off=256/seg=18446744073709551615',
+    `/params-sha256=${'0a'.repeat(32)}`,
+    '/54=%00%01/50=abc/58=...',
+  ])
     expect(formatName(name(uri))).toBe(uri);
   expect(name('ndn:/a//v=1/seg=256/')).toBe('\x08\x01a\x36\x01\x01\x32\x02\x01\x00');
   for (const uri of ['a', '/a/../b', '/0=a', '/1=short', `/${'x'.repeat(3000)}`])

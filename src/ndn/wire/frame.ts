@@ -32,6 +32,8 @@ const FRAGMENT_COUNT = 83;
 const PIT_TOKEN = 98;
 const NACK = 800;
 const NACK_REASON = 801;
+/** By its number it may not be ignored, but NFD knows it and does ignore it. */
+const INCOMING_FACE_ID = 817;
 const CACHE_POLICY = 820;
 const CACHE_POLICY_TYPE = 821;
 const NO_CACHE = 1;
@@ -102,7 +104,7 @@ function readHeader(frame: Frame, field: Element): void {
     frame.noCache = new Fields(field, [CACHE_POLICY_TYPE]).integer(CACHE_POLICY_TYPE) === NO_CACHE;
   } else if (type === PIOR_HEADER) frame.pior = decodePiorHeader(field);
   else if (type === LINK_DOWN) frame.linkDown = true;
-  else if (!(type >= 800 && type <= 959 && type % 4 === 0)) {
+  else if (type !== INCOMING_FACE_ID && !(type >= 800 && type <= 959 && type % 4 === 0)) {
     throw new MalformedPacket(`header ${type} is unknown, and may not be ignored`);
   }
 }

@@ -144,6 +144,15 @@ export function parseName(uri: string, option: string): Name {
   return name;
 }
 
+/** Such as `seg=3`, if that reads back as the same bytes. A number may have been sent in more bytes than it needs. */
+function conventionalForm(element: Element): string | undefined {
+  const [label] = [...NUMBERED, ...DIGESTS].find(([, type]) => type === element.type) ?? [];
+  if (label === undefined) return undefined;
+  const digits = asBuffer(element.value).toString('hex');
+  const text = `${label}=${DIGESTS.has(label) ? digits : BigInt(`0x0${digits}`)}`;
+  return parseComponent(text) === textOf(element.tlv) ? text : undefined;
+}
+
 function formatComponent({ type, value }: Element): string {
   const escaped = (byte: string): string => `%${Buffer.from(byte, 'latin1').toString('hex').toUpperCase()}`;
   const text = textOf(value).replace(/[^\w.~-]/g, escaped);
@@ -151,5 +160,6 @@ function formatComponent({ type, value }: Element): string {
 }
 
 export function formatName(name: Name): string {
-  return `/${componentsOf(name).map(formatComponent).join('/')}`;
+  const parts = componentsOf(name).map((element) => conventionalForm(element) ?? formatComponent(element));
+  return `/${parts.join('/')}`;
 }
