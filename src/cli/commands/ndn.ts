@@ -16,13 +16,15 @@ type ConsumerFlags = Omit<GetOptions, 'name'>;
 
 const log = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
 
-/** Runs until a signal comes, and then prints the counters. */
-async function serve(start: () => Promise<Service<unknown>>): Promise<void> {
+/** Runs until a signal comes, and then prints the counters. A service that fails ends the command with its error. */
+async function serve(start: (onError: (error: Error) => void) => Promise<Service<unknown>>): Promise<void> {
   // A server outlives whoever reads its log.
   process.stderr.on('error', () => {});
   const stopping = stopRequested();
-  const service = await start();
-  await stopping;
+  let fail: (error: Error) => void = () => {};
+  const failed = new Promise<never>((_, reject) => (fail = reject));
+  const service = await start(fail);
+  await Promise.race([stopping, failed]);
   await service.close();
   printJson(service.stats());
 }
@@ -36,7 +38,7 @@ export function define(command: Command): void {
 
   addFlags(command.command('router'), ROUTER_OPTIONS)
     .description('forward and cache')
-    .action((flags: RouterOptions) => serve(() => startRouter({ ...flags, log })));
+    .action((flags: RouterOptions) => serve((onError) => startRouter({ ...flags, log, onError })));
 
   addFlags(command.command('get'), GET_OPTIONS)
     .description("write a name's content to standard output")

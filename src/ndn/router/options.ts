@@ -1,4 +1,4 @@
-import { countFrom, type Given, type OptionTable, type Parsed } from '../../base/options.ts';
+import { countFrom, type Given, type OptionTable, type Parsed, parseFunction } from '../../base/options.ts';
 import { parseSize } from '../../base/quantities.ts';
 import { Random } from '../../base/random.ts';
 import { parseLivePolicy } from '../../cache/storage/options.ts';
@@ -28,6 +28,11 @@ const OWN_OPTIONS = {
   maxPending: { parse: countFrom(1), default: '16k', value: 'count', help: 'Interests that may wait for an answer' },
   /** `HOST:PORT`, a port on loopback or `unix:PATH`, or several. Port 0 takes a free one. */
   listen: { ...LISTEN, default: ROUTER_ADDRESS },
+  /** Hears why the router has closed itself, as it does if your policy fails. Default: a process warning. */
+  onError: {
+    parse: parseFunction<(error: Error) => void>,
+    default: (error: Error): void => process.emitWarning(error),
+  },
 } satisfies OptionTable;
 
 export const ROUTER_OPTIONS: typeof OWN_OPTIONS & typeof SERVICE_OPTIONS = { ...OWN_OPTIONS, ...SERVICE_OPTIONS };

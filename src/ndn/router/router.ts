@@ -26,6 +26,7 @@ import type { PiorHeader } from '../wire/pior-header.ts';
 import { loadTlv } from '../wire/tlv.ts';
 import { Fib } from './fib.ts';
 import { Forwarder } from './forwarder.ts';
+import { Fuse } from './fuse.ts';
 import { isManagement, Management } from './management.ts';
 import {
   type NdnRouter,
@@ -44,6 +45,7 @@ const NO_ROUTE = -1;
 
 class RouterHost {
   readonly faces: Faces;
+  readonly fuse = new Fuse();
   private readonly routes: Routes;
   private readonly fib: Fib;
   private readonly management: Management;
@@ -52,7 +54,10 @@ class RouterHost {
   private readonly names = new Names();
   private readonly plain: PlainData;
   private readonly clock = clockThroughSleep();
-  private readonly alarm = new Alarm(this.clock, (now) => this.machine.tick(now));
+  private readonly alarm = new Alarm(
+    this.clock,
+    this.fuse.guard((now: number) => this.machine.tick(now)),
+  );
   private readonly signals = { pushes: 0, cleanups: 0, leases: 0 };
 
   constructor(options: ParsedRouterOptions) {
@@ -64,8 +69,8 @@ class RouterHost {
     });
     this.plain = new PlainData(this.machine, this.names);
     this.faces = new Faces({
-      receive: (face, frame) => this.receive(face, frame),
-      closed: (face) => this.lose(face),
+      receive: this.fuse.guard((face: Face, frame: Frame) => this.receive(face, frame)),
+      closed: this.fuse.guard((face: Face) => this.lose(face)),
       log: options.log,
     });
     this.fib = new Fib(this.routes, {
@@ -78,10 +83,13 @@ class RouterHost {
 
   async connect(): Promise<void> {
     const connect = (upstream: Upstream): Promise<void> =>
-      this.faces.keepConnected(upstream.address, ({ id }) => {
-        upstream.face = id;
-        for (const route of this.routes.all) if (route.upstream === upstream) this.machine.setRoute(route.id, id);
-      });
+      this.faces.keepConnected(
+        upstream.address,
+        this.fuse.guard(({ id }: Face) => {
+          upstream.face = id;
+          for (const route of this.routes.all) if (route.upstream === upstream) this.machine.setRoute(route.id, id);
+        }),
+      );
     await Promise.all([...this.routes.upstreams.values()].map(connect));
   }
 
@@ -246,7 +254,8 @@ class RouterHost {
 /**
  * Starts an NDN router with a Content Store, which PIOR keeps fresh wherever a route's origin speaks it. It resolves
  * once it listens. An upstream that cannot be reached is tried until it can. Producers on this machine may connect
- * and register their prefixes, as they would with NFD.
+ * and register their prefixes, as they would with NFD. If a policy of your own fails, the router closes and calls
+ * `onError`.
  *
  * @example
  * const router = await startRouter({ route: '/demo=127.0.0.1:7000', listen: 7001, size: '10k', policy: 'lfru' });
@@ -266,6 +275,10 @@ export async function startRouter(given: RouterOptions = {}): Promise<NdnRouter>
     await host.close();
     throw error;
   }
+  void host.fuse.blown.then(async (error) => {
+    await host.close();
+    options.onError(error);
+  });
   const { addresses } = host.faces;
   return { address: addresses[0], addresses, stats: () => host.stats(), close: () => host.close() };
 }

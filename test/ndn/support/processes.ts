@@ -33,7 +33,15 @@ export async function service(...args) {
     }
   }
   const address = (await logged(/^listening on /)).slice('listening on '.length);
-  return { address, logged, stop, pause: () => child.kill('SIGSTOP'), resume: () => child.kill('SIGCONT') };
+  return {
+    address,
+    logged,
+    unread,
+    exit,
+    stop,
+    pause: () => child.kill('SIGSTOP'),
+    resume: () => child.kill('SIGCONT'),
+  };
 }
 
 /** Changes /demo/page, and resolves when the origin says that the change is acknowledged. */
