@@ -39,6 +39,14 @@ test.each(['miss', 'admit', 'insert', 'use', 'victim', 'remove'])(
   },
 );
 
+test('nothing is sent from a change that the fault cut short', async () => {
+  const { up, down } = await sandwich({ policy: throwingIn('admit'), onError() {} });
+  down.send({ interest: interest('/demo/a') });
+  up.send({ data: createData((await up.next((frame) => frame.interest)).interest.name, Buffer.alloc(1)) });
+  await down.closed;
+  expect(down.frames).toEqual([]);
+});
+
 test('a program that gives no onError gets a warning', async () => {
   const warned = once(process, 'warning');
   const { down } = await sandwich({ policy: throwingIn('miss') });

@@ -9,8 +9,15 @@ export class Fuse {
   readonly blown: Promise<Error>;
   private blow: ((error: Error) => void) | undefined;
 
-  constructor() {
-    this.blown = new Promise((resolve) => (this.blow = resolve));
+  /** `stop` is called at once, before anything that the failed handler queued can be sent. */
+  constructor(stop: () => void) {
+    this.blown = new Promise((resolve) => {
+      this.blow = (error) => {
+        this.blow = undefined;
+        stop();
+        resolve(error);
+      };
+    });
   }
 
   guard<Args extends unknown[]>(handler: (...args: Args) => void): (...args: Args) => void {
@@ -22,7 +29,6 @@ export class Fuse {
         // Its face drops the packet, and carries on.
         if (error instanceof MalformedPacket) throw error;
         this.blow?.(error as Error);
-        this.blow = undefined;
       }
     };
   }

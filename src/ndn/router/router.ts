@@ -45,7 +45,7 @@ const NO_ROUTE = -1;
 
 class RouterHost {
   readonly faces: Faces;
-  readonly fuse = new Fuse();
+  readonly fuse = new Fuse(() => void this.close());
   private readonly routes: Routes;
   private readonly fib: Fib;
   private readonly management: Management;
@@ -276,6 +276,7 @@ export async function startRouter(given: RouterOptions = {}): Promise<NdnRouter>
     throw error;
   }
   void host.fuse.blown.then(async (error) => {
+    // Once this ends, its addresses are free for another router.
     await host.close();
     options.onError(error);
   });
