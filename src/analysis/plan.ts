@@ -19,6 +19,7 @@ import { takeCensus } from '../workload/key-sample.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { checkColumns, checkCombinations } from './configurations.ts';
+import { fetchTimeOf } from './fetch-time.ts';
 import { type PageData, type WithPageData, withPageData } from './page-data/page-data.ts';
 import { checkServerOptions, planServer } from './plan/for-server.ts';
 import { type ParsedPlanOptions, type PlanOptions, parsePlanOptions } from './plan/options.ts';
@@ -83,6 +84,7 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
   const workload = eventsOf(source, warmup);
   const { columns } = workload;
   if (server) checkServerOptions(server, options, columns);
+  const fetching = fetchTimeOf(options, columns, server?.name);
   const baseline = baselineScheme(options, server ? { ...columns, ttls: false } : columns);
   checkColumns(sizes ?? [], [...(families ?? []).filter((family) => typeof family !== 'string'), baseline], columns);
 
@@ -96,7 +98,8 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     warnings: [...workload.warnings(), ...warnings],
   });
 
-  if (source.kind === 'synthetic' && !server && !options.replay && !exact && options.queue === undefined) {
+  const needsReplay = server || options.replay || exact || options.queue !== undefined || fetching.fetchTime;
+  if (source.kind === 'synthetic' && !needsReplay) {
     const { isModelled, planByModel } = await import('../planner/by-model.ts');
     // The equations describe a steady state, which outlasts any TTL.
     const judge = new Judge(goal, evidenceOf({ ...source.summary, duration: Number.POSITIVE_INFINITY }, 0));
@@ -111,7 +114,7 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     const census = takeCensus(recording);
     const judge = new Judge(goal, evidenceOf(workload.summary(), census.tick));
     const search = searchOf(judge, columns.times, Math.max(1, census.requestedKeys), census.meanSize);
-    const run = { instances, seed: source.seed, warmup: warmup + (recording.hints.warmRequests ?? 0) };
+    const run = { ...fetching, instances, seed: source.seed, warmup: warmup + (recording.hints.warmRequests ?? 0) };
     const shared = { ...extras, search, sweep, census, run, exact, onProgress };
     // The wrappers that add times and updates keep the trace's own functions.
     const trace = source.kind === 'trace' ? (workload as Trace) : undefined;

@@ -27,6 +27,7 @@ const savedPlan = z.object({
   for: z.enum(['node', 'nginx', 'varnish', 'redis', 'cdn']).default('node'),
   recommended: z.object({
     config: z.object({ size: z.union([z.number(), z.string()]), policy: z.string(), freshness: z.string() }),
+    fetchTime: z.number().positive().optional(),
     hitRatio: z.number(),
     staleRatio: z.number().nullable(),
     hitRatioRange: z.tuple([z.number(), z.number()]).optional(),
@@ -63,7 +64,8 @@ export function withPlannedCache(given: SimulateOptions, plan: SavedPlan): Simul
     throw new InputError(`A server's plan has rules that workers lack; leave out ${named('queue')}.`);
   }
   const { size, ...config } = plan.recommended.config;
-  return { ...given, ...config, for: plan.for, ...(plan.for !== 'cdn' && { size }) };
+  const fetchTime = given.fetchTime ?? plan.recommended.fetchTime;
+  return { ...given, ...config, fetchTime, for: plan.for, ...(plan.for !== 'cdn' && { size }) };
 }
 
 /** The traffic as the planned server's rules would treat it. */

@@ -8,6 +8,7 @@ import { SWEEP_OPTIONS } from '../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import { BY_CLASS_OPTION } from './by-class.ts';
 import { CONFIGURATION_OPTIONS, LIST } from './configurations.ts';
+import { FETCH_TIME_OPTION } from './fetch-time.ts';
 import { parseAnalysisOptions } from './options.ts';
 import { SERVER_OPTION, serverOf, serverRows } from './server-option.ts';
 
@@ -32,12 +33,14 @@ const OWN_OPTIONS = {
 
 export const SIMULATE_OPTIONS: typeof SERVER_OPTION &
   typeof CONFIGURATION_OPTIONS &
+  typeof FETCH_TIME_OPTION &
   typeof WORKLOAD_OPTIONS &
   typeof SWEEP_OPTIONS &
   typeof OWN_OPTIONS &
   typeof BY_CLASS_OPTION = {
   ...SERVER_OPTION,
   ...CONFIGURATION_OPTIONS,
+  ...FETCH_TIME_OPTION,
   ...WORKLOAD_OPTIONS,
   ...SWEEP_OPTIONS,
   ...OWN_OPTIONS,

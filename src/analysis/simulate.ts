@@ -12,6 +12,7 @@ import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
 import { type ClassResult, classesOf, replayByClass } from './by-class.ts';
 import { checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
+import { fetchTimeOf } from './fetch-time.ts';
 import { type WithPageData, withPageData } from './page-data/page-data.ts';
 import { type KeyResult, replayPerKey } from './per-key.ts';
 import { checkServerColumns, meanKeyBytes } from './server-option.ts';
@@ -59,7 +60,7 @@ async function withModelledCount(
   { policy, size, freshness }: Configuration,
   source: Source,
 ): Promise<ReplaySetup> {
-  if (source.kind === 'trace' || !isAuto(freshness)) return setup;
+  if (source.kind === 'trace' || setup.fetchTime || !isAuto(freshness)) return setup;
   const [{ hasModel }, { TrafficModel }] = await Promise.all([
     import('../model/solvers.ts'),
     import('../model/traffic-model.ts'),
@@ -118,8 +119,9 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   if (server) checkServerColumns(server, workload.columns);
   checkColumns(server ? [] : options.size, options.freshness, workload.columns);
 
+  const fetching = fetchTimeOf(options, workload.columns, server?.name);
   const setups = await Promise.all(
-    drafts.map((draft, index) => withModelledCount(draft, configurations[index], source)),
+    drafts.map((draft, index) => withModelledCount({ ...draft, ...fetching }, configurations[index], source)),
   );
   const choosing = configurations.map(
     ({ freshness }, index) => isAuto(freshness) && setups[index].autoRenewed === undefined,

@@ -1,8 +1,13 @@
 import { formatBytes, formatCount, formatNumber, formatPercent } from '../base/format.ts';
+import type { ReplayResult } from '../replay/result.ts';
 import type { Result } from '../workload/results.ts';
 import type { Column } from './table.ts';
 
 const rate = (value: number | null): string | undefined => (value === null ? undefined : formatNumber(value));
+
+function coalescedShare({ coalesced, requests = 1 }: Result & Partial<ReplayResult>): string | undefined {
+  return coalesced === undefined ? undefined : formatPercent(coalesced / requests, 2);
+}
 
 export const CONFIGURATION_COLUMNS: readonly Column<Result>[] = [
   { title: 'policy', align: 'left', cell: ({ policy }) => policy },
@@ -24,6 +29,7 @@ export function figureColumns(updatesKnown: boolean): Column<Result>[] {
     },
     { title: 'stale', cell: ({ staleRatio }) => (updatesKnown ? formatPercent(staleRatio, 2) : undefined) },
     { title: 'waits', cell: ({ waitRatio }) => formatPercent(waitRatio, 2) },
+    { title: 'coalesced', cell: coalescedShare },
     { title: 'bodies/s', cell: ({ originLoad }) => rate(originLoad) },
     { title: 'signals/s', cell: ({ originSignals }) => rate(originSignals) },
   ];

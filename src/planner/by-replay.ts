@@ -82,7 +82,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         continue;
       }
       const choice = sampled ? await confirm(confirmed, space, estimated) : estimated;
-      const limit = run.server ? undefined : parsePolicy('belady');
+      const limit = run.server || run.fetchTime ? undefined : parsePolicy('belady');
       // Its own trials keep sizes in bytes out of the results.
       const bytesOf = (trial: Trial): Promise<number> =>
         measureBytes(searchOn(whole).trials, trial, census, whole.requests);

@@ -5,7 +5,7 @@ import { type FreshnessSpec, hasTtl, parseFreshness, timerOf } from '../freshnes
 import { hasCurve } from '../model/lru-curve.ts';
 import { replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
-import { combine, type Tally } from '../replay/tally.ts';
+import { bodiesOf, combine, type Tally } from '../replay/tally.ts';
 import { SERVERS } from '../server/servers.ts';
 import { recordedCurve } from '../sweep/recorded-curves.ts';
 import type { Sweep } from '../sweep/sweep.ts';
@@ -15,7 +15,7 @@ import { type Candidate, type Measurement, type Rates, Trials } from './trial.ts
 
 const STRETCHES = 6;
 
-export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server'>;
+export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server' | 'fetchTime'>;
 
 type Counts = Pick<Recording, 'requests' | 'passes'>;
 
@@ -24,13 +24,14 @@ function countsIn(whole: Recording, requests: number): Counts {
   return { requests, passes: (whole.passes * requests) / whole.requests };
 }
 
-function ratesOf({ requests, hits, staleHits, waits, pushes, signals }: Tally): Rates {
+function ratesOf(tally: Tally): Rates {
+  const { requests, hits, staleHits, waits, signals } = tally;
   const each = (count: number): number => count / Math.max(1, requests);
   return {
     hits: each(hits),
     stale: each(staleHits),
     waits: each(waits),
-    bodies: each(requests - hits + pushes),
+    bodies: each(bodiesOf(tally)),
     signals: each(signals),
   };
 }
@@ -50,6 +51,7 @@ function scaledUp(sample: Tally, stride: number, whole: Counts, { scheme }: Fres
     hits,
     staleHits: sample.hits === 0 ? 0 : (sample.staleHits / sample.hits) * hits,
     waits: revalidates ? requests : requests - hits,
+    coalesced: (sample.coalesced / Math.max(1, sample.requests - sample.hits)) * (misses - passes),
     pushes: sample.pushes * stride,
     signals: revalidates ? hits : sample.signals * stride,
   };
@@ -123,8 +125,9 @@ export function replayedTrials(
     const ofWhole = (tally: Tally, share: number): Tally =>
       sampled ? scaledUp(tally, sample.keyStride, countsIn(whole, requests * share), freshness) : tally;
     const tally = ofWhole(counted, 1);
-    const result = replayResult({ policy: policy.text, size, freshness: freshness.text }, tally, whole.columns);
-    const { requests: _requests, hits, staleHits, pushes, signals, byteHitRatio, ...estimate } = result;
+    const asked = { policy: policy.text, size, freshness: freshness.text, fetchTime: run.fetchTime };
+    const result = replayResult(asked, tally, whole.columns);
+    const { requests: _requests, hits, staleHits, pushes, signals, coalesced, byteHitRatio, ...estimate } = result;
     return {
       method: sampled ? 'sample' : 'replay',
       rates: ratesOf(tally),

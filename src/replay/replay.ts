@@ -7,6 +7,7 @@ import { type Batch, UPDATE } from '../workload/batch.ts';
 import { NextRequests } from '../workload/next-requests.ts';
 import { UpdateTimeline } from '../workload/update-timeline.ts';
 import type { Hints } from '../workload/workload.ts';
+import { FetchingCache } from './fetching-cache.ts';
 import { mostPopular, rankLookup } from './foresight.ts';
 import { InstanceRouter } from './instances.ts';
 import { ReplayedCache } from './replayed-cache.ts';
@@ -45,7 +46,7 @@ function readNextRequests(setup: ReplaySetup, scheme: FreshnessSpec, preview: Pr
 }
 
 function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview): ReplayedCache[] {
-  const { size, seed, autoRenewed } = setup;
+  const { size, seed, autoRenewed, fetchTime } = setup;
   const policy = setup.ownPolicy ?? parsePolicy(setup.policy);
   const scheme = parseFreshness(setup.freshness);
   const drawn = scheme.scheme === 'renew' || scheme.scheme === 'renew-top' ? hints().timeline : undefined;
@@ -68,7 +69,9 @@ function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview)
       foresight,
     };
     const freshness = createFreshness(scheme, { seed, rankOf: rankLookup(hints), autoRenewed });
-    return new ReplayedCache(options, freshness, timeline);
+    return fetchTime
+      ? new FetchingCache(fetchTime, options, freshness, timeline)
+      : new ReplayedCache(options, freshness, timeline);
   });
   return caches;
 }

@@ -28,15 +28,15 @@ export class ReplayedCache implements StoreOwner {
   /** What the early reads add up to. Keeping it stops the compiler from dropping them. */
   touched = 0;
   readonly counts: Tally = new Tally();
-  private readonly store: Store;
-  private readonly freshness: Freshness;
+  protected readonly store: Store;
+  protected readonly freshness: Freshness;
   private readonly hiddenPushes: HiddenPushes | undefined;
   /** By key: its slot plus 1, so that new memory reads as absent. */
-  private slots = new Int32Array(0);
+  protected slots = new Int32Array(0);
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
-  private outdated = new Uint8Array(0);
+  protected outdated = new Uint8Array(0);
   /** The time of the current event, where `tracksTime`. */
-  private time = 0;
+  protected time = 0;
   private readonly tracksTime: boolean;
 
   constructor({ timed = false, ...options }: CacheOptions, freshness: Freshness, timeline?: UpdateTimeline) {
@@ -58,7 +58,7 @@ export class ReplayedCache implements StoreOwner {
     for (let from = start; from < end; from += STRETCH) this.runStretch(batch, from, Math.min(end, from + STRETCH));
   }
 
-  private runStretch(batch: Batch, start: number, end: number): void {
+  protected runStretch(batch: Batch, start: number, end: number): void {
     const { keys, kinds, times, sizes, ttls } = batch;
     const { store, freshness, slots, tracksTime } = this;
     const { policy, expiring, weighted } = store;
@@ -150,7 +150,7 @@ export class ReplayedCache implements StoreOwner {
     this.hiddenPushes.forget(slot);
   }
 
-  private update(slot: number, key: number, size: number): void {
+  protected update(slot: number, key: number, size: number): void {
     const action = this.freshness.onUpdate(key);
     if (action !== REMOVE && action !== RENEW) {
       this.outdated[slot] = 1;

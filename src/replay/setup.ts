@@ -18,6 +18,8 @@ export interface ReplaySetup {
   readonly freshness: string;
   /** The count chosen for `renew-top:auto`. */
   readonly autoRenewed?: number;
+  /** Seconds, above 0. The events must have times. */
+  readonly fetchTime?: number;
   readonly instances: number;
   readonly seed: number;
   /** Requests left uncounted. */

@@ -8,6 +8,8 @@ export class Tally {
   signals = 0;
   /** Requests that waited for the origin. */
   waits = 0;
+  /** Those of them that shared a fetch or a push which was already under way. */
+  coalesced = 0;
   bytesRequested = 0;
   bytesHit = 0;
   evictions = 0;
@@ -20,6 +22,11 @@ export class Tally {
 export type GroupTally = Pick<Tally, 'requests' | 'hits' | 'staleHits'>;
 
 const FIELDS = Object.keys(new Tally()) as (keyof Tally)[];
+
+/** The objects that the origin sent. */
+export function bodiesOf({ requests, hits, coalesced, pushes }: Tally): number {
+  return requests - hits - coalesced + pushes;
+}
 
 export function combine(first: Tally, second: Tally, sign: 1 | -1): Tally {
   const result = new Tally();

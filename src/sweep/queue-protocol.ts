@@ -31,6 +31,7 @@ export const QueueJob = z.object({
     size: z.object({ amount: count.positive(), unit: z.enum(['entries', 'bytes']) }),
     freshness: z.string(),
     autoRenewed: count.optional(),
+    fetchTime: z.number().positive().optional(),
     instances: count.positive().max(1024),
     seed: count,
     warmup: count,

@@ -12,6 +12,7 @@ import { isPattern } from '../../server/route-pattern.ts';
 import { SWEEP_OPTIONS } from '../../sweep/options.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
 import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
+import { FETCH_TIME_OPTION } from '../fetch-time.ts';
 import { parseAnalysisOptions } from '../options.ts';
 import { parseServerSize, SERVER_OPTION, serverOf } from '../server-option.ts';
 
@@ -109,12 +110,14 @@ export const PLAN_OPTIONS: typeof TARGET_OPTIONS &
   typeof GOAL_OPTIONS &
   Omit<typeof CONFIGURATION_OPTIONS, keyof typeof SPACE_OPTIONS> &
   typeof SPACE_OPTIONS &
+  typeof FETCH_TIME_OPTION &
   typeof WORKLOAD_OPTIONS &
   typeof SWEEP_OPTIONS = {
   ...TARGET_OPTIONS,
   ...GOAL_OPTIONS,
   ...CONFIGURATION_OPTIONS,
   ...SPACE_OPTIONS,
+  ...FETCH_TIME_OPTION,
   ...WORKLOAD_OPTIONS,
   ...SWEEP_OPTIONS,
 };
