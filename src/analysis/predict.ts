@@ -22,6 +22,7 @@ import { hasAutoTtl, type Questions, queriesOf, questionsOf, withTtl } from './p
 import { type Answer, finiteOrNull, type PredictReport } from './predict/results.ts';
 import { TracePredictor } from './predict/trace.ts';
 import { ttlShapeOf } from './predict/ttl-spread.ts';
+import { fromReplays, needsWholeReplays } from './predict/whole-replays.ts';
 
 type Findings = Pick<PredictReport, 'workload' | 'results' | 'warnings' | 'independence'>;
 
@@ -107,6 +108,12 @@ async function fromTrace({ workload, seed }: TraceSource, asked: Questions): Pro
   }
 }
 
+async function findingsOf(source: Source, questions: Questions): Promise<Findings> {
+  if (needsWholeReplays(questions)) return fromReplays(source, questions, isModelled);
+  const ttlShape = await ttlShapeOf(questions, source);
+  return source.kind === 'trace' ? fromTrace(source, questions) : fromEquations(source, questions, ttlShape);
+}
+
 async function predictSource(source: Source, questions: Questions): Promise<PredictReport> {
   const { policy: policies, freshness: schemes, model } = questions;
   const unmodelled = policies.flatMap((policy) =>
@@ -114,10 +121,7 @@ async function predictSource(source: Source, questions: Questions): Promise<Pred
   );
   const explanations = explainUnmodelled(questions);
   if (unmodelled.length === policies.length * schemes.length) throw new InputError(explanations.join(' '));
-  const ttlShape = await ttlShapeOf(questions, source);
-  const found = await (source.kind === 'trace'
-    ? fromTrace(source, questions)
-    : fromEquations(source, questions, ttlShape));
+  const found = await findingsOf(source, questions);
   const warnings = [...new Set([...explanations.map(forShell), ...found.warnings])];
   return { version: RESULTS_VERSION, model, ...found, unmodelled, warnings };
 }

@@ -116,10 +116,10 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   const drafts = configurations.map((configuration) => setupOf(configuration, options, source));
   const warmup = drafts.reduce((longest, setup) => Math.max(longest, setup.warmup), 0);
   const workload = eventsOf(source, warmup);
+  const fetching = fetchTimeOf(options, workload.columns, server?.name);
   if (server) checkServerColumns(server, workload.columns);
   checkColumns(server ? [] : options.size, options.freshness, workload.columns);
 
-  const fetching = fetchTimeOf(options, workload.columns, server?.name);
   const setups = await Promise.all(
     drafts.map((draft, index) => withModelledCount({ ...draft, ...fetching }, configurations[index], source)),
   );

@@ -5,6 +5,7 @@ import type { Queue } from 'bullmq';
 import { InputError } from '../base/errors.ts';
 import type { ReplayOutcome } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
+import { Tally } from '../replay/tally.ts';
 import { type ParsedWorkloadOptions, WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { ParsedSweepOptions, QueueLocation } from './options.ts';
@@ -39,6 +40,11 @@ function spellPairs(pairs: string | object | undefined): string | undefined {
   );
 }
 
+/** A result that an earlier release stored lacks the counts that have been added since, which were 0 in its replay. */
+function withAllCounts({ counted, firstPart }: ReplayOutcome): ReplayOutcome {
+  return { counted: { ...new Tally(), ...counted }, ...(firstPart && { firstPart: { ...new Tally(), ...firstPart } }) };
+}
+
 class QueueRunner implements Runner {
   private readonly queue: Queue<QueueJob, ReplayOutcome>;
   private readonly common: Pick<QueueJob, 'release' | 'workload' | 'longestWarmup'>;
@@ -64,7 +70,7 @@ class QueueRunner implements Runner {
 
     for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.3, LONGEST_POLL_MS)) {
       const job = await this.queue.getJob(jobId);
-      if (job?.returnvalue) return job.returnvalue;
+      if (job?.returnvalue) return withAllCounts(job.returnvalue);
       if (job?.finishedOn) throw new InputError(job.failedReason);
       // This also puts back a job that a restarted Redis has lost.
       if (!job) await this.queue.add('replay', data, { jobId, removeOnComplete: KEPT, removeOnFail: KEPT });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { plan, simulate } from '../../src/analysis.ts';
+import { plan, predict, simulate } from '../../src/analysis.ts';
 import { replayAll } from '../../src/replay/replay.ts';
 import { withDrawnUpdates } from '../../src/workload/drawn-updates.ts';
 import { batchesOf, eventLists, eventsOfWorkload, replayEvents } from './events.ts';
@@ -106,6 +106,19 @@ test('a plan has the figures of a replay with its fetch time', async () => {
   expect(recommended.originCost).toBeLessThan(
     1 - replayed.hitRatio + (replayed.pushes + replayed.signals / 16) / 2000 - 0.01,
   );
+});
+
+test('predict chooses a TTL by replays with the fetch time', async () => {
+  const options = { ...HOT_KEY, requests: 2000, updates: 'exp:5s' };
+  const [{ ttl, method, hitRatio, originLoad, staleRatio }] = (
+    await predict({ ...options, freshness: 'ttl-miss:auto', maxStale: '10%' })
+  ).results;
+  const [replayed] = (await simulate({ ...options, freshness: `ttl-miss:${ttl}s` })).results;
+  expect(replayed).toMatchObject({ hitRatio, originLoad, staleRatio });
+  expect(method).toBe('replay');
+  expect(staleRatio).toBeLessThanOrEqual(0.1);
+  expect(staleRatio).toBeGreaterThan(0.05);
+  await expect(predict({ ...options, policy: 'bound' })).rejects.toThrow('bound takes a fetch to be instant');
 });
 
 test.each([

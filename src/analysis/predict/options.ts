@@ -7,6 +7,7 @@ import { parsePolicy } from '../../policy/catalog.ts';
 import { WORKLOAD_OPTIONS } from '../../trace/source-options.ts';
 import { parseUpdates } from '../../trace/synthetic-options.ts';
 import { CONFIGURATION_OPTIONS, LIST } from '../configurations.ts';
+import { FETCH_TIME_OPTION } from '../fetch-time.ts';
 
 const MOST_ROWS = 100_000;
 const LEAST_SAMPLE_KEYS = 100;
@@ -80,8 +81,15 @@ const MODELLED_OPTIONS = {
 
 export const PREDICT_OPTIONS: Omit<typeof CONFIGURATION_OPTIONS, keyof typeof MODELLED_OPTIONS> &
   typeof MODELLED_OPTIONS &
+  typeof FETCH_TIME_OPTION &
   typeof MODEL_OPTIONS &
-  typeof WORKLOAD_OPTIONS = { ...CONFIGURATION_OPTIONS, ...MODELLED_OPTIONS, ...MODEL_OPTIONS, ...WORKLOAD_OPTIONS };
+  typeof WORKLOAD_OPTIONS = {
+  ...CONFIGURATION_OPTIONS,
+  ...MODELLED_OPTIONS,
+  ...FETCH_TIME_OPTION,
+  ...MODEL_OPTIONS,
+  ...WORKLOAD_OPTIONS,
+};
 
 export interface PredictOptions extends Given<typeof PREDICT_OPTIONS> {}
 

@@ -36,7 +36,7 @@ export function ratesOf(counts: CurveCounts): Rates {
 }
 
 /** The scheme as it would be typed, with its counts of keys and of requests divided by the stride. */
-function spellScheme(freshness: FreshnessSpec, stride: number): string {
+export function spellScheme(freshness: FreshnessSpec, stride: number): string {
   const { scheme } = freshness;
   const timer = timerOf(freshness);
   const count = freshness.scheme === 'renew-top' ? `:${Math.round(Number(freshness.renewed) / stride)}` : '';

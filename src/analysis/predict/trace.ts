@@ -29,11 +29,18 @@ function confirms(replayed: Rates, estimated: Rates): boolean {
   );
 }
 
-function withRenewed(query: Query, renewed: number | undefined): Query {
+export function withRenewed(query: Query, renewed: number | undefined): Query {
   const { freshness } = query;
   return freshness.scheme === 'renew-top' && renewed !== undefined
     ? { ...query, freshness: { ...freshness, renewed } }
     : query;
+}
+
+/** The TTL for a query that leaves it as `auto`. */
+export function chooseTtl(asked: Query, maxStale: number, staleAt: (query: Query) => number): number | undefined {
+  if (!hasAutoTtl(asked.freshness)) return undefined;
+  const usable = (seconds: number): number => (seconds < SHORTEST_TTL ? 0 : seconds);
+  return usable(longestWithin((seconds) => staleAt(withTtl(asked, usable(seconds))), maxStale));
 }
 
 export class TracePredictor {
@@ -66,10 +73,7 @@ export class TracePredictor {
   }
 
   private answer(asked: Query): Answer {
-    const usable = (seconds: number): number => (seconds < SHORTEST_TTL ? 0 : seconds);
-    const ttl = hasAutoTtl(asked.freshness)
-      ? usable(longestWithin((seconds) => this.staleAt(withTtl(asked, usable(seconds))), this.questions.maxStale))
-      : undefined;
+    const ttl = chooseTtl(asked, this.questions.maxStale, (query) => this.staleAt(query));
     const query = ttl === undefined ? asked : withTtl(asked, ttl);
     const maxStale = ttl === undefined ? 1 : this.questions.maxStale;
     const { rates, method, notes } =

@@ -1,0 +1,83 @@
+// Rows for the questions that no equation or sample answers.
+import { InputError } from '../../base/errors.ts';
+import { named } from '../../base/spelling.ts';
+import { chooseRenewed } from '../../freshness/auto-renewed.ts';
+import type { Query } from '../../model/traffic-model.ts';
+import { replayAll } from '../../replay/replay.ts';
+import { replayResult } from '../../replay/result.ts';
+import { checkWarmup, eventsOf } from '../../sweep/sweep.ts';
+import type { Source } from '../../trace/source.ts';
+import { discard, play, record } from '../../workload/recording.ts';
+import { defaultWarmup } from '../../workload/warmup.ts';
+import { checkColumns } from '../configurations.ts';
+import { fetchTimeOf } from '../fetch-time.ts';
+import { withChecks } from './check.ts';
+import { type Questions, queriesOf, withTtl } from './questions.ts';
+import { finiteOrNull, type PredictedResult, type PredictReport } from './results.ts';
+import { chooseTtl, withRenewed } from './trace.ts';
+import { spellScheme } from './trace-replays.ts';
+
+export function needsWholeReplays({ fetchTime }: Questions): boolean {
+  return Boolean(fetchTime);
+}
+
+function refuseEquations({ fetchTime, policy, model, ttlSpread, perKey }: Questions): void {
+  const cause = named('fetchTime');
+  if (fetchTime && policy.includes('bound')) {
+    throw new InputError(`bound takes a fetch to be instant; leave out it or ${cause}.`);
+  }
+  const asked = model !== 'default' ? 'model' : ttlSpread ? 'ttlSpread' : perKey > 0 && 'perKey';
+  if (asked) throw new InputError(`${named(asked)} needs equations, and none cover ${cause}; leave one of them out.`);
+}
+
+export async function fromReplays(
+  source: Source,
+  questions: Questions,
+  isModelled: (query: Query) => boolean,
+): Promise<Pick<PredictReport, 'workload' | 'results' | 'warnings'>> {
+  refuseEquations(questions);
+  const { instances, maxStale } = questions;
+  const drawn = source.kind === 'synthetic' ? source : undefined;
+  const warmupOf = ({ size }: Query): number =>
+    questions.warmup ?? (drawn ? defaultWarmup(drawn.traffic, size, instances, drawn.requests) : 0);
+  const longestWarmup = queriesOf(questions, drawn?.summary.keys ?? 1).reduce(
+    (most, query) => Math.max(most, warmupOf(query)),
+    0,
+  );
+  const workload = eventsOf(source, longestWarmup);
+  checkColumns(questions.size, questions.freshness, workload.columns);
+  const run = {
+    ...fetchTimeOf({ fetchTime: questions.fetchTime }, workload.columns),
+    instances,
+    seed: source.seed,
+    requests: drawn?.requests,
+  };
+  const recording = await record(workload);
+
+  const replay = (query: Query): PredictedResult => {
+    const { policy, size, freshness } = query;
+    const warmup = warmupOf(query) + (recording.hints.warmRequests ?? 0);
+    const setup = { ...run, policy, size, freshness: spellScheme(freshness, 1), warmup };
+    const { counted } = replayAll(setup, recording.hints, () => play(recording));
+    return { ...replayResult({ ...setup, freshness: freshness.text }, counted, recording.columns), method: 'replay' };
+  };
+  const answer = (asked: Query): PredictedResult => {
+    const { freshness } = asked;
+    if (freshness.scheme === 'renew-top' && freshness.renewed === 'auto') {
+      const renewed = chooseRenewed(recording.keyLimit, (count) => replay(withRenewed(asked, count)).hitRatio);
+      return { ...replay(withRenewed(asked, renewed)), renewed };
+    }
+    const ttl = chooseTtl(asked, maxStale, (query) => replay(query).staleRatio);
+    return ttl === undefined ? replay(asked) : { ...replay(withTtl(asked, ttl)), ttl: finiteOrNull(ttl) };
+  };
+  try {
+    const summary = workload.summary();
+    if (!drawn) checkWarmup(longestWarmup, summary.requests);
+    const rows = queriesOf(questions, summary.keys).filter(isModelled).map(answer);
+    // Each row is its own replay already.
+    const results = questions.check ? await withChecks(rows, async (_policy, _scheme, same) => same) : rows;
+    return { workload: summary, results, warnings: workload.warnings() };
+  } finally {
+    discard(recording);
+  }
+}
