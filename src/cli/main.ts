@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { InputError, wordingOf } from '../base/errors.ts';
 import { forShell } from '../base/spelling.ts';
 import { printable } from '../base/text.ts';
+import { watchForEarlyExit } from './ending.ts';
 
 const BAD_INPUT = 2;
 const FAILURE = 1;
@@ -41,9 +42,14 @@ function complainOfUsage(message: string, named: string | undefined): void {
 
 /** Runs the command line and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
+  const stopWatching = watchForEarlyExit((message) => {
+    complain(message);
+    process.exitCode = BAD_INPUT;
+  });
   // A reader such as `head` may leave before the output ends.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') complain(error.message);
+    stopWatching();
     process.exit(error.code === 'EPIPE' ? 0 : FAILURE);
   });
   const named = args[0] === 'help' ? args[1] : args[0];
@@ -65,5 +71,7 @@ export async function main(args: readonly string[]): Promise<number> {
     if (error instanceof InputError) return BAD_INPUT;
     if (process.env.UNSTALE_DEBUG) console.error(error);
     return FAILURE;
+  } finally {
+    stopWatching();
   }
 }

@@ -1,7 +1,7 @@
 import { grown } from '../base/arrays.ts';
 import { InputError } from '../base/errors.ts';
 import { Policy, type PolicyContext } from './policy.ts';
-import { blame, construct, wrongAnswer } from './user-code.ts';
+import { blame, construct, unawaited, wrongAnswer } from './user-code.ts';
 
 const NEEDED = ['use', 'victim', 'insert', 'remove'] as const;
 const CALLS = [...NEEDED, 'grow', 'miss', 'admit', 'evict', 'reweigh'] as const;
@@ -89,11 +89,13 @@ export class Guarded extends Policy {
   private attempt(call: Call, first?: number, second?: number): unknown {
     if (this.fault) return undefined;
     try {
-      return this.policy[call]?.(first, second);
+      const answer = this.policy[call]?.(first, second);
+      if (!(answer instanceof Promise)) return answer;
+      this.fault = unawaited(this.who, call, answer);
     } catch (cause) {
       this.fault = blame(this.who, call, cause);
-      return undefined;
     }
+    return undefined;
   }
 
   /** A call that comes before any change. */

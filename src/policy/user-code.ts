@@ -31,7 +31,9 @@ export const leaveClosed: OpenModule = (path) => ({
 /** What was thrown, and the line that threw it, since a shell shows no stack. */
 export function describeThrown(thrown: unknown): string {
   if (!(thrown instanceof Error)) return quote(thrown);
-  const place = /^\s+at .*?([^\\/\s(]+:\d+):\d+\)?$/m.exec(thrown.stack ?? '')?.[1];
+  // Node's own frames say nothing, and those below its loader are ours.
+  const [frames] = (thrown.stack ?? '').split(/^\s+at .*\bnode:internal\/modules\//m);
+  const place = /^\s+at (?!.*\bnode:).*?([^\\/\s(]+:\d+):\d+\)?$/m.exec(frames)?.[1];
   return printable(`${thrown.name}: ${thrown.message.split('\n')[0]}${place ? ` (${place})` : ''}`);
 }
 
@@ -41,8 +43,20 @@ export function blame(who: string, call: string, cause: unknown): InputError {
 }
 
 export function wrongAnswer(who: string, call: string, answer: unknown, wanted: string): InputError {
-  const shown = typeof answer === 'string' ? quote(answer) : printable(String(answer));
-  return new InputError(`${who} returned ${shown} from ${call}(), which must return ${wanted}.`);
+  if (answer instanceof Promise) return unawaited(who, call, answer);
+  return new InputError(`${who} returned ${describeAnswer(answer)} from ${call}(), which must return ${wanted}.`);
+}
+
+function describeAnswer(answer: unknown): string {
+  if (typeof answer === 'string') return quote(answer);
+  // An object need have no text.
+  return typeof answer === 'object' && answer !== null ? 'an object' : printable(String(answer));
+}
+
+/** This error stands in for the promise's own, which would otherwise end the process. */
+export function unawaited(who: string, call: string, answer: Promise<unknown>): InputError {
+  answer.catch(() => {});
+  return new InputError(`${who} returned a promise from ${call}(), but a cache cannot wait for it.`);
 }
 
 /** An instance of a user's class, which has the `needed` methods. It may extend another copy of our base class. */

@@ -85,6 +85,8 @@ describe('in a replay', () => {
     [lruSource('victim() { return 0.5; }'), 'returned 0.5 from victim()'],
     [lruSource('admit() {}'), 'returned undefined from admit()'],
     [lruSource('async use() {}'), 'has an async use()'],
+    [lruSource('use() { return Promise.reject(new Error()); }'), 'returned a promise from use()'],
+    [lruSource('victim() { return Object.create(null); }'), 'returned an object from victim()'],
     [lruSource('constructor() { throw 7; }'), 'threw in constructor(): "7"'],
     ['export default class {}', 'has no method use()'],
     ['export class Mine {}', 'is not a class'],
@@ -92,6 +94,27 @@ describe('in a replay', () => {
   ])('a faulty module is named, with its fault (%#)', async (text, fault) => {
     await expect(simulate({ ...SMALL, policy: moduleFile(text) })).rejects.toThrow(`My-Policy.mjs ${fault}`);
   });
+
+  test("an error in loading cites no line but the user's", async () => {
+    const cite = async (text) => (await unstale(['simulate', '--policy', moduleFile(text)])).stderr;
+    expect(await cite('export default class {')).toMatch(/SyntaxError: Unexpected end of input\n$/);
+    expect(await cite('\nnull.field; export default class {}')).toMatch(/\(My-Policy.mjs:2\)\n$/);
+  });
+
+  test('a timer that a module leaves running does not hold the command open', async () => {
+    const file = moduleFile(`${lruSource()}\nsetInterval(() => {}, 1000);`);
+    const { results } = await unstaleJson(['simulate', '--requests', '5k', '--size', '20', '--policy', file]);
+    expect(results).toHaveLength(1);
+  });
+
+  test.each([lruSource('use() { process.exit(0); }'), `await new Promise(() => {}); ${lruSource()}`])(
+    'a module that ends the run is named (%#)',
+    async (text) => {
+      const file = moduleFile(text);
+      const { code, stderr } = await unstale(['simulate', '--requests', '5k', '--size', '20', '--policy', file]);
+      expect([code, stderr]).toEqual([2, expect.stringContaining(`ended early: ${file} called process.exit()`)]);
+    },
+  );
 
   test('a missing module is bad input', async () => {
     const { code, stderr } = await unstale(['simulate', '--policy', 'lru,./Absent.mjs']);

@@ -1,7 +1,7 @@
 // A placement that a user wrote. It sees a few plain facts in place of our packets, which may then change.
 import type { Random } from '../../base/random.ts';
 import type { Entries } from '../../policy/policy.ts';
-import { blame, construct, wrongAnswer } from '../../policy/user-code.ts';
+import { blame, construct, unawaited, wrongAnswer } from '../../policy/user-code.ts';
 import type { Placement, PlacementContext } from './placement.ts';
 
 /** A copy that is passing a router which does not hold it. */
@@ -40,11 +40,13 @@ export function guardedPlacement(own: OwnPlacement, { store, random, centrality 
   const placement = construct<UsersPlacement>(who, own.exported(), { entries: store, random, centrality }, ['keeps']);
   return {
     observe(key) {
+      let answer: unknown;
       try {
-        placement.observe?.(key);
+        answer = placement.observe?.(key);
       } catch (cause) {
         throw blame(who, 'observe', cause);
       }
+      if (answer instanceof Promise) throw unawaited(who, 'observe', answer);
     },
     keeps(interest, { hops, fromCache }, key, weight) {
       let answer: unknown;

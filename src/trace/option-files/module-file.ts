@@ -11,6 +11,8 @@ import { describeThrown, type UserModule } from '../../policy/user-code.ts';
 /** Node runs a module once in each thread, so its hash is taken once too. */
 const opened = new Map<string, UserModule>();
 
+export const openedModules = (): string[] => [...opened.keys()];
+
 /** A CommonJS module is its own default export, unless it was compiled from an ES module. */
 function defaultOf(exports: unknown): unknown {
   return typeof exports === 'function' ? exports : (exports as { default?: unknown } | null)?.default;
@@ -31,7 +33,7 @@ function open(file: string, where: string): UserModule {
   const hash = hashOf(file, where);
   const refuse = (cause: unknown): never => {
     const lacksUs = /Cannot find (package|module) 'unstale/.test(String(cause));
-    const fault = lacksUs ? 'it imports unstale, so run "npm install unstale" in its folder.' : describeThrown(cause);
+    const fault = lacksUs ? 'it imports unstale, so install unstale in its folder.' : describeThrown(cause);
     throw new InputError(`${where} cannot be loaded: ${fault}`, { cause });
   };
   let loaded: { readonly exports: unknown } | undefined;
