@@ -82,6 +82,12 @@ export function checkSizes(sizes: readonly Size[], columns: Columns): void {
   );
 }
 
+export function refuseNoValues(needy: string): never {
+  throw new InputError(
+    `${needy} needs each object's value; give a catalog with a value column, or a log with ${named('value', 'origin-time')}.`,
+  );
+}
+
 export function refuseGivenTtls(scheme: string): never {
   throw new InputError(`${scheme} needs each key's own TTL, and this workload has none; give one, such as 60s.`);
 }

@@ -21,7 +21,7 @@ import { checkWarmup } from '../sweep/sweep.ts';
 import type { Source } from '../trace/source.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import { classesOf } from './by-class.ts';
-import { checkCombinations, checkSizes, refuseGivenTtls } from './configurations.ts';
+import { checkCombinations, checkSizes, refuseGivenTtls, refuseNoValues } from './configurations.ts';
 import { NETWORK_OPTIONS, type NetworkOptions, type ParsedNetworkOptions } from './network/options.ts';
 import { type NetworkReport, type NetworkResult, networkResult } from './network/results.ts';
 import { routerCaches } from './network/tiers.ts';
@@ -135,9 +135,20 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
       const sizes = [...new Set((tiered ?? [caches]).map(({ size }) => size))];
       const warmups = sizes.map((size) => givenWarmup ?? traffic.warmupFor(size, topology.clients.length, expected));
       const warmup = traffic.warmRequests + Math.max(...warmups);
-      const { batches, ...knowledge } = traffic.start();
+      const { batches, mostValuable, ...knowledge } = traffic.start();
+      const byValue = options.publishBy === 'value';
+      if (byValue && !knowledge.keyValue) refuseNoValues(named('publishBy', 'value'));
+      const isImportant = byValue ? mostValuable(publishedKeys({ ...caches, meanSize })) : undefined;
       const demand = { seed, keyLimit, timeline, writes, meanSize, warmup, requests, duration, ...knowledge };
-      const setup: Setup = { ...routed, ...caches, ...demand, centralities, classes, routerCaches: tiered };
+      const setup: Setup = {
+        ...routed,
+        ...caches,
+        ...demand,
+        centralities,
+        classes,
+        isImportant,
+        routerCaches: tiered,
+      };
       checkSizes(sizes, columns);
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));

@@ -1,3 +1,4 @@
+import { named } from '../base/spelling.ts';
 import { type FreshnessSpec, parseFreshness } from '../freshness/spec.ts';
 import type { Plan } from '../planner/answer.ts';
 import { planByReplay } from '../planner/by-replay.ts';
@@ -16,9 +17,10 @@ import type { Trace } from '../trace/trace.ts';
 import type { Columns } from '../workload/batch.ts';
 import { updatesKnown } from '../workload/describe.ts';
 import { takeCensus } from '../workload/key-sample.ts';
+import { hasValues } from '../workload/values.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
-import { checkColumns, checkCombinations } from './configurations.ts';
+import { checkColumns, checkCombinations, refuseNoValues } from './configurations.ts';
 import { fetchTimeOf } from './fetch-time.ts';
 import { type PageData, type WithPageData, withPageData } from './page-data/page-data.ts';
 import { checkServerOptions, planServer } from './plan/for-server.ts';
@@ -85,6 +87,8 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
   const { columns } = workload;
   if (server) checkServerOptions(server, options, columns);
   const fetching = fetchTimeOf(options, columns, server?.name);
+  const valued = hasValues(workload.hints()) && { hidesValues: true };
+  if (goal.optimize === 'value' && !valued) refuseNoValues(named('optimize', 'value'));
   const baseline = baselineScheme(options, server ? { ...columns, ttls: false } : columns);
   checkColumns(sizes ?? [], [...(families ?? []).filter((family) => typeof family !== 'string'), baseline], columns);
 
@@ -114,7 +118,13 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     const census = takeCensus(recording);
     const judge = new Judge(goal, evidenceOf(workload.summary(), census.tick));
     const search = searchOf(judge, columns.times, Math.max(1, census.requestedKeys), census.meanSize);
-    const run = { ...fetching, instances, seed: source.seed, warmup: warmup + (recording.hints.warmRequests ?? 0) };
+    const run = {
+      ...fetching,
+      ...valued,
+      instances,
+      seed: source.seed,
+      warmup: warmup + (recording.hints.warmRequests ?? 0),
+    };
     const shared = { ...extras, search, sweep, census, run, exact, onProgress };
     // The wrappers that add times and updates keep the trace's own functions.
     const trace = source.kind === 'trace' ? (workload as Trace) : undefined;

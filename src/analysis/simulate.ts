@@ -8,6 +8,7 @@ import { replayStream } from '../sweep/stream.ts';
 import { checkWarmup, eventsOf, type Sweep, withSweep } from '../sweep/sweep.ts';
 import { openSource, type Source } from '../trace/source.ts';
 import { RESULTS_VERSION, type Report } from '../workload/results.ts';
+import { hasValues } from '../workload/values.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
 import type { Workload } from '../workload/workload.ts';
 import { type ClassResult, classesOf, replayByClass } from './by-class.ts';
@@ -120,8 +121,11 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
   if (server) checkServerColumns(server, workload.columns);
   checkColumns(server ? [] : options.size, options.freshness, workload.columns);
 
+  const planned = options.plan !== undefined && hasValues(workload.hints()) && { hidesValues: true };
   const setups = await Promise.all(
-    drafts.map((draft, index) => withModelledCount({ ...draft, ...fetching }, configurations[index], source)),
+    drafts.map((draft, index) =>
+      withModelledCount({ ...draft, ...fetching, ...planned }, configurations[index], source),
+    ),
   );
   const choosing = configurations.map(
     ({ freshness }, index) => isAuto(freshness) && setups[index].autoRenewed === undefined,
@@ -148,7 +152,8 @@ export async function simulateSource(source: Source, options: ParsedOptions): Pr
     options.onProgress?.({ stage: 'replaying', share: 0 });
     return Promise.all(setups.map(replayEach));
   };
-  const readsAhead = perKey > 0 || classes || server !== undefined || configurations[0].policy.foresees;
+  const readsAhead =
+    perKey > 0 || classes || options.value || server !== undefined || configurations[0].policy.foresees;
   const streams = replays === 1 && !readsAhead && options.queue === undefined;
   const results = streams
     ? [await stream(setups[0], workload, options)]

@@ -37,6 +37,7 @@ function comparisonColumns(plan: Plan): Column<Comparison>[] {
     { title: 'stale reads', cell: ({ result }) => (knowsStale ? percent(result.staleRatio, 2) : undefined) },
     { title: 'origin load', cell: ({ result }) => percent(result.originCost) },
     { title: 'byte hits', cell: ({ result }) => percent(result.byteHitRatio) },
+    { title: 'value hits', cell: ({ result }) => percent(result.valueHitRatio) },
   ];
 }
 

@@ -27,6 +27,10 @@ export function figureColumns(updatesKnown: boolean): Column<Result>[] {
       title: 'byte hits',
       cell: (row) => (row.byteHitRatio === undefined ? undefined : formatPercent(row.byteHitRatio, 2)),
     },
+    {
+      title: 'value hits',
+      cell: (row) => (row.valueHitRatio === undefined ? undefined : formatPercent(row.valueHitRatio, 2)),
+    },
     { title: 'stale', cell: ({ staleRatio }) => (updatesKnown ? formatPercent(staleRatio, 2) : undefined) },
     { title: 'waits', cell: ({ waitRatio }) => formatPercent(waitRatio, 2) },
     { title: 'coalesced', cell: coalescedShare },

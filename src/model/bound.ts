@@ -1,5 +1,6 @@
 // Hasslinger et al., Section 5.4: no cache of M entries beats one that always holds the M most popular valid keys.
 // In bytes, none beats one that holds the valid keys with the most requests a byte, and may hold part of the last.
+// For a bound on value, each request counts for its key's value.
 import { firstIndex } from '../base/arrays.ts';
 import { normalDensity, normalTail } from '../base/normal.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
@@ -44,13 +45,12 @@ function normalFilling(capacity: number): Filling {
   };
 }
 
-const density = ({ rate, weight }: CachedKeys): number => rate / weight;
-
 /** The groups must be narrow in rank, since the keys within one are not ordered. */
 export function solveBound(cache: CacheCase): Solution {
-  const { capacity } = cache;
+  const { capacity, byValue } = cache;
+  const density = ({ rate, weight, value = 1 }: CachedKeys): number => (byValue ? rate * value : rate) / weight;
   const inBytes = cache.groups.some(({ weight }) => weight > 1);
-  const groups = inBytes ? [...cache.groups].sort((a, b) => density(b) - density(a)) : cache.groups;
+  const groups = inBytes || byValue ? [...cache.groups].sort((a, b) => density(b) - density(a)) : cache.groups;
   const nearest = (keys: CachedKeys): CachedKeys =>
     groups[firstIndex(groups.length - 1, (index) => density(groups[index]) <= density(keys))];
   const unbounded = solveAt(LRU, cache, Number.POSITIVE_INFINITY);

@@ -18,6 +18,8 @@ export interface CacheCase {
   readonly freshness: FreshnessSpec;
   /** All the requests a second that this cache gets. */
   readonly rate: number;
+  /** For the bound: it is on the value of the hits, and not on their number. */
+  readonly byValue?: boolean;
 }
 
 export interface KeyFigures {

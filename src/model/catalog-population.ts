@@ -27,6 +27,8 @@ interface Totals {
   updateRate: number;
   ttl: number;
   size: number;
+  /** Over requests, or NaN where there are no values. */
+  value: number;
   readonly law: UpdateLaw | undefined;
 }
 
@@ -44,10 +46,10 @@ function numberAlike(
   for (let coarseness = 1; ; coarseness *= 2) {
     const [rateStep, timeStep] = [RATE_STEP * coarseness, TIME_STEP * coarseness];
     const numbers = new Map<string, number>();
-    const fits = classes.every(({ rate, ttl, size }, index) => {
+    const fits = classes.every(({ rate, ttl, size, value = 1 }, index) => {
       const law = laws[index];
       const changes = law && `${shapes.get(law.shape)} ${bucket(law.mean, timeStep)} ${law.together}`;
-      const name = `${bucket(rate, rateStep)} ${bucket(ttl, timeStep)} ${bucket(size, SIZE_STEP)} ${changes}`;
+      const name = `${bucket(rate, rateStep)} ${bucket(ttl, timeStep)} ${bucket(size, SIZE_STEP)} ${bucket(value, timeStep)} ${changes}`;
       alike[index] = numbers.get(name) ?? numbers.size;
       numbers.set(name, alike[index]);
       return numbers.size <= MOST_GROUPS || coarseness === COARSEST;
@@ -56,13 +58,14 @@ function numberAlike(
   }
 }
 
-function average({ keys, rate, updateRate, ttl, size, law }: Totals): KeyGroup {
+function average({ keys, rate, updateRate, ttl, size, value, law }: Totals): KeyGroup {
   return {
     keys,
     rate: rate / keys,
     updates: law && withMean(law, keys / updateRate),
     ttl: ttl / keys,
     size: size / keys,
+    ...(!Number.isNaN(value) && { value: value / rate }),
   };
 }
 
@@ -117,19 +120,20 @@ export class CatalogPopulation implements Population {
     const { classes, ends, alike } = this;
     const groups = new Map<number, Totals>();
     for (let index = classOfRank(ends, from); index < classes.length; index++) {
-      const { rate, ttl, size, keys: all } = classes[index];
+      const { rate, ttl, size, value = Number.NaN, keys: all } = classes[index];
       const start = ends[index] - all;
       if (start >= to) break;
       const keys = Math.min(to, start + (held ? held[index] : all)) - Math.max(from, start);
       if (keys <= 0 || rate === 0) continue;
       const law = this.laws[index];
-      const totals = groups.get(alike[index]) ?? { keys: 0, rate: 0, updateRate: 0, ttl: 0, size: 0, law };
+      const totals = groups.get(alike[index]) ?? { keys: 0, rate: 0, updateRate: 0, ttl: 0, size: 0, value: 0, law };
       if (totals.keys === 0) groups.set(alike[index], totals);
       totals.keys += keys;
       totals.rate += keys * rate;
       totals.updateRate += law ? keys / law.mean : 0;
       totals.ttl += keys * ttl;
       totals.size += keys * size;
+      totals.value += keys * rate * value;
     }
     return [...groups.values()].map(average);
   }

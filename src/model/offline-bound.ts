@@ -16,6 +16,9 @@ export class OfflineBound {
   counting = false;
   /** What a cache with no limit does. */
   readonly unlimited = { hits: 0, staleHits: 0 };
+  /** Of the counted requests. Hits count for their worth too. */
+  worthRequested = 0;
+  private readonly worths: Float32Array | undefined;
   private readonly size: Size;
   private readonly freshness: Freshness;
   /** With a TTL that differs between fetches, a well-timed eviction can beat a cache with no limit. */
@@ -32,11 +35,13 @@ export class OfflineBound {
   private readonly expiries: Float64Array;
   private readonly outdated: Uint8Array;
 
-  constructor(size: Size, scheme: FreshnessSpec, keyLimit: number, seed: number) {
+  /** `worths`, by key and at most 1, make it a bound on the value of the hits. */
+  constructor(size: Size, scheme: FreshnessSpec, keyLimit: number, seed: number, worths?: Float32Array) {
+    this.worths = worths;
     this.size = size;
     this.freshness = createFreshness(scheme, { seed });
     this.unlimitedIsBest = !hasTtl(scheme) || scheme.ttl !== 'given';
-    this.room = size.unit === 'bytes' ? new ByteBudget() : new Entries(size.amount);
+    this.room = size.unit === 'bytes' || worths ? new ByteBudget() : new Entries(size.amount);
     this.lastRequests = new Float64Array(keyLimit);
     this.latestExpiries = new Float64Array(keyLimit);
     this.leastWeights = new Float64Array(size.unit === 'bytes' ? keyLimit : 0).fill(Number.POSITIVE_INFINITY);
@@ -55,15 +60,17 @@ export class OfflineBound {
         continue;
       }
       this.requests++;
-      if (!counting) this.uncounted++;
+      const worth = this.worths?.[key] ?? 1;
+      if (counting) this.worthRequested += worth;
+      else this.uncounted++;
       if (kinds[index] === PASS) continue;
       const now = clock ? clock[index] : this.requests;
       const ttl = ttls ? ttls[index] : Number.POSITIVE_INFINITY;
       const expiryIfFetched = freshness.expiryOnFetch(key, now, ttl);
-      if (counting && now < latestExpiries[key]) this.offer(key);
+      if (counting && now < latestExpiries[key]) this.offer(key, worth);
       if (counting && now < expiries[key]) {
-        this.unlimited.hits++;
-        this.unlimited.staleHits += outdated[key];
+        this.unlimited.hits += worth;
+        this.unlimited.staleHits += outdated[key] * worth;
         expiries[key] = freshness.expiryOnHit(expiries[key], now, ttl);
       } else {
         expiries[key] = expiryIfFetched;
@@ -81,10 +88,11 @@ export class OfflineBound {
     return this.unlimitedIsBest ? Math.min(fitting, this.unlimited.hits) : fitting;
   }
 
-  private offer(key: number): void {
+  private offer(key: number, worth: number): void {
     const { room, requests } = this;
     const from = Math.max(this.lastRequests[key], this.uncounted);
+    const weight = this.size.unit === 'bytes' ? this.leastWeights[key] : 1;
     if (room instanceof Entries) this.fitted += Number(room.take(from, requests));
-    else if (this.leastWeights[key] <= this.size.amount) room.offer(this.leastWeights[key] * (requests - from));
+    else if (weight <= this.size.amount) room.offer(weight * (requests - from), worth);
   }
 }

@@ -12,6 +12,8 @@ export interface KeyGroup {
   readonly ttl: number;
   /** Bytes, or 0. */
   readonly size: number;
+  /** What a miss costs, where the workload says. */
+  readonly value?: number;
 }
 
 /** Some of a workload's keys, by popularity rank from 0. */

@@ -3,7 +3,7 @@ import type { Query, Rates } from './traffic-model.ts';
 
 /** `rate` is all requests a second, or null where a trace has no times. */
 export function resultOf({ policy, size, freshness }: Query, figures: Rates, rate: number | null): Result {
-  const { hit, stale, wait, pushes, signals, byteHit, renewed } = figures;
+  const { hit, stale, wait, pushes, signals, byteHit, valueHit, renewed } = figures;
   return {
     policy,
     size: size.amount,
@@ -14,6 +14,7 @@ export function resultOf({ policy, size, freshness }: Query, figures: Rates, rat
     staleRatio: stale,
     waitRatio: wait,
     ...(byteHit === undefined ? {} : { byteHitRatio: byteHit }),
+    ...(valueHit === undefined ? {} : { valueHitRatio: valueHit }),
     originLoad: rate === null ? null : rate * (1 - hit + pushes),
     originSignals: rate === null ? null : rate * signals,
   };

@@ -48,8 +48,9 @@ export class Entries {
 export class ByteBudget {
   private readonly counts = new Float64Array(COST_CLASSES);
 
-  offer(byteRequests: number): void {
-    this.counts[Math.min(COST_CLASSES - 1, Math.floor(Math.log(byteRequests) / COST_STEP))]++;
+  /** A stretch counts for its `worth`, which is at most 1. */
+  offer(byteRequests: number, worth = 1): void {
+    this.counts[Math.min(COST_CLASSES - 1, Math.floor(Math.log(byteRequests / worth) / COST_STEP))] += worth;
   }
 
   mostWithin(byteRequests: number): number {
@@ -57,7 +58,7 @@ export class ByteBudget {
     let fitted = 0;
     for (const [index, count] of this.counts.entries()) {
       const leastCost = Math.exp(index * COST_STEP);
-      if (count * leastCost > left) return fitted + Math.ceil(left / leastCost);
+      if (count * leastCost > left) return fitted + Math.min(count, Math.ceil(left / leastCost));
       fitted += count;
       left -= count * leastCost;
     }

@@ -26,6 +26,7 @@ export interface CacheQuery {
   readonly model?: ModelName;
   /** How a TTL varies about its mean from one reset to the next. Default: not at all. */
   readonly ttlShape?: Shape;
+  readonly byValue?: CacheCase['byValue'];
 }
 
 export interface Query extends CacheQuery {
@@ -42,6 +43,8 @@ export interface Rates {
   readonly signals: number;
   /** Of one requested byte. Undefined where keys have no sizes. */
   readonly byteHit: number | undefined;
+  /** Of the requested value, where keys have values. */
+  readonly valueHit?: number;
   /** The count chosen for `renew-top:auto`. */
   readonly renewed: number | undefined;
 }
@@ -68,6 +71,7 @@ export class TrafficModel {
   readonly traffic: Traffic;
   readonly population: Population;
   private readonly byteRate: number;
+  private readonly valueRate: number;
   private readonly hasUpdates: boolean;
   private readonly observedSeconds: number | undefined;
 
@@ -84,6 +88,7 @@ export class TrafficModel {
     const groups = this.population.between(0, popularity.keys);
     this.hasUpdates = groups.some((group) => group.updates);
     this.byteRate = sumOf(groups, (group) => group.keys * group.rate * group.size);
+    this.valueRate = sumOf(groups, ({ keys, rate, value = 0 }) => keys * rate * value);
   }
 
   /** The combination must be one that `hasModel` accepts. */
@@ -95,13 +100,14 @@ export class TrafficModel {
       return { ...withCount(renewed), renewed };
     }
     const { solution, groups } = this.solve(query);
-    const sums = { hits: 0, stale: 0, bytes: 0, pushes: 0, removals: 0 };
+    const sums = { hits: 0, stale: 0, bytes: 0, value: 0, pushes: 0, removals: 0 };
     for (const group of groups) {
       const { hit, stale, notices } = solution.figuresOf(group);
       const requests = group.keys * group.rate * this.repeatShare(group.rate, instances);
       sums.hits += requests * hit;
       sums.stale += requests * stale;
       sums.bytes += requests * hit * group.size;
+      sums.value += requests * hit * (group.value ?? 0);
       if (group.onUpdate === 'renew') sums.pushes += group.keys * notices;
       else sums.removals += group.keys * notices;
     }
@@ -115,6 +121,7 @@ export class TrafficModel {
       pushes: sums.pushes / rate,
       signals: revalidates ? hit : sums.removals / rate,
       byteHit: this.byteRate > 0 ? clampShare((sums.bytes * instances) / this.byteRate) : undefined,
+      ...(this.valueRate > 0 && { valueHit: this.valueHitOf(query, sums.value * instances) }),
       renewed: undefined,
       characteristicTime: solution.characteristicTime,
     };
@@ -131,7 +138,7 @@ export class TrafficModel {
 
   /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */
   solve(
-    { policy, size, freshness, instances = 1, model = 'default', ttlShape }: Query,
+    { policy, size, freshness, instances = 1, model = 'default', ttlShape, byValue }: Query,
     autoRenewed?: number,
   ): SolvedCache {
     const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
@@ -144,9 +151,9 @@ export class TrafficModel {
     const chosen = isStatic && (weighted ? population.densest(size.amount) : firstKeys(population, size.amount));
     const renewed = autoRenewed ?? renewedCount(freshness);
     const cached = (from: number, to: number, onUpdate: CachedKeys['onUpdate']): CachedKeys[] =>
-      (chosen || population).between(from, to).map(({ keys, rate, updates, ttl, size }: KeyGroup) => {
+      (chosen || population).between(from, to).map(({ keys, rate, updates, ttl, size, value }: KeyGroup) => {
         const weight = weighted ? Math.max(1, size) : 1;
-        return { keys, rate: rate / instances, updates, ttl, size, weight, onUpdate };
+        return { keys, rate: rate / instances, updates, ttl, size, value, weight, onUpdate };
       });
     const between = (from: number, to: number): CachedKeys[] =>
       [...cached(from, Math.min(to, renewed), 'renew'), ...cached(Math.max(from, renewed), to, others)].filter(
@@ -160,9 +167,15 @@ export class TrafficModel {
       from = to;
     }
     const capacity = isStatic ? Number.POSITIVE_INFINITY : size.amount;
-    const cache = { groups, capacity, freshness, rate: this.traffic.rate / instances };
+    const cache = { groups, capacity, freshness, rate: this.traffic.rate / instances, byValue };
     const solution = ttlShape ? solveVariedTtl(solver, cache, ttlShape, model !== 'default') : solver(cache);
     return { ...cache, solution, between };
+  }
+
+  /** The cache with the most hits is not the one with the most value, so each has a bound of its own. */
+  private valueHitOf(query: Query, valueServed: number): number | undefined {
+    if (query.policy === 'bound' && !query.byValue) return this.predict({ ...query, byValue: true }).valueHit;
+    return clampShare(valueServed / this.valueRate);
   }
 
   /** The share of a key's requests in the observed time that are not its first at their instance. */

@@ -32,7 +32,7 @@ function modelledTrials(model: TrafficModel, instances: number): Trials {
     const query = { policy: policy.name, size, freshness, instances };
     const figures = model.predict(query);
     const { hit, stale, wait, pushes, signals } = figures;
-    const rates = { hits: hit, stale, waits: wait, bodies: 1 - hit + pushes, signals };
+    const rates = { hits: hit, stale, waits: wait, bodies: 1 - hit + pushes, signals, valueHits: figures.valueHit };
     return { method: 'model', rates, result: resultOf(query, figures, model.traffic.rate) };
   });
 }

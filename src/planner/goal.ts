@@ -3,7 +3,7 @@ import { type FreshnessSpec, hasTtl, neverStale } from '../freshness/spec.ts';
 import { POLICY_NAMES } from '../policy/catalog.ts';
 import type { Rates, Trial } from './trial.ts';
 
-export const OBJECTIVES = ['balanced', 'hits', 'load'] as const;
+export const OBJECTIVES = ['balanced', 'hits', 'load', 'value'] as const;
 export const DEFAULT_SIGNAL_COST = 1 / 16;
 /** No timer can promise no stale reads, so one that must do without purges is allowed this share. */
 export const TIMER_ALLOWANCE = 0.01;
@@ -85,7 +85,14 @@ export class Judge {
   /** Lower is better. */
   score(rates: Rates): number {
     if (this.goal.optimize === 'hits') return 1 - rates.hits;
+    if (this.goal.optimize === 'value') return 1 - (rates.valueHits ?? rates.hits);
     return this.originCost(rates) + (this.goal.optimize === 'balanced' ? rates.waits : 0);
+  }
+
+  /** The share that a size is chosen to serve: of value where that is the goal, but a target is always of requests. */
+  served({ rates }: Trial): number {
+    const { optimize, targetHit } = this.goal;
+    return optimize === 'value' && targetHit === null ? (rates.valueHits ?? rates.hits) : rates.hits;
   }
 
   ties(first: Trial, second: Trial): boolean {

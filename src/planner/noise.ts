@@ -17,9 +17,10 @@ export function hitNoise(hitRatio: number, requests: number): number {
   return Math.min(MOST_NOISE, Math.max(standardError, DAILY_DRIFT * Math.min(hitRatio, 1 - hitRatio)));
 }
 
-function scoreNoise({ rates }: Trial, { goal, evidence }: Judge): number {
+function scoreNoise(trial: Trial, judge: Judge): number {
+  const { goal, evidence } = judge;
   // The balanced score counts a miss twice: as a wait, and as a body.
-  return hitNoise(rates.hits, evidence.requests) * (goal.optimize === 'balanced' ? 2 : 1);
+  return hitNoise(judge.served(trial), evidence.requests) * (goal.optimize === 'balanced' ? 2 : 1);
 }
 
 /** A gain must exceed the noise, and a small one that is found in one half of a trace must hold in the other. */

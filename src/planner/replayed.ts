@@ -15,7 +15,7 @@ import { type Candidate, type Measurement, type Rates, Trials } from './trial.ts
 
 const STRETCHES = 6;
 
-export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server' | 'fetchTime'>;
+export type Run = Pick<ReplaySetup, 'instances' | 'seed' | 'warmup' | 'server' | 'fetchTime' | 'hidesValues'>;
 
 type Counts = Pick<Recording, 'requests' | 'passes'>;
 
@@ -33,6 +33,7 @@ function ratesOf(tally: Tally): Rates {
     waits: each(waits),
     bodies: each(bodiesOf(tally)),
     signals: each(signals),
+    ...(tally.valueRequested > 0 && { valueHits: tally.valueHit / tally.valueRequested }),
   };
 }
 

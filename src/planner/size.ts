@@ -79,9 +79,9 @@ function likelySizes(
 }
 
 /** A long trace has no time for every policy at every size, so one that trails the leaders is dropped. */
-function leadersOf(trials: readonly Trial[]): readonly Trial[] {
+function leadersOf(trials: readonly Trial[], { judge }: Search): readonly Trial[] {
   if (trials[0].method !== 'sample') return trials;
-  return trials.toSorted((a, b) => b.rates.hits - a.rates.hits).slice(0, SIZED_ON_A_SAMPLE);
+  return trials.toSorted((a, b) => judge.served(b) - judge.served(a)).slice(0, SIZED_ON_A_SAMPLE);
 }
 
 /** Narrows the bracket to the smallest size at which some policy gets these hits under this scheme. */
@@ -99,7 +99,7 @@ export async function smallestSize(
     likely.find(({ amount }) => amount > short && amount < enough.amount) ?? grid.between(short, enough.amount);
   const standing = judge.standing(await trials.run(contenders[0], enough, wanted.freshness));
   const suffices = (trial: Trial): boolean =>
-    trial.rates.hits >= wanted.hits && (standing === 'over' || judge.standing(trial) !== 'over');
+    judge.served(trial) >= wanted.hits && (standing === 'over' || judge.standing(trial) !== 'over');
   for (let size = next(); size; size = next()) {
     const at = size;
     const passed = (await Promise.all(contenders.map((policy) => trials.run(policy, at, wanted.freshness)))).filter(
@@ -107,7 +107,7 @@ export async function smallestSize(
     );
     if (passed.length === 0) short = size.amount;
     // A policy that falls short here would fall short in less room too.
-    else [enough, contenders] = [size, leadersOf(passed).map(({ policy }) => policy)];
+    else [enough, contenders] = [size, leadersOf(passed, search).map(({ policy }) => policy)];
   }
   return enough;
 }
@@ -139,15 +139,16 @@ async function smallestOfAll(search: Search, space: Space, grid: Grid, start: Tr
     // With a target the scheme may change the size. Otherwise that is not worth a second search on a long trace.
     if (best.method === 'sample' && search.judge.goal.targetHit === null) break;
     [best] = await searchAtSize(search, size, policies, space.families, 1);
-    if (best.freshness.text === freshness.text || best.rates.hits < hits) break;
+    if (best.freshness.text === freshness.text || search.judge.served(best) < hits) break;
   }
   return size;
 }
 
 /** The size within `free` beyond which this trial's policy gains only noise, with headroom unless sizes were given. */
 async function roomySize(search: Search, space: Space, grid: Grid, atFree: Trial): Promise<Size> {
-  const { policy, freshness, rates, size: free } = atFree;
-  const hits = rates.hits - hitNoise(rates.hits, search.judge.evidence.requests);
+  const { policy, freshness, size: free } = atFree;
+  const served = search.judge.served(atFree);
+  const hits = served - hitNoise(served, search.judge.evidence.requests);
   const needed = await smallestSize(search, grid, { short: 0, enough: free }, { policies: [policy], freshness, hits });
   return space.sizesGiven ? needed : (grid.upTo(Math.min(free.amount, needed.amount * HEADROOM)) ?? needed);
 }
@@ -160,11 +161,11 @@ export async function chooseSize(search: Search, space: Space, grid: Grid): Prom
   // With room for every key nothing is evicted, so one policy speaks for all.
   const distinct = space.sizesGiven ? policies : policies.slice(0, 1);
   const [reachable] = await searchAtSize(sizing, grid.largest, distinct, space.families, space.sizesGiven ? 2 : 1);
-  const hits = Math.min(targetHit ?? reachable.rates.hits * ENOUGH_OF_REACHABLE, reachable.rates.hits);
+  const hits = Math.min(targetHit ?? judge.served(reachable) * ENOUGH_OF_REACHABLE, judge.served(reachable));
 
   const free = targetHit === null ? grid.upTo(target.free[grid.largest.unit]) : undefined;
   const atFree = free && (await trials.run(reachable.policy, free, reachable.freshness));
-  if (atFree && atFree.rates.hits >= hits) return { size: await roomySize(search, space, grid, atFree), reachable };
+  if (atFree && judge.served(atFree) >= hits) return { size: await roomySize(search, space, grid, atFree), reachable };
   const smallest = await smallestOfAll(sizing, space, grid, reachable, hits);
   return { size: free && free.amount > smallest.amount ? free : smallest, reachable };
 }

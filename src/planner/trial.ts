@@ -20,6 +20,8 @@ export interface Rates {
   readonly waits: number;
   readonly bodies: number;
   readonly signals: number;
+  /** The share of requested value, where objects have values. */
+  readonly valueHits?: number;
 }
 
 /** `sample` is a replay of some of the keys. */

@@ -87,9 +87,11 @@ export function recommendationSentence(plan: Plan): string {
 
 /** What the recommendation does, in plain words. */
 export function outcomeSentence(plan: Plan): string {
-  const { hitRatio, hitRatioRange, byteHitRatio, staleRatio, originLoad } = leaderOf(plan);
+  const { hitRatio, hitRatioRange, byteHitRatio, valueHitRatio, staleRatio, originLoad } = leaderOf(plan);
   const { requests, duration } = plan.workload;
-  const bytes = byteHitRatio === undefined ? '' : ` and ${formatPercent(byteHitRatio)} of bytes`;
+  const share = (ratio: number | undefined, of: string): string =>
+    ratio === undefined ? '' : ` and ${formatPercent(ratio)} of ${of}`;
+  const bytes = share(byteHitRatio, 'bytes') + share(valueHitRatio, 'value');
   const stale =
     plan.baseline.staleRatio === null || staleRatio === null
       ? ''

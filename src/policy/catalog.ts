@@ -83,11 +83,11 @@ const POLICIES = new Map(
       ...LFRU,
       build: ({ entries }, settings) => new LfruPaper(entries, { window: PAPER_WINDOW, ...settings }),
     },
-    sgc: { takes: ['window'], build: ({ entries }, { window }) => new Sgc(entries, window) },
+    sgc: { takes: ['window'], build: (context, { window }) => new Sgc(context, window) },
     'sgc-paper': {
       onRequest: true,
       takes: ['window'],
-      build: ({ entries }, { window }) => new SgcPaper(entries, window),
+      build: (context, { window }) => new SgcPaper(context, window),
     },
     clock: { build: () => new ClockEviction() },
     sieve: { build: () => new Sieve() },

@@ -44,6 +44,8 @@ export interface PolicyContext {
   readonly entries: Entries;
   readonly random: Random;
   readonly foresight?: Foresight;
+  /** What a miss for the key costs, where a simulated workload says. */
+  readonly keyValue?: (key: number) => number;
 }
 
 /**

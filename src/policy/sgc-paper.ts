@@ -1,7 +1,7 @@
 import { grown } from '../base/arrays.ts';
-import { type Entries, NO_SLOT, Policy } from './policy.ts';
+import { type Entries, NO_SLOT, Policy, type PolicyContext } from './policy.ts';
 import type { Window } from './timed-counts.ts';
-import { type Ranked, WindowRanking } from './window-ranking.ts';
+import { type Ranked, valueDensity, WindowRanking } from './window-ranking.ts';
 
 /** The paper takes the order of popularity as settled, which needs a long window. */
 const REQUESTS_PER_ENTRY = 256;
@@ -43,11 +43,12 @@ export class SgcPaper extends Policy {
   /** Who will own that place. */
   private nextOwner = 0;
 
-  constructor(entries: Entries, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
+  constructor(context: PolicyContext, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
     super();
+    const { entries } = context;
     this.entries = entries;
     this.owners = new Owners(entries);
-    this.ranking = new WindowRanking(this.owners, window, entries.weighted);
+    this.ranking = new WindowRanking(this.owners, window, valueDensity(context));
   }
 
   grow(slots: number): void {
@@ -108,7 +109,7 @@ export class SgcPaper extends Policy {
   private outscored(key: number, weight: number): number {
     const { ranking } = this;
     const lowest = ranking.lowest();
-    return ranking.level(ranking.countOfNew(key), weight) > ranking.levels.levelOf(lowest) ? lowest : NO_SLOT;
+    return ranking.level(key, ranking.countOfNew(key), weight) > ranking.levels.levelOf(lowest) ? lowest : NO_SLOT;
   }
 
   /** Moves the hand one place on, and returns that place if its copy has expired. */

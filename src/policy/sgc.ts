@@ -1,5 +1,6 @@
-import { type Entries, NO_SLOT } from './policy.ts';
+import { NO_SLOT, type PolicyContext } from './policy.ts';
 import type { Window } from './timed-counts.ts';
+import { valueDensity } from './window-ranking.ts';
 import { Wlfu } from './wlfu.ts';
 
 /** The paper's hand takes one step a miss, which leaves expired copies in place for too long. */
@@ -9,13 +10,13 @@ const REQUESTS_PER_ENTRY = 64;
 
 /**
  * Score-gated caching (Hasslinger et al., Section 5.3): holds the keys with the best scores, but gives the place of
- * an expired copy to any key. A score is requests in a window, for each byte where entries have sizes.
+ * an expired copy to any key. A score is requests in a window, times the key's value, for each byte.
  */
 export class Sgc extends Wlfu {
   private hand = 0;
 
-  constructor(entries: Entries, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
-    super(entries, window, entries.weighted);
+  constructor(context: PolicyContext, window: Window = { perEntry: REQUESTS_PER_ENTRY }) {
+    super(context.entries, window, valueDensity(context));
   }
 
   override admit(key: number, weight: number): boolean {

@@ -1,6 +1,13 @@
 import { grown } from '../base/arrays.ts';
 import type { Random } from '../base/random.ts';
-import { type Entries, type Foresight, NO_SLOT, type Policy, type PolicyFactory } from './policy.ts';
+import {
+  type Entries,
+  type Foresight,
+  NO_SLOT,
+  type Policy,
+  type PolicyContext,
+  type PolicyFactory,
+} from './policy.ts';
 
 /** Whoever maps keys to slots and keeps what the slots hold. */
 export interface StoreOwner {
@@ -23,6 +30,7 @@ export interface StoreOptions {
   readonly policy: PolicyFactory;
   readonly random: Random;
   readonly foresight?: Foresight;
+  readonly keyValue?: PolicyContext['keyValue'];
 }
 
 const FIRST_SLOTS = 64;
@@ -53,7 +61,8 @@ export class Store implements Entries {
     this.denseKeys = options.denseKeys ?? false;
     this.secondsNow = options.secondsNow;
     this.owner = owner;
-    this.policy = options.policy({ entries: this, random: options.random, foresight: options.foresight });
+    const { random, foresight, keyValue } = options;
+    this.policy = options.policy({ entries: this, random, foresight, keyValue });
   }
 
   weightOf(slot: number): number {

@@ -1,12 +1,21 @@
 import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
 import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
-import { type Entries, NO_SLOT } from './policy.ts';
+import { type Entries, NO_SLOT, type PolicyContext } from './policy.ts';
 import { isTimed, TimedCounts, type Window } from './timed-counts.ts';
 import { type Counted, WindowCounts } from './window-counts.ts';
 
 /** What a ranking reads of the entries. */
 export type Ranked = Counted & Pick<Entries, 'keys' | 'weightOf'>;
+
+/** The level of a key that has this many requests in the window. */
+export type Score = (key: number, count: number, weight: number) => number;
+
+/** SGC's score (Hasslinger et al., Section 3): requests times value, for each byte. Undefined where that is just requests. */
+export function valueDensity({ entries, keyValue }: PolicyContext): Score | undefined {
+  if (keyValue) return (key, count, weight) => densityLevel(count * keyValue(key), weight);
+  return entries.weighted ? (_key, count, weight) => densityLevel(count, weight) : undefined;
+}
 
 /** Counts every request in a window, and keeps chosen entries in order of those counts as they rise and fall. */
 export class WindowRanking {
@@ -14,14 +23,14 @@ export class WindowRanking {
   readonly levels: LevelQueues = new LevelQueues();
   private readonly timed: TimedCounts | undefined;
   private readonly entries: Ranked;
-  private readonly perByte: boolean;
+  private readonly score: Score | undefined;
   private readonly slots: KeyMap;
 
-  constructor(entries: Ranked, window: Window | undefined, perByte = false) {
+  constructor(entries: Ranked, window: Window | undefined, score?: Score) {
     if (isTimed(window)) this.counts = this.timed = new TimedCounts(entries, window.seconds);
     else this.counts = new WindowCounts(entries, window);
     this.entries = entries;
-    this.perByte = perByte;
+    this.score = score;
     this.slots = createKeyMap(entries.denseKeys);
   }
 
@@ -54,8 +63,8 @@ export class WindowRanking {
     return slot === ABSENT ? NO_SLOT : slot;
   }
 
-  level(count: number, weight: number): number {
-    return this.perByte ? densityLevel(count, weight) : countLevel(count);
+  level(key: number, count: number, weight: number): number {
+    return this.score ? this.score(key, count, weight) : countLevel(count);
   }
 
   /** Ranks an entry, or ranks it afresh. */
@@ -85,6 +94,6 @@ export class WindowRanking {
   }
 
   private levelNow(slot: number, key: number): number {
-    return this.level(this.counts.count(key), this.entries.weightOf(slot));
+    return this.level(key, this.counts.count(key), this.entries.weightOf(slot));
   }
 }

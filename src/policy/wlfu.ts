@@ -1,6 +1,6 @@
 import { type Entries, Policy } from './policy.ts';
 import type { Window } from './timed-counts.ts';
-import { WindowRanking } from './window-ranking.ts';
+import { type Score, WindowRanking } from './window-ranking.ts';
 
 /**
  * Karakostas and Serpanos's window LFU: holds the keys with the most requests among the latest ones. With an endless
@@ -10,10 +10,10 @@ export class Wlfu extends Policy {
   protected readonly entries: Entries;
   protected readonly ranking: WindowRanking;
 
-  constructor(entries: Entries, window: Window | undefined, perByte = false) {
+  constructor(entries: Entries, window: Window | undefined, score?: Score) {
     super();
     this.entries = entries;
-    this.ranking = new WindowRanking(entries, window, perByte);
+    this.ranking = new WindowRanking(entries, window, score);
   }
 
   grow(slots: number): void {
@@ -31,7 +31,7 @@ export class Wlfu extends Policy {
   override admit(key: number, weight: number): boolean {
     const { entries, ranking } = this;
     if (entries.used + weight <= entries.capacity) return true;
-    return ranking.level(ranking.countOfNew(key), weight) >= ranking.levels.levelOf(ranking.lowest());
+    return ranking.level(key, ranking.countOfNew(key), weight) >= ranking.levels.levelOf(ranking.lowest());
   }
 
   victim(): number {

@@ -6,6 +6,7 @@ import type { Foresight } from '../policy/policy.ts';
 import { type Batch, UPDATE } from '../workload/batch.ts';
 import { NextRequests } from '../workload/next-requests.ts';
 import { UpdateTimeline } from '../workload/update-timeline.ts';
+import { valueLookup } from '../workload/values.ts';
 import type { Hints } from '../workload/workload.ts';
 import { FetchingCache } from './fetching-cache.ts';
 import { mostPopular, rankLookup } from './foresight.ts';
@@ -13,6 +14,7 @@ import { InstanceRouter } from './instances.ts';
 import { ReplayedCache } from './replayed-cache.ts';
 import type { ReplaySetup } from './setup.ts';
 import { combine, type GroupTally, Tally } from './tally.ts';
+import { ValueCounter } from './value-counter.ts';
 
 export interface ReplayOutcome {
   readonly counted: Tally;
@@ -51,6 +53,7 @@ function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview)
   const scheme = parseFreshness(setup.freshness);
   const drawn = scheme.scheme === 'renew' || scheme.scheme === 'renew-top' ? hints().timeline : undefined;
   const timeline = drawn && new UpdateTimeline(drawn);
+  const keyValue = setup.hidesValues ? undefined : valueLookup(hints());
   let popular: ((key: number) => boolean) | undefined;
   const next = preview && policy.foresees === 'nextRequest' ? readNextRequests(setup, scheme, preview) : [];
 
@@ -67,6 +70,7 @@ function createCaches(setup: ReplaySetup, hints: () => Hints, preview?: Preview)
       timed: policy.timed,
       random,
       foresight,
+      keyValue,
     };
     const freshness = createFreshness(scheme, { seed, rankOf: rankLookup(hints), autoRenewed });
     return fetchTime
@@ -92,7 +96,9 @@ export class Replay {
     if (setup.server && !caches) throw new Error(`A replay for ${setup.server.name} was started without its model.`);
     const { warmup, midpoint = 0, requests = Number.POSITIVE_INFINITY } = setup;
     this.setup = setup;
-    this.caches = caches ?? createCaches(setup, hints, preview);
+    const keyValue = valueLookup(hints());
+    const plain = caches ?? createCaches(setup, hints, preview);
+    this.caches = keyValue ? plain.map((cache) => new ValueCounter(cache, keyValue)) : plain;
     this.router = new InstanceRouter(setup.instances, setup.seed);
     this.end = warmup + requests;
     this.stops = [...new Set([warmup, warmup + midpoint, this.end])].filter((stop) => stop > 0);

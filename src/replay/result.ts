@@ -35,6 +35,7 @@ export function replayResult(setup: Replayed, tally: Tally, columns: Columns): R
     staleRatio: staleHits / requests,
     waitRatio: tally.waits / requests,
     ...(tally.bytesRequested > 0 ? { byteHitRatio: tally.bytesHit / tally.bytesRequested } : {}),
+    ...(tally.valueRequested > 0 ? { valueHitRatio: tally.valueHit / tally.valueRequested } : {}),
     originLoad: perSecond(bodiesOf(tally)),
     originSignals: perSecond(signals),
     requests,

@@ -20,6 +20,8 @@ export interface ReplaySetup {
   readonly autoRenewed?: number;
   /** Seconds, above 0. The events must have times. */
   readonly fetchTime?: number;
+  /** Objects' values are counted, but the policy is not told them, as the live cache's is not. */
+  readonly hidesValues?: boolean;
   readonly instances: number;
   readonly seed: number;
   /** Requests left uncounted. */

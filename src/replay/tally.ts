@@ -12,6 +12,8 @@ export class Tally {
   coalesced = 0;
   bytesRequested = 0;
   bytesHit = 0;
+  valueRequested = 0;
+  valueHit = 0;
   evictions = 0;
   /** Copies that were fetched and not stored. */
   refusals = 0;

@@ -8,6 +8,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { InputError } from '../base/errors.ts';
 import { named } from '../base/spelling.ts';
 import { play, type Recording } from '../workload/recording.ts';
+import { hasValues } from '../workload/values.ts';
 import type { QueueLocation } from './options.ts';
 
 const JOB_VERSION = 1;
@@ -32,6 +33,7 @@ export const QueueJob = z.object({
     freshness: z.string(),
     autoRenewed: count.optional(),
     fetchTime: z.number().positive().optional(),
+    hidesValues: z.boolean().optional(),
     instances: count.positive().max(1024),
     seed: count,
     warmup: count,
@@ -52,6 +54,9 @@ export function hashEvents(recording: Recording): string {
     for (const [index, column] of columns.entries()) hashes[index].update(batch[column] ?? '');
   }
   const whole = createHash('sha256').update(JSON.stringify(recording.hints.timeline ?? null));
+  const { values, classes = [] } = recording.hints;
+  if (hasValues(recording.hints))
+    whole.update(values ?? JSON.stringify(classes.map(({ keys, value }) => [keys, value])));
   for (const hash of hashes) whole.update(hash.digest());
   return whole.digest('hex');
 }

@@ -19,7 +19,7 @@ export async function openTrace(paths: readonly string[], parsed: ParsedTraceOpt
   const inputs: TraceInput[] = [];
   for (const file of filled) inputs.push({ ...file, binaryFormat: await binaryFormatOf(file.input, options) });
   const [{ path, input, binaryFormat }] = inputs;
-  if (inputs.length === 1 && binaryFormat?.stream && options.keyPrefix.length === 0)
+  if (inputs.length === 1 && binaryFormat?.stream && options.keyPrefix.length === 0 && !options.value)
     return binaryFormat.stream(path, input);
   const { sortedTrace } = await import('./sorted-trace.ts');
   return sortedTrace(inputs, options);

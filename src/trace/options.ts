@@ -93,6 +93,12 @@ export const TRACE_OPTIONS = underHeading('Reading a trace (by default, its cont
     default: false,
     help: 'let the cache keep responses that the log shows to be private',
   },
+  /** `origin-time` gives each object a value: the mean time that the origin took for it. */
+  value: {
+    parse: oneOf(['origin-time'] as const),
+    value: 'source',
+    help: 'origin-time: a miss costs the mean time that the origin took for its key',
+  },
   /** Ends each key before its `?`. */
   dropQuery: { parse: parseSwitch, default: false, help: 'end each key before its "?"' },
   /** Keeps only the keys that start with this, or with one of these. */

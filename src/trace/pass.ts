@@ -32,6 +32,7 @@ export class Pass {
   readonly warnings: string[] = [];
   readonly writer: RowWriter;
   events: EventMaker | undefined;
+  values: Float32Array | undefined;
   private web: WebSurvey | undefined;
   private readonly shape: RowShape;
   private rowsDone = 0;
@@ -177,6 +178,7 @@ export class Pass {
         this.reading(),
         events.updates + events.fills,
       );
+    this.values = writer.timesByKey?.means(events.batch.keyLimit, (key) => events.rowKeyOf(key), writer.originTimes);
     this.warnings.push(...eventWarnings(parsers, writer, events), ...sharingWarnings(this.reading(), events.requests));
     yield events.batch;
   }

@@ -34,7 +34,10 @@ export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOp
   let pass: Pass | undefined;
   return {
     columns,
-    hints: () => (pass?.events?.warmRequests ? { warmRequests: pass.events.warmRequests } : {}),
+    hints: () => ({
+      ...(pass?.events?.warmRequests ? { warmRequests: pass.events.warmRequests } : {}),
+      ...(options.value && { values: pass?.values ?? new Float32Array(0) }),
+    }),
     batches: () => (pass = new Pass(files, columns, options)).batches(),
     progress: () => (pass ? pass.progress() : 0),
     keyName: (key) => (pass?.events ? pass.writer.keyName(pass.events.rowKeyOf(key)) : ''),

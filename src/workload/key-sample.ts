@@ -77,8 +77,8 @@ function chooseKeys(requests: Uint32Array, stride: number): { chosen: Int32Array
  */
 export async function sampleKeys(whole: Recording, stride: number, census = takeCensus(whole)): Promise<Recording> {
   const { chosen, count } = chooseKeys(census.requests, stride);
-  // Dense numbers keep each replay's tables small, but ranks and drawn updates go by a key's own number.
-  const renumbers = !whole.hints.ranks && !whole.hints.timeline;
+  // Dense numbers keep each replay's tables small, but ranks, values and drawn updates go by a key's own number.
+  const renumbers = !whole.hints.ranks && !whole.hints.values && !whole.hints.timeline;
   async function* batches(): AsyncIterable<Batch> {
     const sample = createBatch(whole.columns);
     sample.keyLimit = renumbers ? count : whole.keyLimit;

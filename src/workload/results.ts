@@ -20,7 +20,9 @@ export interface Result {
   readonly waitRatio: number;
   /** The share of requested bytes that hits served, where objects have sizes. */
   readonly byteHitRatio?: number;
-  /** Bodies that the origin sends a second: misses plus pushes. Null where a trace has no times. */
+  /** The share of requested value that hits served, where objects have values. */
+  readonly valueHitRatio?: number;
+  /** Bodies that the origin sends a second: fetches plus pushes. Null where a trace has no times. */
   readonly originLoad: number | null;
   /** "Not modified" answers and removal notices a second. Null where a trace has no times. */
   readonly originSignals: number | null;

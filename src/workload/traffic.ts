@@ -23,6 +23,8 @@ export interface KeyClass {
   readonly ttl: number;
   /** Bytes, or 0 if no class has a size. */
   readonly size: number;
+  /** What a miss costs, in any unit. All classes have it, or none. */
+  readonly value?: number;
 }
 
 export interface CatalogPopularity {

@@ -44,6 +44,8 @@ export interface Hints {
   readonly ranks?: 'keys' | Int32Array;
   /** A catalog's classes, through which the keys run in order. */
   readonly classes?: readonly KeyClass[];
+  /** By key: what a miss costs, where a trace is read for that. Empty until every batch has been read. */
+  readonly values?: Float32Array;
   /** Where updates are drawn, and the events hold only the first one after each request. */
   readonly timeline?: TimelineSpec;
   /** The leading requests that only load what a captured server began with. Known by the first batch with events. */

@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.ts';
-import { countFrom, type Given, listOf, oneOrMore, type Parsed, underHeading } from '../../base/options.ts';
+import { countFrom, type Given, listOf, oneOf, oneOrMore, type Parsed, underHeading } from '../../base/options.ts';
 import { parseChoice, parseDuration, parseRatio, type Quantity } from '../../base/quantities.ts';
 import type { OwnPlacement, PlacementClass } from '../../network/protocol/own-placement.ts';
 import { PLACEMENTS, type PlacementName } from '../../network/protocol/placement.ts';
@@ -63,6 +63,13 @@ const ROUTER_OPTIONS = underHeading(LIST.heading, {
   freshness: { ...CONFIGURATION_OPTIONS.freshness, parse: listOf(parseScheme), help: SCHEME_FORMS },
   /** Requests left uncounted. Default: none on a trace, enough on a synthetic workload. */
   warmup: CONFIGURATION_OPTIONS.warmup,
+  /** Which keys PIOR publishes: those of the highest `popularity` (the default) or `value`. */
+  publishBy: {
+    parse: oneOf(['popularity', 'value'] as const),
+    default: 'popularity',
+    value: 'measure',
+    help: 'which keys PIOR publishes: those of the highest popularity, or value',
+  },
   /** The term of `pior`'s leases. Default: 2 s. */
   lease: {
     parse: parsePeriod,

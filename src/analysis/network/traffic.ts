@@ -18,12 +18,15 @@ import { discard, play, record } from '../../workload/recording.ts';
 import { columnsOf, syntheticWorkload, timelineOf } from '../../workload/synthetic.ts';
 import type { Traffic } from '../../workload/traffic.ts';
 import { UpdateTimeline } from '../../workload/update-timeline.ts';
+import { mostValuable, valueLookup } from '../../workload/values.ts';
 import { defaultWarmup } from '../../workload/warmup.ts';
 import type { Hints, WorkloadSummary } from '../../workload/workload.ts';
 
 const LEAST_WARMUP_LIMIT = 200_000;
 
-export interface Run extends Pick<Demand, 'rankOf' | 'foresight'> {
+export interface Run extends Pick<Demand, 'rankOf' | 'foresight' | 'keyValue'> {
+  /** Marks this many keys of the highest value. */
+  mostValuable(count: number): (key: number) => boolean;
   readonly batches: Iterable<Batch> | AsyncIterable<Batch>;
 }
 
@@ -62,7 +65,13 @@ function runOf(batches: Run['batches'], hints: () => Hints, preview: () => Itera
     nextRequest: () => Number.POSITIVE_INFINITY,
   };
   const rankOf = rankLookup(hints);
-  return { batches, rankOf, foresight };
+  return {
+    batches,
+    rankOf,
+    foresight,
+    keyValue: valueLookup(hints()),
+    mostValuable: (count) => mostValuable(hints(), count),
+  };
 }
 
 function withoutUpdates(traffic: Traffic): Traffic {

@@ -52,12 +52,12 @@ const GOAL_OPTIONS = underHeading('Goal', {
   maxAge: { parse: parseDuration, value: 'duration', help: 'the longest that a copy may stay outdated' },
   /** Find the smallest size that reaches this hit ratio. */
   targetHit: { parse: parseRatio, value: 'ratio', help: 'find the smallest size that reaches this hit ratio' },
-  /** `balanced` (the default: `waitRatio` plus origin cost a request), `hits` or `load`. */
+  /** `balanced` (the default: `waitRatio` plus origin cost a request), `hits`, `load` or `value`. */
   optimize: {
     parse: oneOf(OBJECTIVES),
     default: 'balanced',
     value: 'objective',
-    help: 'balanced (waits plus origin cost), hits or load',
+    help: 'balanced (waits plus origin cost), hits, load, or value (misses by what they cost)',
   },
   /** What a signal costs the origin beside a body. Default: 1/16. */
   signalCost: {
@@ -137,5 +137,6 @@ export function parsePlanOptions(options: PlanOptions): ParsedPlanOptions {
   if (parsed.share.length > 0 && server?.keyKind !== 'url') {
     throw new InputError(`${named('share')} is for an HTTP cache; add ${named('for', 'nginx')}, varnish or cdn.`);
   }
-  return parsed;
+  const impliesValue = parsed.optimize === 'value' && parsed.trace.length > 0 && !parsed.value;
+  return impliesValue ? parsePlanOptions({ ...options, value: 'origin-time' }) : parsed;
 }

@@ -2,6 +2,7 @@
 import { InputError } from '../../base/errors.ts';
 import { named } from '../../base/spelling.ts';
 import { chooseRenewed } from '../../freshness/auto-renewed.ts';
+import { resultOf } from '../../model/result.ts';
 import type { Query } from '../../model/traffic-model.ts';
 import { replayAll } from '../../replay/replay.ts';
 import { replayResult } from '../../replay/result.ts';
@@ -15,14 +16,15 @@ import { withChecks } from './check.ts';
 import { type Questions, queriesOf, withTtl } from './questions.ts';
 import { finiteOrNull, type PredictedResult, type PredictReport } from './results.ts';
 import { chooseTtl, withRenewed } from './trace.ts';
+import { OFFLINE_BOUND_NOTE, offlineBound } from './trace-bound.ts';
 import { spellScheme } from './trace-replays.ts';
 
-export function needsWholeReplays({ fetchTime }: Questions): boolean {
-  return Boolean(fetchTime);
+export function needsWholeReplays({ fetchTime, value }: Questions): boolean {
+  return Boolean(fetchTime || value);
 }
 
 function refuseEquations({ fetchTime, policy, model, ttlSpread, perKey }: Questions): void {
-  const cause = named('fetchTime');
+  const cause = named(fetchTime ? 'fetchTime' : 'value');
   if (fetchTime && policy.includes('bound')) {
     throw new InputError(`bound takes a fetch to be instant; leave out it or ${cause}.`);
   }
@@ -57,6 +59,10 @@ export async function fromReplays(
   const replay = (query: Query): PredictedResult => {
     const { policy, size, freshness } = query;
     const warmup = warmupOf(query) + (recording.hints.warmRequests ?? 0);
+    if (policy === 'bound') {
+      const rate = recording.seconds > 0 ? recording.requests / recording.seconds : null;
+      return { ...resultOf(query, offlineBound(recording, query, warmup, source.seed), rate), method: 'offline-bound' };
+    }
     const setup = { ...run, policy, size, freshness: spellScheme(freshness, 1), warmup };
     const { counted } = replayAll(setup, recording.hints, () => play(recording));
     return { ...replayResult({ ...setup, freshness: freshness.text }, counted, recording.columns), method: 'replay' };
@@ -74,9 +80,10 @@ export async function fromReplays(
     const summary = workload.summary();
     if (!drawn) checkWarmup(longestWarmup, summary.requests);
     const rows = queriesOf(questions, summary.keys).filter(isModelled).map(answer);
+    const notes = questions.policy.includes('bound') ? [OFFLINE_BOUND_NOTE] : [];
     // Each row is its own replay already.
     const results = questions.check ? await withChecks(rows, async (_policy, _scheme, same) => same) : rows;
-    return { workload: summary, results, warnings: workload.warnings() };
+    return { workload: summary, results, warnings: [...workload.warnings(), ...notes] };
   } finally {
     discard(recording);
   }

@@ -34,6 +34,7 @@ export function createRouter(setup: Setup, id: number, host: Host): Router {
     expiring: scheme.name === 'ttl-miss',
     denseKeys: setup.keyLimit * setup.topology.routers.length <= MOST_DENSE_CELLS,
     foresight,
+    keyValue: setup.keyValue,
   };
   const random = new Random(setup.seed, `router ${id}`);
   const limits = { retryAfter, mostPending: UNBOUNDED, longestPath: UNBOUNDED };
@@ -50,12 +51,15 @@ export function publishedKeys({ scheme, size, meanSize }: Pick<Setup, 'scheme' |
 
 /** The paper's origin is told the top keys. On a trace, that takes a count of all requests so far, hits included. */
 export function createInformer(setup: Setup): TopKeys | undefined {
-  return setup.scheme.name === 'pior-paper' && !setup.rankOf ? new TopKeys(publishedKeys(setup)) : undefined;
+  return setup.scheme.name === 'pior-paper' && !setup.rankOf && !setup.isImportant
+    ? new TopKeys(publishedKeys(setup))
+    : undefined;
 }
 
 function toldEligibility(setup: Setup, informer: TopKeys | undefined): Eligibility | undefined {
   const { scheme, rankOf } = setup;
   if (scheme.name === 'remove') return { has: () => true };
+  if (setup.isImportant) return { has: setup.isImportant };
   if (informer) return { has: (key) => informer.has(key) };
   if (!rankOf || !('published' in scheme) || scheme.published === 'auto') return undefined;
   const { published } = scheme;

@@ -67,6 +67,8 @@ export interface Demand {
   /** Where popularity is known in advance. */
   readonly rankOf: ((key: number) => number) | undefined;
   readonly foresight: Foresight;
+  /** Where objects have values. */
+  readonly keyValue?: (key: number) => number;
   /** Bytes a request. */
   readonly meanSize: number;
   readonly warmup: number;
@@ -78,6 +80,8 @@ export interface Demand {
 export interface Setup extends RoutedNetwork, Caches, Demand {
   /** By router, where some differ from `policy` and `size`. */
   readonly routerCaches?: readonly RouterCache[];
+  /** The keys that PIOR publishes, if they are chosen by importance and not by popularity. */
+  readonly isImportant?: (key: number) => boolean;
   /** A catalog's classes, if reads are to be counted by them too. */
   readonly classes?: readonly KeyClass[];
   /** By router, for `cl4m` and users' placements. */

@@ -40,6 +40,7 @@ const SCORES: Record<Plan['goal']['optimize'], string> = {
   balanced: 'The score adds the share of requests that wait for the origin to the origin cost, and lower is better.',
   hits: 'The score is the share of requests that miss.',
   load: 'The score is the origin cost.',
+  value: 'The score is the share of the requested value that misses.',
 };
 
 const FIELDS: readonly Field<PlanRow>[] = [

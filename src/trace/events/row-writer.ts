@@ -6,6 +6,7 @@ import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, SET } from './actions.ts
 import { GROUP } from './cells.ts';
 import { Challenges } from './challenges.ts';
 import { KeyTable } from './key-table.ts';
+import { OriginTimesByKey } from './origin-times.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
 import { Visitors } from './visitors.ts';
@@ -26,6 +27,7 @@ export class RowWriter {
   /** The seconds that the origin took, or -1. */
   originTime = -1;
   readonly originTimes = { count: 0, sum: 0 };
+  readonly timesByKey: OriginTimesByKey | undefined;
   readonly challenges = new Challenges();
   readonly visitors = new Visitors();
   /** Rows that `--key-prefix` left out. */
@@ -56,11 +58,12 @@ export class RowWriter {
   private joined = Buffer.alloc(0);
   private hostLength = 0;
 
-  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefix }: ReadOptions) {
+  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefix, value }: ReadOptions) {
     this.shape = shape;
     this.sorter = sorter;
     this.block = new Rows(shape, BLOCK_ROWS);
     this.dropQuery = dropQuery;
+    this.timesByKey = value && new OriginTimesByKey();
     this.prefixes = keyPrefix.flatMap(spellings);
     this.filters = keyPrefix.length > 0;
   }
@@ -108,6 +111,7 @@ export class RowWriter {
       block.words[(at + shape.detail) * 2] = this.client;
       block.words[(at + shape.detail) * 2 + 1] = this.marks;
       if (this.originTime >= 0 && !isWrite(action)) {
+        this.timesByKey?.note(keys.queued - 1, this.originTime);
         this.originTimes.count++;
         this.originTimes.sum += this.originTime;
       }
@@ -208,6 +212,7 @@ export class RowWriter {
     const { queued, resolved } = keys;
     const step = this.shape.stride * 2;
     keys.resolve();
+    this.timesByKey?.resolve(resolved, queued, keys.size);
     for (let index = 0; index < queued; index++) block.words[(block.end - queued + index) * step] = resolved[index];
   }
 

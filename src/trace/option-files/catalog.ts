@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
-import { parseCount, parseNumber } from '../../base/quantities.ts';
+import { parseCount, parseNumber, secondsOf } from '../../base/quantities.ts';
 import { named } from '../../base/spelling.ts';
 import { quote } from '../../base/text.ts';
 import type { KeyClass } from '../../workload/traffic.ts';
@@ -23,6 +23,7 @@ const NAMES = {
   updateRate: 'updaterate writerate updatespersecond updatess mu',
   ttl: 'ttl timetolive maxage',
   size: 'size bytes objectsize valuesize',
+  value: 'value cost misscost importance',
 };
 type Field = keyof typeof NAMES;
 const FIELDS = Object.keys(NAMES) as Field[];
@@ -32,10 +33,12 @@ function fieldOf(header: string): Field | undefined {
   return FIELDS.find((field) => rankOf(header, NAMES[field].split(' ')) >= 0);
 }
 
-function findColumns({ name, names }: SheetFile): Map<Field, number> {
+function findColumns({ name, names, rows }: SheetFile): Map<Field, number> {
   const columns = new Map<Field, number>();
   for (const [column, header] of names.entries()) {
     const field = fieldOf(header);
+    // Words under such a common heading are notes.
+    if (field === 'value' && !rows.some(({ cells }) => /^-?[\d.]/.test(cells[column] ?? ''))) continue;
     const rival = field && field !== 'name' ? columns.get(field) : undefined;
     if (rival !== undefined) {
       throw new InputError(`${name}: ${quote(names[rival])} and ${quote(header)} both give the ${field}; keep one.`);
@@ -43,7 +46,7 @@ function findColumns({ name, names }: SheetFile): Map<Field, number> {
     // A column of notes does no harm, but leaving out a misspelt one would change the answer.
     if (!field && /updat|ttl|rate|size|keys|interval/.test(plainName(header))) {
       throw new InputError(
-        `${name}: the column ${quote(header)} is unknown; use keys, rate, updates, update_rate, ttl or size.`,
+        `${name}: the column ${quote(header)} is unknown; use keys, rate, updates, update_rate, ttl, size or value.`,
       );
     }
     if (field && !columns.has(field)) columns.set(field, column);
@@ -94,6 +97,7 @@ function createReaders(sheet: SheetFile): Readers {
       FOR_EVER_WORD.test(text) ? Number.POSITIVE_INFINITY : parseSeconds(text, where, unit),
     ),
     size: reader('size', (text, where) => sizeOf(text) || refuse(text, where, 'a size above 0, such as 512 or 4KiB')),
+    value: reader('value', parseValue),
   };
 }
 
@@ -103,6 +107,12 @@ function refuse(text: string, where: string, expected: string): never {
 
 function parseSeconds(text: string, where: string, unit: string): number {
   return durationOf(text, '.', unit) ?? refuse(text, where, 'a duration, such as 60, 500ms or 5m');
+}
+
+/** A number, in which `m` is a million as it is in a rate, or a time. */
+function parseValue(text: string, where: string): number {
+  if (/^[\d.]+\s*[km]$/i.test(text)) return parseNumber(text, where);
+  return secondsOf(text) ?? refuse(text, where, 'a value from 0 up, such as 5 or 250ms');
 }
 
 /** So many a second, or in another unit: `3/min`. */
@@ -129,6 +139,7 @@ export async function readCatalog(path: string, defaultUpdates: UpdateInterval |
   const sheet = await readSheetFile(path, named('catalog'), (header) => fieldOf(header) !== undefined);
   const read = createReaders(sheet);
   const hasSizes = sheet.rows.some(read.size);
+  const hasValues = sheet.rows.some((row) => read.value(row) !== undefined);
   const classes = sheet.rows.map((row, index): KeyClass => {
     const wrong = (problem: string): never => {
       throw new InputError(`${sheet.at(row)}: ${problem}.`);
@@ -146,11 +157,14 @@ export async function readCatalog(path: string, defaultUpdates: UpdateInterval |
       updates: updates === undefined ? defaultUpdates : (updates ?? undefined),
       ttl: read.ttl(row) ?? Number.POSITIVE_INFINITY,
       size: read.size(row) ?? (hasSizes ? wrong('it has no size, and other rows do; give every row one') : 0),
+      ...(hasValues && { value: read.value(row) ?? wrong('it has no value, and other rows do; give every row one') }),
     };
   });
   const present = classes.filter(({ keys }) => keys > 0);
   if (!present.some(({ rate }) => rate > 0))
     throw new InputError(`${sheet.name}: no key is requested; give a row a rate above 0.`);
+  if (present.every(({ rate, value = 1 }) => rate * value === 0))
+    throw new InputError(`${sheet.name}: no requested key has a value; give one of them a value above 0.`);
   if (present.reduce((sum, { keys }) => sum + keys, 0) <= MOST_KEYS) return present;
   throw new InputError(`${sheet.name}: it has over ${formatCount(MOST_KEYS)} keys, the limit; scale it down.`);
 }
