@@ -109,7 +109,7 @@ async function fromTrace({ workload, seed }: TraceSource, asked: Questions): Pro
 }
 
 async function findingsOf(source: Source, questions: Questions): Promise<Findings> {
-  if (needsWholeReplays(questions)) return fromReplays(source, questions, isModelled);
+  if (needsWholeReplays(source, questions)) return fromReplays(source, questions, isModelled);
   const ttlShape = await ttlShapeOf(questions, source);
   return source.kind === 'trace' ? fromTrace(source, questions) : fromEquations(source, questions, ttlShape);
 }

@@ -26,6 +26,8 @@ export interface KeyFigures {
   /** Shares of the key's requests. */
   readonly hit: number;
   readonly stale: number;
+  /** With a fetch time: those that share a fetch or a push. */
+  readonly coalesced?: number;
   /** Copies pushed or removed a second. */
   readonly notices: number;
 }

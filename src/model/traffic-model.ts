@@ -4,6 +4,7 @@ import type { FreshnessSpec, TtlScheme } from '../freshness/spec.ts';
 import type { Traffic } from '../workload/traffic.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { CatalogPopulation } from './catalog-population.ts';
+import { withFetchTime } from './fetch-time.ts';
 import { longestWithin } from './longest-ttl.ts';
 import { clampShare, sumOf } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population } from './population.ts';
@@ -26,6 +27,8 @@ export interface CacheQuery {
   readonly model?: ModelName;
   /** How a TTL varies about its mean from one reset to the next. Default: not at all. */
   readonly ttlShape?: Shape;
+  /** Seconds. The figures hold only where `isBriefFetch`. */
+  readonly fetchTime?: number;
   readonly byValue?: CacheCase['byValue'];
 }
 
@@ -38,6 +41,8 @@ export interface Rates {
   readonly hit: number;
   readonly stale: number;
   readonly wait: number;
+  /** Waits that start no fetch. */
+  readonly coalesced?: number;
   readonly pushes: number;
   /** "Not modified" answers and removal notices. */
   readonly signals: number;
@@ -100,12 +105,13 @@ export class TrafficModel {
       return { ...withCount(renewed), renewed };
     }
     const { solution, groups } = this.solve(query);
-    const sums = { hits: 0, stale: 0, bytes: 0, value: 0, pushes: 0, removals: 0 };
+    const sums = { hits: 0, stale: 0, coalesced: 0, bytes: 0, value: 0, pushes: 0, removals: 0 };
     for (const group of groups) {
-      const { hit, stale, notices } = solution.figuresOf(group);
+      const { hit, stale, notices, coalesced = 0 } = solution.figuresOf(group);
       const requests = group.keys * group.rate * this.repeatShare(group.rate, instances);
       sums.hits += requests * hit;
       sums.stale += requests * stale;
+      sums.coalesced += requests * coalesced;
       sums.bytes += requests * hit * group.size;
       sums.value += requests * hit * (group.value ?? 0);
       if (group.onUpdate === 'renew') sums.pushes += group.keys * notices;
@@ -118,6 +124,7 @@ export class TrafficModel {
       hit,
       stale: Math.min(hit, sums.stale / rate),
       wait: revalidates ? 1 : 1 - hit,
+      ...(query.fetchTime ? { coalesced: sums.coalesced / rate } : {}),
       pushes: sums.pushes / rate,
       signals: revalidates ? hit : sums.removals / rate,
       byteHit: this.byteRate > 0 ? clampShare((sums.bytes * instances) / this.byteRate) : undefined,
@@ -138,7 +145,7 @@ export class TrafficModel {
 
   /** The equations behind `predict`, for figures key by key. `renew-top:auto` needs the count that `predict` chose. */
   solve(
-    { policy, size, freshness, instances = 1, model = 'default', ttlShape, byValue }: Query,
+    { policy, size, freshness, instances = 1, model = 'default', ttlShape, fetchTime, byValue }: Query,
     autoRenewed?: number,
   ): SolvedCache {
     const others = freshness.scheme === 'remove' || freshness.scheme === 'renew-top' ? 'remove' : 'keep';
@@ -169,7 +176,7 @@ export class TrafficModel {
     const capacity = isStatic ? Number.POSITIVE_INFINITY : size.amount;
     const cache = { groups, capacity, freshness, rate: this.traffic.rate / instances, byValue };
     const solution = ttlShape ? solveVariedTtl(solver, cache, ttlShape, model !== 'default') : solver(cache);
-    return { ...cache, solution, between };
+    return { ...cache, solution: fetchTime ? withFetchTime(cache, solution, fetchTime) : solution, between };
   }
 
   /** The cache with the most hits is not the one with the most value, so each has a bound of its own. */

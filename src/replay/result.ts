@@ -12,8 +12,6 @@ export interface ReplayResult extends Result {
   readonly signals: number;
   /** With a fetch time: the requests that waited for a fetch or a push which was already under way. */
   readonly coalesced?: number;
-  /** Seconds. */
-  readonly fetchTime?: number;
   /** The server whose model was replayed, if the cache was not ours. */
   readonly server?: ServerSetup['name'];
 }

@@ -14,6 +14,8 @@ export interface Result {
   readonly freshness: string;
   /** The count that `renew-top:auto` chose. */
   readonly renewed?: number;
+  /** The seconds that a fetch takes, if any. */
+  readonly fetchTime?: number;
   readonly hitRatio: number;
   readonly staleRatio: number;
   /** Requests that wait for the origin: misses, and under `reactive` every request. */

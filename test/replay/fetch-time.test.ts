@@ -108,8 +108,23 @@ test('a plan has the figures of a replay with its fetch time', async () => {
   );
 });
 
+test.each([
+  ['ttl-miss:1s', 'const:3s'],
+  ['reactive', 'exp:1s'],
+  ['remove', 'const:3s'],
+  ['renew', 'exp:3s'],
+])('the equations for %s with updates %s agree with a replay', async (freshness, updates) => {
+  const options = { ...HOT_KEY, keys: 50, rate: 100, fetchTime: '250ms', warmup: 2000, freshness, updates };
+  const [{ method, hitRatio, staleRatio, check }] = (await predict({ ...options, check: true })).results;
+  expect(method).toBe('equations');
+  expect(Math.abs(hitRatio - check.hitRatio)).toBeLessThan(0.015);
+  expect(Math.abs(staleRatio - check.staleRatio)).toBeLessThan(0.015);
+  expect(Math.abs(check.loadError)).toBeLessThan(0.04);
+  expect((await predict({ ...options, fetchTime: 0 })).results[0].hitRatio).toBeGreaterThan(hitRatio + 0.05);
+});
+
 test('predict chooses a TTL by replays with the fetch time', async () => {
-  const options = { ...HOT_KEY, requests: 2000, updates: 'exp:5s' };
+  const options = { ...HOT_KEY, requests: 2000, updates: 'exp:5s', policy: 'static' };
   const [{ ttl, method, hitRatio, originLoad, staleRatio }] = (
     await predict({ ...options, freshness: 'ttl-miss:auto', maxStale: '10%' })
   ).results;

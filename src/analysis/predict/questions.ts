@@ -62,10 +62,10 @@ export function spreadSizes(keys: number, points: number): Size[] {
 
 /** Every combination, in the order typed. */
 export function queriesOf(questions: Questions, keys: number): Query[] {
-  const { policy: policies, freshness: schemes, instances, model, curve, perKey } = questions;
+  const { policy: policies, freshness: schemes, instances, model, curve, perKey, fetchTime } = questions;
   const sizes = curve ? spreadSizes(keys, curve) : questions.size;
   checkCombinations([policies.length, sizes.length, schemes.length, Math.max(1, perKey)], 'rows');
   return policies.flatMap((policy) =>
-    sizes.flatMap((size) => schemes.map((freshness) => ({ policy, size, freshness, instances, model }))),
+    sizes.flatMap((size) => schemes.map((freshness) => ({ policy, size, freshness, instances, model, fetchTime }))),
   );
 }

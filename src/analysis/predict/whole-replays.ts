@@ -2,13 +2,15 @@
 import { InputError } from '../../base/errors.ts';
 import { named } from '../../base/spelling.ts';
 import { chooseRenewed } from '../../freshness/auto-renewed.ts';
+import { isBriefFetch } from '../../model/fetch-time.ts';
 import { resultOf } from '../../model/result.ts';
-import type { Query } from '../../model/traffic-model.ts';
+import { type Query, TrafficModel } from '../../model/traffic-model.ts';
 import { replayAll } from '../../replay/replay.ts';
 import { replayResult } from '../../replay/result.ts';
 import { checkWarmup, eventsOf } from '../../sweep/sweep.ts';
-import type { Source } from '../../trace/source.ts';
+import type { Source, SyntheticSource } from '../../trace/source.ts';
 import { discard, play, record } from '../../workload/recording.ts';
+import { columnsOf } from '../../workload/synthetic.ts';
 import { defaultWarmup } from '../../workload/warmup.ts';
 import { checkColumns } from '../configurations.ts';
 import { fetchTimeOf } from '../fetch-time.ts';
@@ -19,8 +21,26 @@ import { chooseTtl, withRenewed } from './trace.ts';
 import { OFFLINE_BOUND_NOTE, offlineBound } from './trace-bound.ts';
 import { spellScheme } from './trace-replays.ts';
 
-export function needsWholeReplays({ fetchTime, value }: Questions): boolean {
-  return Boolean(fetchTime || value);
+/** The policies that store every miss, so that a fetch's first requests would have been hits. */
+const STORE_EVERY_MISS = ['lru', 'fifo', 'random'];
+
+function fetchesAreBrief({ traffic }: SyntheticSource, questions: Questions, fetchTime: number): boolean {
+  const { model: name, ttlSpread, policy: policies, maxStale } = questions;
+  if (name !== 'default' || ttlSpread || !policies.every((policy) => STORE_EVERY_MISS.includes(policy))) return false;
+  checkColumns(questions.size, questions.freshness, columnsOf(traffic));
+  const model = new TrafficModel(traffic);
+  return queriesOf(questions, traffic.popularity.keys).every((asked) => {
+    const ttl = chooseTtl(asked, maxStale, (query) => model.predict(query).stale);
+    const query = ttl === undefined ? asked : withTtl(asked, ttl);
+    const cache = model.solve({ ...query, fetchTime: undefined }, model.predict(query).renewed);
+    return isBriefFetch(cache, cache.solution, fetchTime);
+  });
+}
+
+export function needsWholeReplays(source: Source, questions: Questions): boolean {
+  const { fetchTime, value } = questions;
+  if (source.kind === 'trace') return Boolean(fetchTime || value);
+  return fetchTime ? !fetchesAreBrief(source, questions, fetchTime) : false;
 }
 
 function refuseEquations({ fetchTime, policy, model, ttlSpread, perKey }: Questions): void {
@@ -29,7 +49,8 @@ function refuseEquations({ fetchTime, policy, model, ttlSpread, perKey }: Questi
     throw new InputError(`bound takes a fetch to be instant; leave out it or ${cause}.`);
   }
   const asked = model !== 'default' ? 'model' : ttlSpread ? 'ttlSpread' : perKey > 0 && 'perKey';
-  if (asked) throw new InputError(`${named(asked)} needs equations, and none cover ${cause}; leave one of them out.`);
+  if (asked)
+    throw new InputError(`${named(asked)} needs equations, and none cover ${cause} here; leave one of them out.`);
 }
 
 export async function fromReplays(
