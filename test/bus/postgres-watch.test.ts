@@ -166,6 +166,23 @@ postgresSuite('with PostgreSQL', () => {
       expect(warned()).toEqual(['UNSTALE_TRIGGER_NOT_ALWAYS']);
     });
 
+    test.each([
+      ['table', 'ALTER TABLE users RENAME TO t; ALTER TABLE spare RENAME TO users; ALTER TABLE t RENAME TO spare'],
+      [
+        'schema',
+        'ALTER SCHEMA public RENAME TO s; ALTER SCHEMA spare RENAME TO public; ALTER SCHEMA s RENAME TO spare',
+      ],
+    ])('is found when a %s is swapped, and swapped back before the next renewal', async (_, swap) => {
+      await db.sql(`CREATE TABLE spare AS SELECT 1 AS id, text 'Spare' AS name;
+        CREATE SCHEMA spare; CREATE TABLE spare.users AS TABLE spare`);
+      const cache = await db.open();
+      await cache.sync();
+      await db.admin(swap);
+      const during = await cache.get(1);
+      await db.admin(swap);
+      expect([during, ...(await fresh(cache, 1))]).toEqual(['Spare', 'Ada']);
+    });
+
     test('of many rows becomes one clear', async () => {
       const cache = await db.open();
       await fresh(cache, 5000);
@@ -192,6 +209,16 @@ postgresSuite('with PostgreSQL', () => {
     const [cache, warned] = [await db.open(), warnings()];
     expect([await cache.get('01'), await cache.get(' 1'), await cache.get(1n)]).toEqual(['Ada', 'Ada', 'Ada']);
     expect([cache.stats().entries, warned()]).toEqual([1, ['UNSTALE_UNWATCHED_KEY']]);
+  });
+
+  test('nor is it stored because a watch of a text column could announce it', async () => {
+    await db.sql('CREATE TABLE notes (about text); CREATE TABLE tokens (id uuid)');
+    const watch = [USERS, { table: 'notes', key: 'about' }, { table: 'tokens', key: 'id' }];
+    const [cache, warned] = [await db.open({ watch, load: (key) => key }), warnings()];
+    const uuid = 'abcdef01-0000-4000-8000-000000000000';
+    await fresh(cache, '1', 'ada', uuid);
+    await cache.getMany(['02', '+1', uuid.toUpperCase(), uuid.replaceAll('-', '')]);
+    expect([cache.stats().entries, warned()]).toEqual([3, ['UNSTALE_UNWATCHED_KEY']]);
   });
 
   describe('a writer', () => {
@@ -252,9 +279,66 @@ postgresSuite('with PostgreSQL', () => {
       expect(await db.sql('SELECT count(*)::int FROM pg_namespace WHERE nspname = $1', [schema])).toBe(0);
     });
 
+    test.each([['--watch', 'users:team'], ['--remove']])(
+      'with %s gives way to writers, and leaves the lock_timeout as it was',
+      async (...flags) => {
+        await db.sql(await printed('--watch', 'users:id'));
+        const [migration, long] = [await db.session(), await db.session()];
+        await long('BEGIN; LOCK users IN ROW EXCLUSIVE MODE');
+        const script = await printed(...flags);
+        await expect(migration(`SET LOCAL lock_timeout = 1; ${script}`)).rejects.toThrow('is using a watched table');
+        const migrated = migration(`SET LOCAL lock_timeout = '7min'; ${script} SHOW lock_timeout`);
+        await eventually(() => db.admin('SELECT count(*)::int FROM pg_locks WHERE NOT granted')).toBe(1);
+        const oursLocked = "SELECT count(*)::int FROM pg_locks WHERE relation = 'unstale.changes'::regclass";
+        expect(await db.admin(oursLocked)).toBe(0);
+        await db.sql("UPDATE users SET name = 'Other' WHERE id = 2");
+        await long("UPDATE users SET name = 'Long' WHERE id = 1; COMMIT");
+        expect(await migrated).toBe('7min');
+      },
+    );
+
+    test('waits for no writer when there is nothing to change', async () => {
+      const [cache, writer] = [await db.open(), await db.session()];
+      await writer("BEGIN; UPDATE users SET name = 'Lovelace'");
+      await db.sql(`SET LOCAL lock_timeout = 1; ${await printed('--watch', 'users:id')}`);
+      await writer('COMMIT');
+      expect(await fresh(cache, 1)).toEqual(['Lovelace']);
+    });
+
+    test('keeps one owner, and refuses a role whose triggers would make its writes fail', async () => {
+      await db.sql(await printed('--grant', 'guest'));
+      await db.admin(await printed('--watch', 'users:id'));
+      const cache = await db.open({}, { install: false });
+      await fresh(cache, 1);
+      await db.sql("UPDATE users SET name = 'Lovelace'");
+      expect(await fresh(cache, 1)).toEqual(['Lovelace']);
+      await db.admin(
+        'GRANT CREATE ON SCHEMA unstale TO guest; CREATE TABLE pets (id int); ALTER TABLE pets OWNER TO guest',
+      );
+      const theirs = db.open({ watch: { table: 'pets', key: 'id' } }, { url: db.urlOf('guest') });
+      await expect(theirs).rejects.toThrow('belongs to the role app');
+    });
+
+    test('follows a table that has become a partition of its successor', async () => {
+      const cache = await db.open();
+      await db.sql(`ALTER TABLE users RENAME TO former; CREATE TABLE users (LIKE former) PARTITION BY RANGE (id);
+        ALTER TABLE users ATTACH PARTITION former DEFAULT; ${await printed('--watch', 'users:id')}`);
+      await fresh(cache, 1);
+      await db.sql("UPDATE former SET name = 'Lovelace'");
+      expect(await fresh(cache, 1)).toEqual(['Lovelace']);
+    });
+
     test('says what is wrong', async () => {
       await db.sql('ALTER TABLE users ADD price numeric(5, 2); CREATE VIEW seen AS SELECT * FROM users');
-      await expect(db.open({}, { install: false })).rejects.toThrow(/not set up.*"unstale postgres sql"/);
+      await expect(db.open({}, { install: false })).rejects.toThrow(
+        /not set up.*"unstale postgres sql --watch users:id"/,
+      );
+      await expect(
+        db.open(
+          { watch: { table: 'shop."a.b"', key: ["it's", 'c'] } },
+          { install: false, schema: 'bus', notify: false },
+        ),
+      ).rejects.toThrow(`sql --watch 'shop."a.b":it'\\''s,c' --schema bus --no-notify"`);
       await expect(db.open({}, { schema: 'public' })).rejects.toThrow('the schema public is in use');
       await db.open({ watch: [] });
       await expect(db.open({}, { install: false })).rejects.toThrow(/trigger unstale_\w+ on public.users is missing/);

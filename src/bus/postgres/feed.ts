@@ -1,6 +1,7 @@
 import type { Watcher } from '../../cache/coherence/bus.ts';
 import { warnOnce } from '../../cache/telemetry/warnings.ts';
-import { type Description, describeCall, SPELLINGS } from './sql/describe.ts';
+import { spellingOf } from './spellings.ts';
+import { type Description, describeCall } from './sql/describe.ts';
 import { identifier, idOf, literal, tableName, textArray } from './sql/text.ts';
 
 /** What `changes_since` returns. */
@@ -48,9 +49,7 @@ export class Feed {
     this.descriptions = descriptions;
     if (isSame) return;
     this.altered = true;
-    this.watcher.spells(
-      descriptions.map(({ types }) => new RegExp(`^${types.map((type) => SPELLINGS[type]).join(':')}$`, 'u')),
-    );
+    this.watcher.spells(descriptions.map(({ types }) => spellingOf(types)));
     for (const [index, watch] of this.watcher.watches.entries()) {
       if (descriptions[index].always) continue;
       const flaw = `The trigger on ${tableName(watch)} misses changes made under session_replication_role = replica`;

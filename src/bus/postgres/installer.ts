@@ -1,28 +1,23 @@
-import type { Source } from '../../cache/coherence/watch.ts';
 import { realClock } from '../../cache/storage/clock.ts';
 import { warnOnce } from '../../cache/telemetry/warnings.ts';
 import type { Connection } from './connection.ts';
-import { type Database, transaction } from './database.ts';
+import { transaction } from './database.ts';
 import { isLockTimeout, needsSetUp } from './refusals.ts';
 import type { Description } from './sql/describe.ts';
-import { installSql } from './sql/set-up.ts';
+import { REST } from './sql/locks.ts';
+import { installSql, type SetUp } from './sql/set-up.ts';
 
-/** The set-up waits this long for a busy table, whose writers wait behind it, and then rests. In milliseconds. */
-const LOCK_TIMEOUT = 100;
-const REST = 1000;
 const BUSY = 'the triggers could not be installed yet, because a transaction is using a watched table';
 
 /** Runs the set-up if a starting cache needs it. A trigger that goes later was taken away on purpose, and stays away. */
 export class Installer {
   private wanted: boolean;
   private restsUntil = Number.NEGATIVE_INFINITY;
-  private readonly database: Database;
-  private readonly sources: readonly Source[];
+  private readonly setUp: SetUp;
 
-  constructor(database: Database, sources: readonly Source[]) {
-    this.database = database;
-    this.sources = sources;
-    this.wanted = database.config.install;
+  constructor(setUp: SetUp, wanted: boolean) {
+    this.setUp = setUp;
+    this.wanted = wanted;
   }
 
   /** Makes a request. `described` gives what a request that succeeded has found. */
@@ -37,7 +32,7 @@ export class Installer {
       await this.install(connection);
       return ask();
     });
-    const { notify } = this.database.config;
+    const { notify } = this.setUp;
     if (described().some(({ notifies }) => notifies !== notify)) await this.install(connection);
     this.wanted = false;
     return reply;
@@ -45,7 +40,7 @@ export class Installer {
 
   private async install(connection: Connection): Promise<void> {
     if (realClock.now() < this.restsUntil) throw new Error(BUSY);
-    const sql = installSql({ ...this.database.config, sources: this.sources, lockTimeout: LOCK_TIMEOUT });
+    const sql = installSql({ ...this.setUp, retries: false });
     await connection.run(transaction(sql)).catch((cause) => {
       if (!isLockTimeout(cause)) throw cause;
       this.restsUntil = realClock.now() + REST;

@@ -5,7 +5,7 @@ import { Feed } from './feed.ts';
 import { Installer } from './installer.ts';
 import { Poller } from './poller.ts';
 import { explain } from './refusals.ts';
-import { versionCheck } from './sql/set-up.ts';
+import { type SetUp, versionCheck } from './sql/set-up.ts';
 import { digest, identifier, inAscii, literal } from './sql/text.ts';
 
 /** Even with notifications, an instance looks this often, so that it starts each round in time. In milliseconds. */
@@ -30,6 +30,7 @@ export class PostgresLink implements Link {
   private readonly topic: string;
   private readonly records: boolean;
   private readonly feed: Feed | undefined;
+  private readonly setUp: SetUp;
   private readonly installer: Installer;
   private readonly poller: Poller;
   private readonly onNotice: (notice: unknown) => void;
@@ -41,7 +42,8 @@ export class PostgresLink implements Link {
     this.topic = digest(name);
     this.records = watcher?.records ?? false;
     this.feed = watcher && new Feed(database.config.schema, watcher);
-    this.installer = new Installer(database, watcher?.watches ?? []);
+    this.setUp = { ...database.config, sources: watcher?.watches ?? [] };
+    this.installer = new Installer(this.setUp, database.config.install);
     this.poller = new Poller(
       () => this.inTurn(() => this.poll()),
       () => this.pollInterval(),
@@ -67,7 +69,7 @@ export class PostgresLink implements Link {
       const reply = await this.installer.around(connection, ask, () => this.feed?.descriptions ?? []);
       if (!wasPolling) this.poller.soon();
       return reply;
-    }).catch((cause) => Promise.reject(explain(cause)));
+    }).catch((cause) => Promise.reject(explain(cause, this.setUp)));
   }
 
   abandon(): void {

@@ -84,6 +84,14 @@ export interface Link {
   close(): void;
 }
 
+/** The text of a watch's columns. */
+export interface Spelling {
+  /** As the origin announces it. */
+  readonly printed: RegExp;
+  /** As the origin would also take it in a query, such as `007` for `7`. */
+  readonly accepted: RegExp;
+}
+
 /**
  * Takes the changes that the origin announces. Before a link answers a request, it passes on every change that was
  * committed before the request was made. So a lease, which is timed from then, also bounds how late a change can be.
@@ -96,8 +104,8 @@ export interface Watcher {
   changed(watch: Watch, texts: readonly string[], chosen: boolean): void;
   /** Any row may have changed. */
   cleared(): void;
-  /** Gives, for each watch, a pattern for all the texts that it can announce. */
-  spells(patterns: readonly RegExp[]): void;
+  /** Gives the spelling of each watch's texts. */
+  spells(spellings: readonly Spelling[]): void;
 }
 
 /** Carries messages between the instances of a cache. Use `memoryBus`, `clusterBus`, `redisBus` or `postgresBus`. */

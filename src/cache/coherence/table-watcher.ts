@@ -1,7 +1,7 @@
 import { quote } from '../../base/text.ts';
 import type { Recorder } from '../telemetry/recorder.ts';
 import { warnOnce } from '../telemetry/warnings.ts';
-import type { Watcher } from './bus.ts';
+import type { Spelling, Watcher } from './bus.ts';
 import { CLEAR } from './changes.ts';
 import type { Replica } from './replica.ts';
 import type { Watch } from './watch.ts';
@@ -12,7 +12,7 @@ type Target = Pick<Replica<string, unknown>, 'change' | 'intents'>;
 export class TableWatcher implements Watcher {
   readonly watches: readonly Watch[];
   readonly records: boolean;
-  private spellings: readonly { readonly prefix: string; readonly pattern: RegExp }[] = [];
+  private spellings: readonly (Spelling & { readonly prefix: string })[] = [];
   private warned = false;
   private readonly name: string;
   private readonly replica: Target;
@@ -53,28 +53,36 @@ export class TableWatcher implements Watcher {
     this.replica.change(CLEAR);
   }
 
-  spells(patterns: readonly RegExp[]): void {
+  spells(spellings: readonly Spelling[]): void {
     this.spellings = this.watches.flatMap(({ names, prefix }, index) =>
-      names === 'keys' ? { prefix, pattern: patterns[index] } : [],
+      names === 'keys' ? { prefix, ...spellings[index] } : [],
     );
   }
 
   /** The origin may find row 7 by the key '007', but announces its changes only as '7'. Such a key cannot be cached. */
   announces(key: string): boolean {
-    const { spellings } = this;
-    if (spellings.length === 0) return true;
-    if (spellings.some(({ prefix, pattern }) => key.startsWith(prefix) && pattern.test(key.slice(prefix.length)))) {
-      return true;
-    }
+    if (this.spellings.length === 0 || this.isSpeltRight(key)) return true;
     if (!this.warned) {
       const advice =
         'Write keys as PostgreSQL prints the watched columns, such as 7 for 007, and a UUID in lower case.';
       warnOnce(
         'UNSTALE_UNWATCHED_KEY',
-        `The cache ${quote(this.name)} does not store keys such as ${quote(key)}, which no watch can invalidate. ${advice}`,
+        `The cache ${quote(this.name)} does not store keys such as ${quote(key)}, whose changes a watch would miss. ${advice}`,
       );
     }
     this.warned = true;
     return false;
+  }
+
+  /** That one watch could announce a key is not enough, if another would announce the same value in other words. */
+  private isSpeltRight(key: string): boolean {
+    let isAnnounced = false;
+    for (const { prefix, printed, accepted } of this.spellings) {
+      if (!key.startsWith(prefix)) continue;
+      const text = key.slice(prefix.length);
+      if (printed.test(text)) isAnnounced = true;
+      else if (accepted.test(text)) return false;
+    }
+    return isAnnounced;
   }
 }

@@ -1,5 +1,6 @@
 // What the catalogs say of a watched table. An instance asks with every renewal of its lease.
 import type { Source } from '../../../cache/coherence/watch.ts';
+import { SPELLINGS } from '../spellings.ts';
 import {
   AS_OWNER,
   dollarQuoted,
@@ -11,24 +12,6 @@ import {
   textArray,
   UNUSABLE,
 } from './text.ts';
-
-const INTEGER = '(?:0|-?[1-9]\\d*)';
-const TEXT = '\\P{Cs}*';
-
-/** The types whose text is the same in every session, each with a pattern for that text. */
-export const SPELLINGS: Readonly<Record<string, string>> = {
-  int2: INTEGER,
-  int4: INTEGER,
-  int8: INTEGER,
-  numeric: INTEGER,
-  text: TEXT,
-  varchar: TEXT,
-  enum: TEXT,
-  bpchar: `${TEXT}(?<! )`,
-  uuid: '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}',
-  bool: '(?:true|false)',
-  date: '\\d{4}-\\d\\d-\\d\\d',
-};
 
 export interface Description {
   /** The columns' types, as in `SPELLINGS`. */
@@ -88,6 +71,10 @@ BEGIN
 
   -- A catalog row's xmin changes with the row, even if it is changed back, as when a trigger is off for a moment.
   facts := ARRAY(SELECT xmin::text FROM pg_attribute WHERE attrelid = root AND attnum > 0 ORDER BY attnum);
+  -- So do these with a name, and another table may have had the name meanwhile.
+  facts := facts || (SELECT concat_ws(' ', row_type.xmin, home.xmin) FROM pg_class
+    JOIN pg_type AS row_type ON row_type.oid = reltype JOIN pg_namespace AS home ON home.oid = relnamespace
+    WHERE pg_class.oid = root);
   FOR member IN
     SELECT id, relkind, tgenabled, tgfoid, concat_ws(' ', id::oid, link, relfilenode, fired.oid, fired.xmin) AS fact
     FROM ${ours}.family(root) JOIN pg_class ON pg_class.oid = id

@@ -5,6 +5,7 @@ import { parseName, type Source } from '../../../cache/coherence/watch.ts';
 import { changesSql } from './changes.ts';
 import { coordinatorSql } from './coordinator.ts';
 import { describeSql } from './describe.ts';
+import { yieldingToWriters } from './locks.ts';
 import { bucketOf } from './notifications.ts';
 import { dollarQuoted, identifier, idOf, literal, UNUSABLE } from './text.ts';
 import { recorderOf, triggersSql } from './triggers.ts';
@@ -21,8 +22,8 @@ export interface SetUp {
   readonly notify: boolean;
   /** The roles that may use the bus, besides the one that installs it. */
   readonly grant?: readonly string[];
-  /** How long to wait for a table's lock, in milliseconds. Writers queue up behind that wait. */
-  readonly lockTimeout?: number;
+  /** Whether to keep trying while a watched table is in use. Default: `true`. */
+  readonly retries?: boolean;
 }
 
 export function parseSchema(value: string, name: string): string {
@@ -31,6 +32,8 @@ export function parseSchema(value: string, name: string): string {
 }
 
 export const versionCheck = (schema: string): string => `${identifier(schema)}.expect_version(${SCHEMA_VERSION})`;
+
+const entryPoints = (schema: string): string => ENTRY_POINTS.map((name) => `${identifier(schema)}.${name}`).join(', ');
 
 const isInstalled = (schema: string): string =>
   `pg_catalog.to_regprocedure(${literal(`${identifier(schema)}.expect_version(integer)`)}) IS NOT NULL`;
@@ -47,38 +50,55 @@ END`)};
 `;
 }
 
-export function installSql({ schema, sources, notify, grant = [], lockTimeout }: SetUp): string {
-  const ours = identifier(schema);
-  const entryPoints = ENTRY_POINTS.map((name) => `${ours}.${name}`).join(', ');
-  const roles = grant.map(identifier).join(', ');
-  const steps = [
-    ...(lockTimeout ? [`SET LOCAL lock_timeout = ${lockTimeout};\n`] : []),
-    ...sources.map((source) => triggersSql(schema, source, notify)),
-    ...(roles && [
-      `GRANT USAGE ON SCHEMA ${ours} TO ${roles};\nGRANT EXECUTE ON FUNCTION ${entryPoints} TO ${roles};\n`,
-    ]),
-  ];
-  return `-- Sets up unstale's bus, in version ${SCHEMA_VERSION} of its schema. Running this again is harmless.
-DO ${dollarQuoted(`
-DECLARE
-  existing oid; member regclass; wanted record;
-BEGIN
-PERFORM pg_catalog.pg_advisory_xact_lock(pg_catalog.hashtextextended(${literal(`${schema} set-up`)}, 0));
+/** Creates the bus's own objects unless they are there, and finds their owner. */
+function schemaSql(schema: string): string {
+  const owner = `SELECT proowner INTO bus_owner FROM pg_catalog.pg_proc JOIN pg_catalog.pg_namespace AS home
+  ON home.oid = pronamespace WHERE nspname = ${literal(schema)} AND proname = 'expect_version';`;
+  return `${owner}
+IF bus_owner IS NULL THEN
 SELECT oid INTO existing FROM pg_catalog.pg_namespace WHERE nspname = ${literal(schema)};
-IF NOT EXISTS (SELECT FROM pg_catalog.pg_proc WHERE pronamespace = existing AND proname = 'expect_version') THEN
 IF existing IS NULL THEN
-  CREATE SCHEMA ${ours};
+  CREATE SCHEMA ${identifier(schema)};
 ELSIF ${literal(schema)} = 'public' OR EXISTS (SELECT FROM pg_catalog.pg_depend
   WHERE refclassid = 'pg_catalog.pg_namespace'::regclass AND refobjid = existing AND deptype = 'n') THEN
   RAISE 'the schema % is in use; give unstale one of its own', ${literal(schema)} USING ERRCODE = '${UNUSABLE}';
 END IF;
 ${[versionSql, coordinatorSql, changesSql, describeSql].map((part) => part(schema)).join('')}
-REVOKE EXECUTE ON FUNCTION ${entryPoints} FROM PUBLIC;
+REVOKE EXECUTE ON FUNCTION ${entryPoints(schema)} FROM PUBLIC;
+${owner}
+ELSIF NOT pg_catalog.pg_has_role(bus_owner, 'USAGE') THEN
+  RAISE 'the bus in the schema % belongs to the role %; run the set-up as that role or a member of it, or choose another schema',
+    ${literal(schema)}, bus_owner USING ERRCODE = '${UNUSABLE}';
 END IF;
 PERFORM ${versionCheck(schema)};
-${steps.join('')}END`)};
 `;
 }
+
+export function installSql({ schema, sources, notify, grant = [], retries = true }: SetUp): string {
+  const roles = grant.map(identifier).join(', ');
+  const steps = [
+    schemaSql(schema),
+    ...sources.map((source) => triggersSql(schema, source, notify)),
+    roles && `GRANT USAGE ON SCHEMA ${identifier(schema)} TO ${roles};\n`,
+    roles && `GRANT EXECUTE ON FUNCTION ${entryPoints(schema)} TO ${roles};\n`,
+  ];
+  return `-- Sets up unstale's bus, in version ${SCHEMA_VERSION} of its schema. Running this again is harmless.
+DO ${dollarQuoted(`
+DECLARE
+  existing oid; bus_owner regrole; member regclass; wanted record;
+BEGIN
+${yieldingToWriters(schema, steps.join(''), retries)}
+END`)};
+`;
+}
+
+/** The triggers go first. A writer locks its own table and then ours, so the other order would deadlock with it. */
+const removeAllSql = (schema: string): string => `FOR recorder IN SELECT oid FROM pg_catalog.pg_proc
+    WHERE pronamespace = ${literal(identifier(schema))}::text::regnamespace AND prorettype = 'trigger'::regtype
+  LOOP
+    EXECUTE format('DROP FUNCTION %s CASCADE', recorder);
+  END LOOP;
+  DROP SCHEMA ${identifier(schema)} CASCADE;`;
 
 /** Removes these sources' triggers, or everything if there are none. A schema that is not ours is left alone. */
 export function removeSql(schema: string, sources: readonly Source[]): string {
@@ -86,12 +106,13 @@ export function removeSql(schema: string, sources: readonly Source[]): string {
     `DROP FUNCTION IF EXISTS ${recorderOf(schema, source)} CASCADE;`,
     `DROP SEQUENCE IF EXISTS ${bucketOf(schema, idOf(schema, source))};`,
   ]);
+  const removal = `IF ${isInstalled(schema)} THEN\n  ${drops.join('\n  ') || removeAllSql(schema)}\nEND IF;`;
   return `-- Removes ${drops.length > 0 ? "some of unstale's triggers" : "unstale's bus and its triggers"}. Running this again is harmless.
 DO ${dollarQuoted(`
+DECLARE
+  recorder regprocedure;
 BEGIN
-  IF ${isInstalled(schema)} THEN
-    ${drops.join('\n    ') || `DROP SCHEMA ${identifier(schema)} CASCADE;`}
-  END IF;
+${yieldingToWriters(schema, removal, true)}
 END`)};
 `;
 }

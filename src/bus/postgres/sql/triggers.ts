@@ -60,16 +60,29 @@ BEGIN
 END`;
 }
 
-/** Statements for a block with the variables `member` and `wanted`. They lock a table only if it needs a change. */
+/** Statements for a block with the variables `bus_owner`, `member` and `wanted`. They lock a table only if it needs a change. */
 export function triggersSql(schema: string, source: Source, notify: boolean): string {
   const name = `unstale_${idOf(schema, source)}`;
   const table = `${literal(tableName(source))}::text::regclass`;
   const recorder = recorderOf(schema, source);
+  const bucket = bucketOf(schema, idOf(schema, source));
   return `
 PERFORM ${describeCall(schema, source, false)};
-CREATE SEQUENCE IF NOT EXISTS ${bucketOf(schema, idOf(schema, source))};
+CREATE SEQUENCE IF NOT EXISTS ${bucket};
 CREATE OR REPLACE FUNCTION ${recorder} RETURNS trigger
 LANGUAGE plpgsql ${AS_OWNER} SET DateStyle = ISO AS ${dollarQuoted(recorderBody(schema, source, notify))};
+-- The bus's functions use each other's objects, so all must have one owner, whoever runs this.
+IF (SELECT relowner FROM pg_catalog.pg_class WHERE oid = ${literal(bucket)}::text::regclass) <> bus_owner THEN
+  EXECUTE format('ALTER SEQUENCE %s OWNER TO %s', ${literal(bucket)}, bus_owner);
+END IF;
+EXECUTE format('ALTER FUNCTION %s OWNER TO %s', ${literal(recorder)}, bus_owner);
+-- A watched table that has become a partition must give up its own trigger to get its parent's.
+FOR member IN SELECT id FROM ${identifier(schema)}.family(${table})
+  JOIN pg_catalog.pg_class ON pg_class.oid = id JOIN pg_catalog.pg_trigger ON tgrelid = id
+  WHERE depth > 0 AND relispartition AND tgname = '${name}' AND tgparentid = 0
+LOOP
+  EXECUTE format('DROP TRIGGER ${name} ON %s', member);
+END LOOP;
 FOR member IN SELECT id FROM ${identifier(schema)}.family(${table}) ORDER BY depth LOOP
   FOR wanted IN SELECT * FROM (VALUES
     ('${name}', 'INSERT OR UPDATE OR DELETE', 'ROW'), ('${name}_truncate', 'TRUNCATE', 'STATEMENT')
