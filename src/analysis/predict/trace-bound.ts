@@ -7,7 +7,7 @@ import { UPDATE } from '../../workload/batch.ts';
 import { play, type Recording } from '../../workload/recording.ts';
 
 export const OFFLINE_BOUND_NOTE =
-  'On a trace, bound is the most that a policy could hit if it knew the future. It limits hits only, at the TTL shown: its stale reads are the same share of them as in a cache with no limit.';
+  'On a trace, bound is the most that a policy could hit if it knew the future. It limits only hits and their value, at the TTL shown: its stale reads are the same share of them as in a cache with no limit.';
 
 function boundOf(recording: Recording, query: Query, warmup: number, seed: number, worths?: Float32Array): Rates {
   const { size, freshness, instances = 1 } = query;
