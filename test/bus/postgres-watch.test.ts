@@ -2,14 +2,14 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import pg from 'pg';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { createCache, InputError, memoryBus } from '../../src/index.ts';
 import { postgresBus } from '../../src/postgres.ts';
 import { deferred } from '../cache/support/origin.ts';
 import { unstale } from '../support/cli.ts';
 import { freePort } from '../support/redis.ts';
 import { eventually, fresh, invalidations, USERS, useDatabase, warnings } from './support/database.ts';
-import { postgresSuite, program } from './support/postgres.ts';
+import { pgbouncerSuite, postgresSuite, program, startPgBouncer } from './support/postgres.ts';
 
 test.each([
   [{ bus: '' }, /^bus: give what/],
@@ -31,9 +31,11 @@ test('postgresBus refuses bad options, and a server that is down only stops the 
   expect(() => postgresBus({ url: 'redis://:secret@localhost' })).toThrow(/^url: give a PostgreSQL address/);
   expect(() => postgresBus({ pool: {} })).toThrow('give a Pool');
   const bus = postgresBus({ url: `postgres://127.0.0.1:${await freePort()}/none` });
+  const warned = warnings();
   const cache = await createCache({ name: 'down', load: () => 1, bus, watch: [USERS] });
   expect([await cache.get(1), cache.stats().leased]).toEqual([1, false]);
   await expect(cache.sync()).rejects.toThrow(/ECONNREFUSED/);
+  expect(warned()).toEqual(['UNSTALE_BUS_DOWN']);
   await cache.close();
 });
 
@@ -219,6 +221,14 @@ postgresSuite('with PostgreSQL', () => {
     await fresh(cache, '1', 'ada', uuid);
     await cache.getMany(['02', '+1', uuid.toUpperCase(), uuid.replaceAll('-', '')]);
     expect([cache.stats().entries, warned()]).toEqual([3, ['UNSTALE_UNWATCHED_KEY']]);
+  });
+
+  pgbouncerSuite('behind PgBouncer', () => {
+    test('a database that does not exist is an error', async () => {
+      const bouncer = await startPgBouncer(db.server.port);
+      onTestFinished(() => bouncer.stop());
+      await expect(db.open({}, { url: `${bouncer.url}_typo` })).rejects.toThrow('"postgres_typo" does not exist');
+    });
   });
 
   describe('a writer', () => {

@@ -7,7 +7,7 @@ import type { Description } from './sql/describe.ts';
 import { REST } from './sql/locks.ts';
 import { installSql, type SetUp } from './sql/set-up.ts';
 
-const BUSY = 'the triggers could not be installed yet, because a transaction is using a watched table';
+export const BUSY = 'the triggers could not be installed yet, because a transaction is using a watched table';
 
 /** Runs the set-up if a starting cache needs it. A trigger that goes later was taken away on purpose, and stays away. */
 export class Installer {

@@ -1,10 +1,12 @@
+import { InputError } from '../../base/errors.ts';
 import { type Link, PROTOCOL_VERSION, type SyncRequest, type Watcher } from '../../cache/coherence/bus.ts';
+import { reasonOf } from '../../cache/coherence/errors.ts';
 import type { Connection } from './connection.ts';
 import { type Database, transaction } from './database.ts';
 import { Feed } from './feed.ts';
-import { Installer } from './installer.ts';
+import { BUSY, Installer } from './installer.ts';
 import { Poller } from './poller.ts';
-import { explain } from './refusals.ts';
+import { explain, warnOfFailedStart } from './refusals.ts';
 import { type SetUp, versionCheck } from './sql/set-up.ts';
 import { digest, identifier, inAscii, literal } from './sql/text.ts';
 
@@ -59,6 +61,7 @@ export class PostgresLink implements Link {
   }
 
   sync(request: SyncRequest): Promise<unknown> {
+    const isFirst = !this.connection;
     this.current = request;
     return this.inTurn(async () => {
       const wasPolling = this.answered !== undefined;
@@ -69,12 +72,16 @@ export class PostgresLink implements Link {
       const reply = await this.installer.around(connection, ask, () => this.feed?.descriptions ?? []);
       if (!wasPolling) this.poller.soon();
       return reply;
-    }).catch((cause) => Promise.reject(explain(cause, this.setUp)));
+    }).catch((cause) => {
+      const error = explain(cause, this.setUp);
+      if (isFirst && !(error instanceof InputError) && reasonOf(error) !== BUSY) warnOfFailedStart(reasonOf(error));
+      throw error;
+    });
   }
 
   abandon(): void {
     this.current = undefined;
-    this.connection?.close();
+    this.connection?.close(new Error('it did not answer in time'));
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { reasonOf } from '../../cache/coherence/errors.ts';
 import type { Source } from '../../cache/coherence/watch.ts';
+import { warnOnce } from '../../cache/telemetry/warnings.ts';
 import { READ_ONLY } from './connection.ts';
 import { DEFAULT_SCHEMA, type SetUp } from './sql/set-up.ts';
 import { identifier, NOT_SET_UP, UNUSABLE } from './sql/text.ts';
@@ -18,6 +19,12 @@ const codeOf = (error: unknown): string => String(Object(error).code);
 
 export const needsSetUp = (error: unknown): boolean => MISSING.test(codeOf(error));
 export const isLockTimeout = (error: unknown): boolean => codeOf(error) === '55P03';
+
+/** A first attempt may fail from an outage or from a wrong address, which look alike. */
+export function warnOfFailedStart(reason: string): void {
+  const outcome = 'The cache keeps trying, and serves no hits meanwhile.';
+  warnOnce('UNSTALE_BUS_DOWN', `The PostgreSQL bus is down: ${reason}. ${outcome}`);
+}
 
 const inFlag = (name: string): string => (/[".,:]/.test(name) ? identifier(name) : name);
 const inShell = (word: string): string => (/^[\w.,:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
