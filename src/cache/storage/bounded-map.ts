@@ -65,7 +65,8 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     this.clock = clock;
     const random = new Random(SEED, 'policy 0');
     const weighted = size.unit === 'bytes';
-    this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, policy, random }, this);
+    const secondsNow = (): number => clock.now() / 1000;
+    this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, secondsNow, policy, random }, this);
     this.policy = this.store.policy;
     this.index = new SlotIndex(this.store, this.policy.readsKeys || this.learns || timer?.scheme === 'ttl-periodic');
   }
