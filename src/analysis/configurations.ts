@@ -75,10 +75,10 @@ export function refusePerKeyOfTrace(): never {
   throw new InputError(`${named('perKey')} needs the known ranks of a synthetic workload; leave out it or the trace.`);
 }
 
-export function checkSizes(sizes: readonly Size[], columns: Columns): void {
+export function checkSizes(sizes: readonly Size[], columns: Columns, option = 'size'): void {
   if (columns.sizes || sizes.every(({ unit }) => unit === 'entries')) return;
   throw new InputError(
-    `${named('size')} is in bytes, but this workload has no object sizes; give it in entries, such as 10k.`,
+    `${named(option)} is in bytes, but this workload has no object sizes; give it in entries, such as 10k.`,
   );
 }
 

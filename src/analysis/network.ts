@@ -149,7 +149,8 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
         isImportant,
         routerCaches: tiered,
       };
-      checkSizes(sizes, columns);
+      if (sizes.includes(caches.size)) checkSizes([caches.size], columns);
+      checkSizes(sizes, columns, 'tier');
       checkColumns(caches, traffic, duration);
       checkLength(setup, warmup / rate + Math.min(duration, expected / rate));
       if (!synthetic) checkWarmup(warmup, traffic.requests);
