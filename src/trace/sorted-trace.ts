@@ -55,7 +55,7 @@ export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOp
       };
     },
     evidenceOf: (key) => pass?.evidenceOf(key) ?? 0,
-    refusals: () => pass?.writer.challenges.refusals ?? new Map(),
+    refusals: () => pass?.writer.challenges.refusals(pass.writer.visitors) ?? new Map(),
     warnings: () => pass?.warnings ?? [],
     reading: () => (pass ?? new Pass(files, columns, options)).reading(),
   };

@@ -81,6 +81,21 @@ test('files that are refused to some visitors are not shared with all', async ()
   expect(cachedPatterns(planned)).toEqual(['/assets/**.css']);
 });
 
+test("one blocked scanner keeps no files out of the cache, but a proxy's refusals are its visitors'", async () => {
+  const photo = (status, remote_addr) => (number) => ({
+    request_uri: `/photos/${number}.jpg`,
+    status,
+    ...(remote_addr && { remote_addr }),
+  });
+  const scanned = await forNginx([
+    [9, photo(200), 50],
+    [1, photo(403, '198.51.100.1'), 50],
+  ]);
+  expect(cachedPatterns(scanned)).toEqual(['/photos/**.jpg']);
+  const proxied = await forNginx([styles, [9, photo(200, '10.0.0.1'), 50], [1, photo(403, '10.0.0.1'), 50]]);
+  expect(cachedPatterns(proxied)).toEqual(['/assets/**.css']);
+});
+
 test('a missing file is planned with the short TTL that the settings give it', async () => {
   const trace = siteLog([[1, (number) => ({ request_uri: `/assets/${number}.css`, status: 404 }), 100]]);
   const { recommended } = await plan({ trace, for: 'varnish' });

@@ -132,10 +132,11 @@ export class RowWriter {
   }
 
   /** Notes that a URL, in spans as for `addUrl`, was answered with 401 or 403. That makes no row, and no key. */
-  addChallenge(bytes: Buffer, spans: Int32Array, status: number): void {
+  addChallenge(bytes: Buffer, spans: Int32Array, status: number, visitor: number): void {
     const length = this.join(bytes, spans, SLASH);
     this.hostLength = 0;
-    this.challenges.add(this.joined, this.dropQuery ? find(this.joined, QUESTION_MARK, 0, length) : length, status);
+    const end = this.dropQuery ? find(this.joined, QUESTION_MARK, 0, length) : length;
+    this.challenges.add(this.joined, end, status, visitor);
   }
 
   /** Puts a key together in `joined`, and returns its length. */

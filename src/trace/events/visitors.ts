@@ -37,16 +37,19 @@ function robotOf(agent: string): Visitor | undefined {
 export class Visitors {
   private readonly ids = new Int32Array(SLOTS);
   private readonly leads = new Float64Array(SLOTS);
+  private readonly requests = new Float64Array(SLOTS);
   private readonly named = new Array<Visitor | undefined>(SLOTS).fill(undefined);
   private readonly agentHashes = new Int32Array(SLOTS);
   private readonly robots = new Array<Visitor | undefined>(SLOTS).fill(undefined);
 
-  /** Counts a request, and returns its visitor's id, or 0 if the line does not say. */
-  identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number): number {
+  /** Returns a line's visitor's id, or 0 if the line does not say. Only a request that was served counts. */
+  identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number, served: boolean): number {
     const robot = agentStart < agentEnd ? this.robotIn(bytes, agentStart, agentEnd) : undefined;
     if (!robot && isBlankSpan(bytes, start, end)) return 0;
     const id = robot ? robot.id : hashSpan(bytes, start, end);
+    if (!served) return id;
     const slot = id & (SLOTS - 1);
+    this.requests[slot]++;
     if (this.ids[slot] !== id) {
       if (--this.leads[slot] > 0) return id;
       this.ids[slot] = id;
@@ -61,6 +64,13 @@ export class Visitors {
       };
     }
     return id;
+  }
+
+  /** The share of the requests that these visitors made, or a little more. */
+  shareOf(ids: readonly number[]): number {
+    const slots = new Set(ids.map((id) => id & (SLOTS - 1)));
+    const theirs = [...slots].reduce((sum, slot) => sum + this.requests[slot], 0);
+    return theirs && theirs / this.requests.reduce((sum, count) => sum + count);
   }
 
   busiest(count: number): Visitor[] {

@@ -51,7 +51,7 @@ export class ResponseReader {
   /** Sets the writer's marks, client and origin time, and returns a hash of the response's version, or 0. */
   read(bytes: Buffer, cells: Cells, status: number, writer: RowWriter): number {
     const { starts, ends } = cells;
-    const { user, setCookie, cacheControl, client, agent, etag, lastModified, originTime } = this.places;
+    const { user, setCookie, cacheControl, etag, lastModified, originTime } = this.places;
     let marks = 0;
     for (const { column, words } of this.markers) marks |= words.read(bytes, starts[column], ends[column]);
     if (this.isFilled(bytes, starts[setCookie], ends[setCookie])) marks |= DECLARED_PRIVATE;
@@ -59,9 +59,7 @@ export class ResponseReader {
       if (!this.forAuthorised.read(bytes, starts[cacheControl], ends[cacheControl])) marks |= AUTHENTICATED;
     }
     writer.marks = settled(marks) | (status === 404 || status === 410 ? NOT_FOUND : 0);
-    let addressEnd = ends[client];
-    if (this.clientHasPort) while (addressEnd > starts[client] && bytes[--addressEnd] !== COLON);
-    writer.client = writer.visitors.identify(bytes, starts[client], addressEnd, starts[agent], ends[agent]);
+    writer.client = this.visitor(bytes, cells, writer, true);
     writer.originTime = originTime === NO_COLUMN || marks & LOGGED_HIT ? -1 : this.readOriginTime(bytes, cells);
     // An error page or a redirect has a version of its own.
     if (status >= 300 && status !== 304) return 0;
@@ -69,6 +67,13 @@ export class ResponseReader {
     if (version !== 0) return version;
     writer.marks |= DATED;
     return hashEtag(bytes, starts[lastModified], ends[lastModified]);
+  }
+
+  visitor(bytes: Buffer, { starts, ends }: Cells, { visitors }: RowWriter, served: boolean): number {
+    const { client, agent } = this.places;
+    let addressEnd = ends[client];
+    if (this.clientHasPort) while (addressEnd > starts[client] && bytes[--addressEnd] !== COLON);
+    return visitors.identify(bytes, starts[client], addressEnd, starts[agent], ends[agent], served);
   }
 
   /** What Cache-Control allows, of a response that `read` has marked. One user's page says nothing of the shared one. */

@@ -138,7 +138,10 @@ export class RowReader extends CellReader {
     if (problem !== undefined) return problem;
     if (this.action === IGNORED) {
       this.counts.ignored++;
-      if (this.isChallenge) writer.addChallenge(bytes, this.urlSpans(bytes), this.status);
+      if (this.isChallenge) {
+        const visitor = this.responses?.visitor(bytes, cells, writer, false) ?? 0;
+        writer.addChallenge(bytes, this.urlSpans(bytes), this.status, visitor);
+      }
       return undefined;
     }
     if (spans[2] === spans[3]) return 'has no key';
