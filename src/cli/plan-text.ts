@@ -7,6 +7,7 @@ import {
   configCode,
   figureNotes,
   freshnessName,
+  isFutile,
   leaderOf,
   needsSentence,
   observedSentence,
@@ -95,13 +96,14 @@ function routeLines(leader: Recommendation, { width }: Terminal): string[] {
 export function planText(plan: Plan, terminal: Terminal): string[] {
   const paragraph = (text: string): string[] => wrap(text, terminal.width);
   const leader = leaderOf(plan);
-  const opening = [
+  const verdict = [
     ...paragraph(describeWorkload(plan.workload)),
     '',
     ...(plan.shortfall === null ? [] : paragraph(plan.shortfall)),
     ...paragraph(recommendationSentence(plan)).map(terminal.bold),
-    ...paragraph([outcomeSentence(plan), observedSentence(plan)].filter(Boolean).join(' ')),
   ];
+  if (isFutile(plan)) return verdict;
+  const opening = [...verdict, ...paragraph([outcomeSentence(plan), observedSentence(plan)].filter(Boolean).join(' '))];
   const size = sizeSentence(plan);
   const chart = leader.settings === undefined ? curveChart(plan.curves[0], leader, terminal) : [];
   const isHeadless = size.endsWith(':') && chart.length === 0;

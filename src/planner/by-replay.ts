@@ -94,6 +94,7 @@ export async function planByReplay(planning: ReplayedPlanning): Promise<Omit<Pla
         exploredSize,
         limit,
         timed: whole.columns.times,
+        hasPasses: whole.passes > 0,
         stretchesOf: (trial: Trial) => replayStretches(sweep, run, trial),
         // An HTTP cache's TTLs are no longer than its log, which bounds what it can use.
         isGrowing: census.lateKeys > census.requestedKeys * STILL_GROWING && (run.server?.name ?? 'redis') === 'redis',

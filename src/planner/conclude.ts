@@ -24,6 +24,8 @@ export interface Findings {
   readonly limit: PolicyChoice | undefined;
   readonly timed: boolean;
   readonly isGrowing?: boolean;
+  /** Whether some requests may not be shared, and so always miss. */
+  readonly hasPasses?: boolean;
   /** The bytes that a trial in entries needs, where objects have sizes. */
   readonly bytesOf?: (trial: Trial) => Promise<number>;
   /** A trial's figures in successive stretches of the requests, where it can be replayed. */
@@ -83,7 +85,7 @@ export async function conclude(findings: Findings, extras: Extras): Promise<Omit
     goal: judge.goal,
     recommended: over ? null : leader,
     ...(over ? { closest: leader } : {}),
-    shortfall: await shortfallOf(choice, confirmed, space),
+    shortfall: await shortfallOf(choice, confirmed, space, findings.hasPasses === true),
     runnersUp: runnersUp.map((trial) => planResult(trial, judge)),
     baseline: planResult(baseline, judge),
     baselineAssumed: extras.baselineAssumed,

@@ -30,6 +30,7 @@ export async function shortfallOf(
   { finalists: [winner], reachable }: Choice,
   search: Search,
   space: Space,
+  hasPasses: boolean,
 ): Promise<string | null> {
   const { judge } = search;
   if (judge.standing(winner) === 'over') return overLimits(winner, judge, search.target.server !== undefined);
@@ -42,8 +43,9 @@ export async function shortfallOf(
   const { rates, result } = await keepingEverything(search);
   if (targetHit > rates.hits && 'hits' in result) {
     const first = `${formatPercent(1 - rates.hits)} of requests (${formatCount(result.requests - result.hits)})`;
+    const cause = `are a key's first at their cache${hasPasses ? ', or may not be shared' : ''}`;
     const ceiling = best < rates.hits ? `, and no cache can pass ${formatPercent(rates.hits)}` : '';
-    return `${opening}${ceiling}, because ${first} are a key's first at their cache.`;
+    return `${opening}${ceiling}, because ${first} ${cause}.`;
   }
   if (space.sizesGiven)
     return `${opening} in ${formatSize(reachable.size)}; leave out --size to look at larger caches.`;

@@ -75,12 +75,14 @@ function serverSentence(plan: Plan, opening: string): string {
   return `${opening} ${cache}${settings}, and cache ${cached} of the ${counted(routes.length, 'route')} below${purges}.`;
 }
 
+export const isFutile = (plan: Plan): boolean =>
+  plan.for === 'node' && plan.reachable.hitRatio + leaderOf(plan).hitRatio === 0;
+
 export function recommendationSentence(plan: Plan): string {
   const leader = leaderOf(plan);
   const opening = plan.recommended ? 'Run' : 'The closest is';
   if (plan.for !== 'node') return serverSentence(plan, opening);
-  if (plan.reachable.hitRatio + leader.hitRatio === 0)
-    return 'Run no cache: nothing searched gets a hit on this workload.';
+  if (isFutile(plan)) return 'Run no cache: nothing searched gets a hit on this workload.';
   const bytes = leader.bytes && leader.sizeUnit === 'entries' ? ` (${formatBytes(leader.bytes)})` : '';
   return `${opening} ${leader.policy} with ${sizeOf(leader)}${bytes} and ${leader.freshness}: ${meaningOf(leader.freshness)}.`;
 }

@@ -1,5 +1,5 @@
 import { formatCount, formatDuration, formatNumber } from '../base/format.ts';
-import { printable } from '../base/text.ts';
+import { counted, printable } from '../base/text.ts';
 import type { WorkloadSummary } from './workload.ts';
 
 /** Whether the workload says how keys change, even if it says that they never do. */
@@ -20,7 +20,7 @@ export function describeWorkload(summary: WorkloadSummary): string {
   if (summary.source === 'trace') {
     parts.push(`${summary.files?.join(', ')}: ${formatCount(requests)} requests`);
     if (updates) parts.push(`${countUpdates(summary)} updates`);
-    parts.push(`${formatCount(keys)} keys`, duration === null ? 'no times' : formatDuration(duration));
+    parts.push(counted(keys, 'key'), duration === null ? 'no times' : formatDuration(duration));
   } else {
     parts.push(`${summary.catalog ?? `Zipf ${summary.zipf}`}: ${formatCount(keys)} keys`);
     if (summary.zipfShift) parts.push(`shift ${summary.zipfShift}`);

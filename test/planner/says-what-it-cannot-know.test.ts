@@ -130,6 +130,14 @@ test("--updates none does not pass for dropping a trace's own updates", async ()
 test('where nothing can hit, it does not say to run a cache', async () => {
   const { stdout } = await unstale(['plan', traceOf(loop(20, 20)), '--policy', 'lru']);
   expect(stdout).toContain('Run no cache');
+  expect(stdout).not.toContain('createCache');
+});
+
+test('requests that may not be shared are named among the misses that no cache avoids', async () => {
+  const line = (index) =>
+    `192.0.2.1 - ${index % 2 ? 'ada' : '-'} [17/May/2015:10:05:${10 + index} +0000] "GET /${index % 2} HTTP/1.1" 200 100\n`;
+  const { shortfall } = await plan({ trace: scratchFile(range(40).map(line).join('')), policy, targetHit: 0.9 });
+  expect(shortfall).toContain("(21) are a key's first at their cache, or may not be shared");
 });
 
 test('it offers no TTL where every line has the same time', async () => {

@@ -88,7 +88,7 @@ function flatRows(results: readonly PredictedResult[]): object[] {
 
 export function define(command: Command): void {
   command.description(
-    'Answers from equations what simulate answers from a replay. There are models of lru, fifo, random and static ' +
+    'Answers from equations what simulate answers from a replay. There are models of lru, fifo, random, static and lfu-perfect ' +
       'under every scheme, and --policy bound is the most that any policy can hit under a TTL. On a trace, a replay confirms ' +
       'each figure or takes its place.',
   );
