@@ -96,7 +96,7 @@ test.each([
   await first;
   const third = cache.get('a');
   releases[1]();
-  expect([await third, await second, cache.stats().hits]).toMatchObject([row, row, hits]);
+  expect([await third, (await second).version, cache.stats().hits]).toMatchObject([row, 1, hits]);
 });
 
 async function cutOff(options) {

@@ -12,15 +12,31 @@ async function gated(options) {
   return { origin, cache: await createCache({ load, ...options }) };
 }
 
-test('gets share one load however often another tag is invalidated', async () => {
+test('gets share two loads however often another tag is invalidated', async () => {
   const { origin, cache } = await gated({ tags: () => ['own'] });
   const gets = [];
   for (let round = 0; round < 20; round++) {
     gets.push(cache.get('k'));
     await cache.invalidateTag('other');
   }
+  for (const release of origin.loads) release();
+  expect([new Set(await Promise.all(gets)), origin.loads.length]).toEqual([new Set([1]), 2]);
+});
+
+test('a get that had to join an overtaken load loads again if its value has the tag', async () => {
+  const { origin, cache } = await gated({ tags: () => ['own'] });
+  const gets = [];
+  for (const value of [2, 3, 4]) {
+    gets.push(cache.get('k'));
+    origin.value = value;
+    await cache.invalidateTag('own');
+  }
+  expect(origin.loads).toHaveLength(2);
+  origin.loads[1]();
+  await vi.waitUntil(() => origin.loads.length === 3);
+  origin.loads[2]();
   origin.loads[0]();
-  expect([new Set(await Promise.all(gets)), origin.loads.length]).toEqual([new Set([1]), 1]);
+  expect(await Promise.all(gets)).toEqual([1, 2, 4]);
 });
 
 test("gets that follow the invalidation of a load's own tag share one new load", async () => {

@@ -2,25 +2,38 @@ import type { Flight } from './flight.ts';
 
 /** A flight that more tags than this have overtaken is voided, so that a hung one cannot gather them for ever. */
 const MOST_TAGS = 10_000;
+/** Invalidations by tag may come faster than loads end, and must not start a load each. */
+const MOST_FLIGHTS = 2;
 
 /** The flights that may still be stored. A voided one runs on, for the gets that it already has. */
 export class Singleflight<Value> {
-  private readonly byKey = new Map<string, Flight<Value>>();
+  /** Oldest first. A key has several only if tags were invalidated between their starts. */
+  private readonly byKey = new Map<string, Flight<Value>[]>();
 
-  /** The flight that a get may join. If a tag has overtaken it, its value may yet turn out to have that tag. */
+  /** The flight that a get may join. One that a tag has overtaken may yet have that tag, so it is the last resort. */
   get(key: string): Flight<Value> | undefined {
-    const flight = this.byKey.get(key);
-    return flight?.aborted ? undefined : flight;
+    const flights = this.byKey.get(key);
+    const flight = flights?.at(-1);
+    if (!flights || !flight || flight.aborted) return undefined;
+    return !flight.invalidatedTags || flights.filter(({ aborted }) => !aborted).length >= MOST_FLIGHTS
+      ? flight
+      : undefined;
   }
 
-  /** It takes the place of any older flight, which is then voided. */
   add(key: string, flight: Flight<Value>): void {
-    this.byKey.set(key, flight);
+    const flights = this.byKey.get(key);
+    if (flights) flights.push(flight);
+    else this.byKey.set(key, [flight]);
   }
 
-  /** Takes a flight that has ended off the list, and returns whether it was still on it. */
+  /** Takes a flight that has ended off the list, with any older ones, and returns whether it was still on it. */
   land(key: string, flight: Flight<Value>): boolean {
-    return this.byKey.get(key) === flight && this.byKey.delete(key) && !flight.aborted;
+    const flights = this.byKey.get(key);
+    const index = flights?.indexOf(flight) ?? -1;
+    if (!flights || index < 0) return false;
+    flights.splice(0, index + 1);
+    if (flights.length === 0) this.byKey.delete(key);
+    return !flight.aborted;
   }
 
   /** Voids one key's flights, or with no key, all. */
@@ -31,10 +44,14 @@ export class Singleflight<Value> {
 
   /** Voids the flights whose values turn out to have any of these tags. */
   voidTagged(tags: readonly string[]): void {
-    for (const [key, flight] of this.byKey) {
-      flight.invalidatedTags ??= new Set();
-      for (const tag of tags) flight.invalidatedTags.add(tag);
-      if (flight.invalidatedTags.size > MOST_TAGS) this.byKey.delete(key);
+    for (const [key, flights] of this.byKey) {
+      const kept = flights.filter((flight) => {
+        flight.invalidatedTags ??= new Set();
+        for (const tag of tags) flight.invalidatedTags.add(tag);
+        return flight.invalidatedTags.size <= MOST_TAGS;
+      });
+      if (kept.length > 0) this.byKey.set(key, kept);
+      else this.byKey.delete(key);
     }
   }
 }
