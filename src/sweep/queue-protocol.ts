@@ -25,7 +25,8 @@ export const QueueJob = z.object({
   longestWarmup: count,
   keyStride: count,
   eventsHash: z.string(),
-  setup: z.object({
+  /** Strict, since a replay that left out a field would give a wrong answer. */
+  setup: z.strictObject({
     policy: z.string(),
     /** The SHA-256 of a user's module. `policy` is then only what results and errors call it. */
     policyHash: z.string().optional(),
@@ -45,6 +46,15 @@ export const QueueJob = z.object({
   }),
 });
 export type QueueJob = z.infer<typeof QueueJob>;
+
+/** The first workers drop these fields unread. */
+const LATER_FIELDS = ['fetchTime', 'hidesValues', 'server'] as const;
+
+/** What a job names as its release. Every worker checks it, so one that would drop a field refuses the job. */
+export function releaseFor(setup: QueueJob['setup']): string {
+  const needed = LATER_FIELDS.filter((field) => setup[field]);
+  return needed.length > 0 ? `${RELEASE} with ${needed.join(' and ')}` : RELEASE;
+}
 
 /** A hash of everything that a replay reads. It ignores how the file was named, packed or cut into batches. */
 export function hashEvents(recording: Recording): string {

@@ -9,7 +9,15 @@ import { Tally } from '../replay/tally.ts';
 import { type ParsedWorkloadOptions, WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { ParsedSweepOptions, QueueLocation } from './options.ts';
-import { hashEvents, loadBullMq, QUEUE_NAME, type QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
+import {
+  hashEvents,
+  loadBullMq,
+  QUEUE_NAME,
+  type QueueJob,
+  RELEASE,
+  reachQueue,
+  releaseFor,
+} from './queue-protocol.ts';
 import type { Runner } from './runner.ts';
 
 /** How long results wait in Redis for an interrupted sweep to come back. */
@@ -23,7 +31,9 @@ function portable({ given, trace, catalog, updates }: ParsedWorkloadOptions): Qu
     ...given,
     trace: trace.map((path) => (path === '-' ? path : resolve(path))),
     catalog: catalog && resolve(catalog),
-    updates: updates?.samplesPath ? `file:${resolve(updates.samplesPath)}` : given.updates,
+    updates: updates?.samplesPath
+      ? `${updates.together ? 'all:' : ''}file:${resolve(updates.samplesPath)}`
+      : given.updates,
     columns: spellPairs(given.columns),
     ops: spellPairs(given.ops),
   };
@@ -47,20 +57,20 @@ function withAllCounts({ counted, firstPart }: ReplayOutcome): ReplayOutcome {
 
 class QueueRunner implements Runner {
   private readonly queue: Queue<QueueJob, ReplayOutcome>;
-  private readonly common: Pick<QueueJob, 'release' | 'workload' | 'longestWarmup'>;
+  private readonly common: Pick<QueueJob, 'workload' | 'longestWarmup'>;
   private readonly hashes = new WeakMap<Recording, string>();
   private readonly stopping = new AbortController();
 
   constructor(queue: Queue<QueueJob, ReplayOutcome>, workload: QueueJob['workload'], longestWarmup: number) {
     this.queue = queue;
-    this.common = { release: RELEASE, workload, longestWarmup };
+    this.common = { workload, longestWarmup };
   }
 
   async replay(recording: Recording, { ownPolicy, ...plain }: ReplaySetup): Promise<ReplayOutcome> {
     const setup: QueueJob['setup'] = { ...plain, policyHash: ownPolicy?.own?.module?.hash };
     const eventsHash = this.hashes.get(recording) ?? hashEvents(recording);
     this.hashes.set(recording, eventsHash);
-    const data = { ...this.common, keyStride: recording.keyStride, eventsHash, setup };
+    const data = { release: releaseFor(setup), ...this.common, keyStride: recording.keyStride, eventsHash, setup };
     // The same work always has the same id, so a sweep that is run again finds what has been done.
     const jobId = createHash('sha256')
       .update(JSON.stringify([RELEASE, eventsHash, setup]))

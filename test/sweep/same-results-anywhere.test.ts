@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { Queue } from 'bullmq';
 import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { generate, simulate } from '../../src/analysis.ts';
+import { generate, plan, simulate } from '../../src/analysis.ts';
+import { QUEUE_NAME, QueueJob, RELEASE } from '../../src/sweep/queue-protocol.ts';
 import { discard, play, record } from '../../src/workload/recording.ts';
 import { syntheticWorkload } from '../../src/workload/synthetic.ts';
 import { CLI, unstale, unstaleJson } from '../support/cli.ts';
-import { scratchFolder } from '../support/files.ts';
+import { scratchFile, scratchFolder } from '../support/files.ts';
 import { freePort, redisSuite, startRedis } from '../support/redis.ts';
 
 const SWEEP = ['--policy', 'lru,random,belady', '--size', '50,400', '--freshness', 'ttl-periodic:2s,renew-top:30'];
@@ -83,6 +85,28 @@ redisSuite('sweeps on a queue', () => {
       [0, null],
       [0, null],
     ]);
+  });
+
+  test('later options reach a worker, under a release that the first workers refuse', async () => {
+    worker();
+    const small = { keys: 200, rate: 50, requests: 3000, size: 20 };
+    const catalog = scratchFile('key,rate,size,value\na,5,100,1\nb,3,100,9\nc,2,100,4\nd,1,100,30\n');
+    const runs = [
+      [simulate, { ...small, fetchTime: '500ms', turnover: '20s' }],
+      [simulate, { ...small, freshness: 'remove', updates: `all:file:${scratchFile('1\n2\n5\n')}` }],
+      [simulate, { catalog, requests: 3000, size: '1MiB', for: 'varnish', freshness: 'ttl-miss:5s' }],
+      [plan, { catalog, requests: 3000, size: 2, policy: 'lru,sgc', freshness: 'remove', replay: true }],
+    ];
+    for (const [run, options] of runs) {
+      expect((await run({ ...options, queue: redis.url })).results).toEqual((await run(options)).results);
+    }
+
+    const queue = new Queue(QUEUE_NAME, { connection: { url: redis.url } });
+    onTestFinished(() => queue.close());
+    const jobs = (await queue.getCompleted()).map(({ data }) => data);
+    const later = ['fetchTime', 'server', 'hidesValues'].map((field) => `${RELEASE} with ${field}`);
+    expect(new Set(jobs.map(({ release }) => release))).toEqual(new Set([RELEASE, ...later]));
+    expect(QueueJob.safeParse({ ...jobs[0], setup: { ...jobs[0].setup, unheardOf: 1 } }).success).toBe(false);
   });
 
   test('a worker with another trace refuses, and the sweep succeeds once that is mended', async () => {
