@@ -106,12 +106,15 @@ export class TrafficModel {
     }
     const { solution, groups } = this.solve(query);
     const sums = { hits: 0, stale: 0, coalesced: 0, bytes: 0, value: 0, pushes: 0, removals: 0 };
+    // On a trace, the requests that follow a key's first wait for its fetch, which the long run leaves out.
+    const inFirstFetch = Math.min(1, (query.fetchTime ?? 0) / (this.observedSeconds || Number.POSITIVE_INFINITY));
     for (const group of groups) {
       const { hit, stale, notices, coalesced = 0 } = solution.figuresOf(group);
-      const requests = group.keys * group.rate * this.repeatShare(group.rate, instances);
+      const repeats = group.keys * group.rate * this.repeatShare(group.rate, instances);
+      const requests = repeats * (1 - inFirstFetch);
       sums.hits += requests * hit;
       sums.stale += requests * stale;
-      sums.coalesced += requests * coalesced;
+      sums.coalesced += repeats * (coalesced + hit * inFirstFetch);
       sums.bytes += requests * hit * group.size;
       sums.value += requests * hit * (group.value ?? 0);
       if (group.onUpdate === 'renew') sums.pushes += group.keys * notices;

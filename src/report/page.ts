@@ -46,6 +46,8 @@ export interface WhatIf {
   readonly observedSeconds?: number;
   readonly counted?: CountedGrid;
   readonly instances: number;
+  /** In seconds, if a fetch takes any. */
+  readonly fetchTime?: number;
   /** Where the controls start. */
   readonly policy: string;
   readonly size: number;

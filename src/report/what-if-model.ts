@@ -3,18 +3,33 @@
 import { type CountedGrid, idleTtl } from '../analysis/page-data/what-if-steps.ts';
 import { type FreshnessSpec, hasTtl } from '../freshness/spec.ts';
 import { type Anchor, anchored, anchorSchemes } from '../model/anchor.ts';
+import { isBriefFetch } from '../model/fetch-time.ts';
 import { type Query, type Rates, TrafficModel } from '../model/traffic-model.ts';
 import { type Changes, unpackTraffic } from './packed-traffic.ts';
 import type { WhatIf } from './page.ts';
 
 export const UNCHANGED: Changes = { requests: 1, updates: 1 };
 
-export type Predictor = (query: Omit<Query, 'instances'>) => Rates;
+export type Question = Pick<Query, 'policy' | 'size' | 'freshness'>;
+
+export type Predictor = (question: Question) => Rates;
 
 /** The place of the step that is nearest on a logarithmic scale. */
 function nearest(steps: readonly number[], value: number): number {
   const distances = steps.map((step) => Math.abs(Math.log(step / value)));
   return distances.indexOf(Math.min(...distances));
+}
+
+/** A fetch's time turns the same part of the corrected hits into waits as it does of the fitted ones. */
+function delayedAlike(corrected: Rates, instant: Rates, delayed: Rates): Rates {
+  const keptOf = (figure: 'hit' | 'stale'): number =>
+    instant[figure] > 0 ? (corrected[figure] * delayed[figure]) / instant[figure] : corrected[figure];
+  const hit = keptOf('hit');
+  const coalesced = corrected.hit - hit;
+  const stale = Math.min(hit, keptOf('stale'));
+  const revalidates = corrected.wait === 1;
+  const signals = revalidates ? hit : corrected.signals;
+  return { ...corrected, hit, stale, coalesced, signals, wait: revalidates ? 1 : 1 - hit };
 }
 
 export class WhatIfModel {
@@ -29,15 +44,28 @@ export class WhatIfModel {
 
   /** As in `predict`, a trace's fit is corrected by its own error where LRU's figures were counted. */
   predictor(changes: Changes): Predictor {
-    const { counted, instances } = this.whatIf;
+    const { counted, instances, fetchTime } = this.whatIf;
     const model = this.modelWith(changes);
     return (query) => {
       const { policy, size, freshness } = query;
-      const figures = model.predict({ ...query, instances });
+      const figures = model.predict({ ...query, instances, fetchTime });
       if (!counted || policy === 'static' || size.unit === 'bytes') return figures;
       const schemes = freshness.scheme === 'none' ? [idleTtl(counted.ttls.at(-1) as number)] : anchorSchemes(freshness);
       const anchors = schemes.map((scheme) => this.anchorNear(counted, scheme, size.amount, changes));
-      return anchored(figures, freshness, anchors);
+      if (!fetchTime) return anchored(figures, freshness, anchors);
+      const instant = model.predict({ ...query, instances });
+      return delayedAlike(anchored(instant, freshness, anchors), instant, figures);
+    };
+  }
+
+  /** Whether a fetch takes too long for the equations, so that `predict` would replay instead. */
+  isRough(changes: Changes): (question: Question) => boolean {
+    const { instances, fetchTime } = this.whatIf;
+    if (!fetchTime) return () => false;
+    const model = this.modelWith(changes);
+    return (question) => {
+      const cache = model.solve({ ...question, instances });
+      return !isBriefFetch(cache, cache.solution, fetchTime);
     };
   }
 

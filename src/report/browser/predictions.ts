@@ -6,7 +6,7 @@ import { formatDuration } from '../../base/format.ts';
 import { parseFreshness } from '../../freshness/spec.ts';
 import type { Rates } from '../../model/traffic-model.ts';
 import type { Column, Table, WhatIf } from '../page.ts';
-import { WhatIfModel } from '../what-if-model.ts';
+import { type Question, WhatIfModel } from '../what-if-model.ts';
 
 const RESETS = ['ttl-miss', 'ttl-request', 'ttl-periodic'];
 const MOST_POINTS = 16;
@@ -58,17 +58,23 @@ export class Predictions {
     const { traffic, sizeUnit: unit } = this.whatIf;
     const adds = traffic.intervals.length === 0 && updates > 0;
     const added = adds ? ({ kind: 'exp', mean: 1 / updates } as const) : undefined;
-    const predictor = this.model.predictor({ requests, updates, added });
-    const predict = (scheme: string, amount = size): Rates =>
-      predictor({ policy, size: { amount, unit }, freshness: parseFreshness(scheme) });
+    const changes = { requests, updates, added };
+    const [predictor, isRough] = [this.model.predictor(changes), this.model.isRough(changes)];
+    const ask = (scheme: string, amount = size): Question => ({
+      policy,
+      size: { amount, unit },
+      freshness: parseFreshness(scheme),
+    });
+    const predict = (scheme: string, amount = size): Rates => predictor(ask(scheme, amount));
     const timed = `ttl-miss:${ttl}s`;
     const schemes = [timed, 'reactive', 'remove', 'renew', `renew-top:${renewed}`];
     const rate = traffic.rate * requests;
 
     const rows = schemes.map((scheme) => {
-      const { hit, stale, wait, pushes, signals } = predict(scheme);
+      const { hit, stale, wait, coalesced = 0, pushes, signals } = predict(scheme);
       const name = scheme === timed ? `ttl-miss:${formatDuration(ttl)}` : scheme;
-      return [name, hit, stale, wait, rate * (1 - hit + pushes), rate * signals];
+      const label = isRough(ask(scheme)) ? `${name} (rough)` : name;
+      return [label, hit, stale, wait, rate * (1 - hit - coalesced + pushes), rate * signals];
     });
     const bySize: Chart = {
       title: 'Predicted hits against size',

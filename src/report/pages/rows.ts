@@ -15,6 +15,8 @@ export interface Row extends Omit<Result, 'staleRatio'> {
   readonly staleRatio: number | null;
   /** Bodies, and signals at their cost, for each request. */
   readonly originCost: number;
+  /** The share of requests that waited for a fetch already under way, where a replay counted them. */
+  readonly coalescedRatio?: number;
   readonly method: Method;
   /** How the figures were found, in a word or two. */
   readonly source: string;
@@ -22,7 +24,9 @@ export interface Row extends Omit<Result, 'staleRatio'> {
   readonly server?: string;
 }
 
-interface AnyResult extends Omit<Result, 'staleRatio'>, Partial<Pick<ReplayResult, 'requests' | 'pushes' | 'signals'>> {
+type Counts = Pick<ReplayResult, 'requests' | 'pushes' | 'signals' | 'coalesced'>;
+
+interface AnyResult extends Omit<Result, 'staleRatio'>, Partial<Counts> {
   readonly staleRatio: number | null;
   readonly originCost?: number;
   readonly method?: string;
@@ -40,21 +44,22 @@ function settledScheme({ freshness, renewed, ttl }: AnyResult): string {
 }
 
 function costOf(result: AnyResult, { requests, duration }: WorkloadSummary, signalCost: number): number {
-  const { hitRatio, originLoad, originSignals, pushes = 0, signals = 0 } = result;
+  const { hitRatio, originLoad, originSignals, pushes = 0, signals = 0, coalesced = 0 } = result;
   if (result.requests === undefined && originLoad !== null && duration) {
     return ((originLoad + (originSignals ?? 0) * signalCost) * duration) / requests;
   }
-  return 1 - hitRatio + (pushes + signals * signalCost) / (result.requests ?? 1);
+  return 1 - hitRatio + (pushes - coalesced + signals * signalCost) / (result.requests ?? 1);
 }
 
 export function rowOf(result: AnyResult, workload: WorkloadSummary, signalCost = DEFAULT_SIGNAL_COST): Row {
-  const { method = 'replay' } = result;
+  const { method = 'replay', coalesced, requests } = result;
   const freshness = settledScheme(result);
   return {
     ...result,
     freshness,
     staleRatio: updatesKnown(workload) ? result.staleRatio : null,
     originCost: result.originCost ?? costOf(result, workload, signalCost),
+    coalescedRatio: coalesced !== undefined && requests ? coalesced / requests : undefined,
     method: MODELLED.includes(method) ? 'model' : 'replay',
     source: method.replaceAll('-', ' '),
   };
@@ -129,8 +134,10 @@ export const CONFIGURATION_FIELDS: readonly Field<Row>[] = [
 export const FIGURE_FIELDS: readonly Field<Row>[] = [
   { title: 'Hits', unit: 'ratio', cell: (row) => row.hitRatio },
   { title: 'Byte hits', unit: 'ratio', cell: (row) => row.byteHitRatio },
+  { title: 'Value hits', unit: 'ratio', cell: (row) => row.valueHitRatio },
   { title: 'Stale', unit: 'ratio', cell: (row) => row.staleRatio },
   { title: 'Waits', unit: 'ratio', cell: (row) => row.waitRatio },
+  { title: 'Coalesced', unit: 'ratio', cell: (row) => row.coalescedRatio },
   { title: 'Bodies/s', unit: 'number', cell: (row) => row.originLoad },
   { title: 'Signals/s', unit: 'number', cell: (row) => row.originSignals },
   { title: 'Origin cost', unit: 'number', cell: (row) => row.originCost },

@@ -1,7 +1,7 @@
 // Where the what-if controls start, and how far their model can be trusted.
 
 import type { PageData } from '../../analysis/page-data/page-data.ts';
-import { formatCount, formatPercent } from '../../base/format.ts';
+import { formatCount, formatDuration, formatPercent } from '../../base/format.ts';
 import { counted } from '../../base/text.ts';
 import { hasTtl, parseFreshness } from '../../freshness/spec.ts';
 import { ASSUMED_RATE } from '../../network/simulation/simulation.ts';
@@ -69,6 +69,7 @@ export function whatIfSection({ workload, pageData, leader, rows, instances, not
     observedSeconds: trace?.seconds,
     counted: trace?.counted.instances === instances ? trace.counted : undefined,
     instances,
+    fetchTime: leader.fetchTime,
     policy: modelled ? leader.policy : 'lru',
     size: leader.size,
     sizeUnit: leader.sizeUnit,
@@ -78,6 +79,8 @@ export function whatIfSection({ workload, pageData, leader, rows, instances, not
   const sentences = [
     'These figures are predicted by equations that run in this page. They are not replays.',
     note,
+    leader.fetchTime &&
+      `A fetch takes ${formatDuration(leader.fetchTime)}. Where that is too long for the equations, a row is marked as rough: replay it.`,
     !modelled && `There is no model of ${leader.policy}, so this starts from lru.`,
     !workload.duration && `The trace has no times, so this assumes ${formatCount(ASSUMED_RATE)} requests a second.`,
     trace && fitNote(whatIf, rows),
