@@ -71,8 +71,9 @@ export function checkCombinations(lengths: readonly number[], things: string, mo
   );
 }
 
-export function refusePerKeyOfTrace(): never {
-  throw new InputError(`${named('perKey')} needs the known ranks of a synthetic workload; leave out it or the trace.`);
+export function refusePerKeyOfTrace(turnover: number | undefined): never {
+  const cause = turnover === undefined ? 'the trace' : named('turnover');
+  throw new InputError(`${named('perKey')} needs the known ranks of a synthetic workload; leave out it or ${cause}.`);
 }
 
 export function checkSizes(sizes: readonly Size[], columns: Columns, option = 'size'): void {

@@ -115,6 +115,11 @@ async function simulateNetworks(source: Source, options: ParsedNetworkOptions): 
   if (duration !== UNLIMITED && 'requests' in options.given) {
     throw new InputError(`${named('duration')} and ${named('requests')} both say when to stop; leave one of them out.`);
   }
+  if (options.publishBy === 'value' && !configurations.some(({ scheme }) => 'published' in scheme)) {
+    throw new InputError(
+      `${named('publishBy', 'value')} chooses the keys that PIOR publishes; add it, as in ${named('freshness', 'pior:100')}.`,
+    );
+  }
   const classes = options.byClass ? classesOf(source) : undefined;
   await loadPolicies([...options.policy, ...options.tier.flatMap(({ policy }) => policy ?? [])]);
   for (const placement of options.placement) if (typeof placement !== 'string') await placement.load();

@@ -80,7 +80,7 @@ async function fromEquations(source: SyntheticSource, questions: Questions, ttlS
 }
 
 async function fromTrace({ workload, seed }: TraceSource, asked: Questions): Promise<Findings> {
-  if (asked.perKey > 0) refusePerKeyOfTrace();
+  if (asked.perKey > 0) refusePerKeyOfTrace(asked.turnover);
   checkColumns(asked.size, asked.freshness, workload.columns);
   const recording = await record(workload);
   try {
@@ -139,5 +139,7 @@ export async function predict(options: PredictOptions = {}): Promise<PredictRepo
 
 export async function predictForPage(options: PredictOptions): Promise<WithPageData<PredictReport>> {
   const questions = questionsOf(parseAnalysisOptions('predict', PREDICT_OPTIONS, options));
-  return withPageData(await openSource(questions), questions, (source) => predictSource(source, questions));
+  const source = await openSource(questions);
+  const { report, pageData } = await withPageData(source, questions, (read) => predictSource(read, questions));
+  return { report, pageData: { ...pageData, ttlVaries: questions.ttlSpread !== undefined } };
 }

@@ -111,7 +111,7 @@ function combinations({ policy: policies, size: sizes, freshness: schemes }: Par
 
 export async function simulateSource(source: Source, options: ParsedOptions): Promise<Report<SimulatedResult>> {
   const { perKey, server } = options;
-  if (perKey > 0 && source.kind === 'trace') refusePerKeyOfTrace();
+  if (perKey > 0 && source.kind === 'trace') refusePerKeyOfTrace(options.turnover);
   const classes = options.byClass ? classesOf(source) : undefined;
   const configurations = combinations(options);
   const drafts = configurations.map((configuration) => setupOf(configuration, options, source));

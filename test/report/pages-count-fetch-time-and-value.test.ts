@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { predict } from '../../src/analysis/predict.ts';
+import { predict, predictForPage } from '../../src/analysis/predict.ts';
 import { simulate, simulateForPage } from '../../src/analysis/simulate.ts';
 import { generate } from '../../src/analysis.ts';
 import { Predictions } from '../../src/report/browser/predictions.ts';
@@ -60,4 +60,13 @@ test("a trace's what-if figures lose the hits that a fetch's time costs a replay
   const { remove } = whatIfRows(page);
   expect(Math.abs(remove.hits - result.hitRatio)).toBeLessThan(0.01);
   expect(Math.abs(remove.bodies / result.originLoad - 1)).toBeLessThan(0.1);
+});
+
+test('the what-if figures say that they leave out a spread of TTLs', async () => {
+  const notesOf = async (spread) => {
+    const { report, pageData } = await predictForPage({ ...WORKLOAD, size: 10, freshness: 'ttl-miss:5s', ...spread });
+    return JSON.stringify(blocksOf(resultsPage('predict', report, pageData), 'note'));
+  };
+  expect(await notesOf({ ttlSpread: 'exp:1s' })).toContain('each TTL is fixed');
+  expect(await notesOf({})).not.toContain('each TTL is fixed');
 });

@@ -13,6 +13,8 @@ export interface PageData {
   readonly traffic: Traffic;
   readonly trace?: TraceProfile;
   readonly instances: number;
+  /** From `predict`: whether its TTLs were spread about their means. */
+  readonly ttlVaries?: boolean;
   /** From `plan`: the recommended policy and size at evenly spread TTLs and renewed counts. */
   readonly ladders?: readonly (Result | PlanResult)[];
 }

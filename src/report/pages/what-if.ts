@@ -81,6 +81,7 @@ export function whatIfSection({ workload, pageData, leader, rows, instances, not
     note,
     leader.fetchTime &&
       `A fetch takes ${formatDuration(leader.fetchTime)}. Where that is too long for the equations, a row is marked as rough: replay it.`,
+    pageData.ttlVaries && 'Here each TTL is fixed, whereas in the results above it varies.',
     !modelled && `There is no model of ${leader.policy}, so this starts from lru.`,
     !workload.duration && `The trace has no times, so this assumes ${formatCount(ASSUMED_RATE)} requests a second.`,
     trace && fitNote(whatIf, rows),
