@@ -249,6 +249,19 @@ postgresSuite('with PostgreSQL', () => {
       await expect(writers[0]('SELECT * FROM unstale.changes')).rejects.toThrow('permission denied');
     });
 
+    test('can commit in two phases without notifications, and the cache warns if they are on', async () => {
+      await db.sql('CREATE TABLE payments (id int)');
+      const [options, warned] = [{ watch: { table: 'payments', key: 'id' } }, warnings()];
+      const cache = await db.open(options, { notify: false });
+      await fresh(cache, 1);
+      await db.sql("BEGIN; INSERT INTO payments VALUES (1); PREPARE TRANSACTION 'payment'");
+      await db.sql("COMMIT PREPARED 'payment'");
+      await cache.sync();
+      expect([cache.stats().entries, warned()]).toEqual([0, []]);
+      await (await db.open(options)).sync();
+      expect(warned()).toEqual(['UNSTALE_TWO_PHASE']);
+    });
+
     test('goes on when the key column changes its type or its name', async () => {
       const cache = await db.open();
       await db.sql("UPDATE users SET name = 'a'; ALTER TABLE users ALTER id TYPE bigint");

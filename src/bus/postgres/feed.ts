@@ -12,6 +12,18 @@ interface Batch {
   readonly place: object;
 }
 
+function warnOfFlaws(table: string, { always, notifies, prepares }: Description): void {
+  if (!always) {
+    const flaw = `The trigger on ${table} misses changes made under session_replication_role = replica`;
+    warnOnce('UNSTALE_TRIGGER_NOT_ALWAYS', `${flaw}. Run the SQL from "unstale postgres sql" again.`);
+  }
+  if (notifies && prepares) {
+    const flaw = `This server allows PREPARE TRANSACTION, which fails after the trigger on ${table} has used NOTIFY`;
+    const advice = 'If a writer uses two-phase commits, set notify: false, and give --no-notify to the set-up.';
+    warnOnce('UNSTALE_TWO_PHASE', `${flaw}. ${advice}`);
+  }
+}
+
 /** One instance's place among the changes of its watched tables. The place moves only as changes are applied. */
 export class Feed {
   readonly ids: readonly string[];
@@ -47,14 +59,10 @@ export class Feed {
       ({ fingerprint }, index) => fingerprint === this.descriptions[index]?.fingerprint,
     );
     this.descriptions = descriptions;
+    for (const [index, watch] of this.watcher.watches.entries()) warnOfFlaws(tableName(watch), descriptions[index]);
     if (isSame) return;
     this.altered = true;
     this.watcher.spells(descriptions.map(({ types }) => spellingOf(types)));
-    for (const [index, watch] of this.watcher.watches.entries()) {
-      if (descriptions[index].always) continue;
-      const flaw = `The trigger on ${tableName(watch)} misses changes made under session_replication_role = replica`;
-      warnOnce('UNSTALE_TRIGGER_NOT_ALWAYS', `${flaw}. Run the SQL from "unstale postgres sql" again.`);
-    }
   }
 
   /** Takes the answer to `query`. */

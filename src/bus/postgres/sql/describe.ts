@@ -19,6 +19,8 @@ export interface Description {
   /** Changes whenever rows may have changed with no trigger firing. */
   readonly fingerprint: string;
   readonly notifies: boolean;
+  /** Whether the server allows two-phase commits, which a transaction that has notified cannot make. */
+  readonly prepares: boolean;
   /** Whether the trigger fires under every `session_replication_role`. */
   readonly always: boolean;
 }
@@ -92,6 +94,7 @@ BEGIN
     recorder := member.tgfoid;
   END LOOP;
   RETURN json_build_object('types', types, 'always', always,
+    'prepares', current_setting('max_prepared_transactions') <> '0',
     'fingerprint', encode(sha256(convert_to(facts::text, 'UTF8')), 'base64'),
     'notifies', (SELECT strpos(prosrc, ':= pg_notify(') > 0 FROM pg_proc WHERE oid = recorder));
 END`)};
