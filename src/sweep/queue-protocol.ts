@@ -47,14 +47,17 @@ export const QueueJob = z.object({
 });
 export type QueueJob = z.infer<typeof QueueJob>;
 
-/** The first workers drop these fields unread. */
-const LATER_FIELDS = ['fetchTime', 'hidesValues', 'server'] as const;
+/** Its replays give the same counts as ours, so we share its jobs and its stored results. */
+const FIRST_RELEASE = '0.1.0';
+/** Its workers drop these fields unread. */
+const LATER_FIELDS = ['fetchTime', 'hidesValues', 'server', 'policyHash'] as const;
 
-/** What a job names as its release. Every worker checks it, so one that would drop a field refuses the job. */
+/** The earliest release that can run a job. A worker that does not know that release refuses the job. */
 export function releaseFor(setup: QueueJob['setup']): string {
-  const needed = LATER_FIELDS.filter((field) => setup[field]);
-  return needed.length > 0 ? `${RELEASE} with ${needed.join(' and ')}` : RELEASE;
+  return LATER_FIELDS.some((field) => setup[field]) ? RELEASE : FIRST_RELEASE;
 }
+
+export const canRun = ({ release }: QueueJob): boolean => release === RELEASE || release === FIRST_RELEASE;
 
 /** A hash of everything that a replay reads. It ignores how the file was named, packed or cut into batches. */
 export function hashEvents(recording: Recording): string {

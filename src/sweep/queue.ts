@@ -9,15 +9,7 @@ import { Tally } from '../replay/tally.ts';
 import { type ParsedWorkloadOptions, WORKLOAD_OPTIONS } from '../trace/source-options.ts';
 import type { Recording } from '../workload/recording.ts';
 import type { ParsedSweepOptions, QueueLocation } from './options.ts';
-import {
-  hashEvents,
-  loadBullMq,
-  QUEUE_NAME,
-  type QueueJob,
-  RELEASE,
-  reachQueue,
-  releaseFor,
-} from './queue-protocol.ts';
+import { hashEvents, loadBullMq, QUEUE_NAME, type QueueJob, reachQueue, releaseFor } from './queue-protocol.ts';
 import type { Runner } from './runner.ts';
 
 /** How long results wait in Redis for an interrupted sweep to come back. */
@@ -73,7 +65,7 @@ class QueueRunner implements Runner {
     const data = { release: releaseFor(setup), ...this.common, keyStride: recording.keyStride, eventsHash, setup };
     // The same work always has the same id, so a sweep that is run again finds what has been done.
     const jobId = createHash('sha256')
-      .update(JSON.stringify([RELEASE, eventsHash, setup]))
+      .update(JSON.stringify([data.release, eventsHash, setup]))
       .digest('hex');
     const earlier = await this.queue.getJob(jobId);
     if (earlier?.finishedOn && !earlier.returnvalue) await earlier.remove();

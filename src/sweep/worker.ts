@@ -12,7 +12,7 @@ import { sampleKeys } from '../workload/key-sample.ts';
 import { discard, type Recording, record } from '../workload/recording.ts';
 import { threadRunner } from './local.ts';
 import { parseQueue, SWEEP_OPTIONS } from './options.ts';
-import { hashEvents, loadBullMq, QUEUE_NAME, QueueJob, RELEASE, reachQueue, releaseFor } from './queue-protocol.ts';
+import { canRun, hashEvents, loadBullMq, QUEUE_NAME, QueueJob, RELEASE, reachQueue } from './queue-protocol.ts';
 import { eventsOf } from './sweep.ts';
 import { parseWorkerModule, setupOfJob } from './worker-modules.ts';
 
@@ -114,8 +114,7 @@ export async function startWorker(given: WorkerOptions): Promise<() => Promise<v
   async function take(data: unknown): Promise<ReplayOutcome> {
     const { data: job } = QueueJob.safeParse(data);
     if (!job) throw new InputError(`this is not a sweep job that unstale ${RELEASE} can read.`);
-    if (job.release !== releaseFor(job.setup))
-      throw new InputError(`it runs unstale ${RELEASE}, and the sweep ${job.release}.`);
+    if (!canRun(job)) throw new InputError(`it runs unstale ${RELEASE}, and the sweep ${job.release}.`);
     const setup = setupOfJob(job, modules);
     const { policy, size, freshness } = setup;
     options.log(`replaying ${policy}, ${formatSize(size)}, ${freshness}`);

@@ -17,8 +17,7 @@ redisSuite('the queue of sweeps', () => {
     const queue = new Queue(released.queue, { connection: { url } });
     onTestFinished(() => queue.close());
 
-    // A worker refuses the jobs of any other release, whose results could differ from its own.
-    const { id } = await queue.add(released.name, { ...released.data, release: load('unstale/package.json').version });
+    const { id } = await queue.add(released.name, released.data);
     await vi.waitUntil(async () => (await queue.getJob(id)).finishedOn, { timeout: 60_000 });
     const { failedReason, returnvalue } = await queue.getJob(id);
     expect(failedReason).toBeUndefined();

@@ -104,8 +104,9 @@ redisSuite('sweeps on a queue', () => {
     const queue = new Queue(QUEUE_NAME, { connection: { url: redis.url } });
     onTestFinished(() => queue.close());
     const jobs = (await queue.getCompleted()).map(({ data }) => data);
-    const later = ['fetchTime', 'server', 'hidesValues'].map((field) => `${RELEASE} with ${field}`);
-    expect(new Set(jobs.map(({ release }) => release))).toEqual(new Set([RELEASE, ...later]));
+    const isLater = ({ setup }) => Boolean(setup.fetchTime || setup.server || setup.hidesValues);
+    const releases = new Set(jobs.map((job) => `${isLater(job)} ${job.release}`));
+    expect(releases).toEqual(new Set(['false 0.1.0', `true ${RELEASE}`]));
     expect(QueueJob.safeParse({ ...jobs[0], setup: { ...jobs[0].setup, unheardOf: 1 } }).success).toBe(false);
   });
 

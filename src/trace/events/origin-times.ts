@@ -29,7 +29,7 @@ export class OriginTimesByKey {
   means(keyLimit: number, rowKeyOf: (key: number) => number, all: { count: number; sum: number }): Float32Array {
     if (all.sum === 0) {
       throw new InputError(
-        `Objects take their values from the origin's times, and this trace has none above 0; name their column, as in ${named('columns', 'originTime=request_time')}.`,
+        `Objects take their values from the origin's times, and this trace has none above 0; name their column, as in ${named('columns', 'originTime=request_time')}. Only a web log, which has a status column, is read for them.`,
       );
     }
     const means = new Float32Array(new SharedArrayBuffer(keyLimit * Float32Array.BYTES_PER_ELEMENT));
