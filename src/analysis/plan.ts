@@ -4,6 +4,7 @@ import type { Plan } from '../planner/answer.ts';
 import { planByReplay } from '../planner/by-replay.ts';
 import { type Evidence, type Goal, Judge, TIMER_ALLOWANCE } from '../planner/goal.ts';
 import { ttlLadder } from '../planner/ladders.ts';
+import { describedRoutes } from '../planner/routes/routes.ts';
 import { usageOf } from '../planner/routes/usage.ts';
 import { type Search, ttlSpec } from '../planner/search.ts';
 import { entries } from '../planner/size.ts';
@@ -138,8 +139,10 @@ async function planSource(source: Source, options: ParsedPlanOptions, ladders?: 
     if (server) return { plan: noted(await planServer(server, options, shared, usage, !trace)) };
 
     const planning = { ...shared, space: spaceFor(judge) };
+    // These come first, while the threads are still starting.
+    const routes = trace && describedRoutes(usage);
     const found = await planByReplay(planning);
-    const replayed = noted(trace ? withOwnRoutes(found, planning, usage) : found);
+    const replayed = noted(routes ? withOwnRoutes(found, planning, usage, routes) : found);
     return { plan: replayed, ladders: await ladders?.replayedLadders(replayed, planning) };
   });
 }

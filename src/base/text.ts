@@ -1,3 +1,5 @@
+import { formatCount } from './format.ts';
+
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069\ufff9-\ufffb]/gu;
 const LONGEST_QUOTE = 80;
 
@@ -22,7 +24,7 @@ export function listed(words: readonly string[], conjunction: 'and' | 'or'): str
 
 /** A count and its noun: `1 key`, `1,200 keys`. */
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** One CSV field. A leading apostrophe keeps a spreadsheet from running text as a formula. */

@@ -13,7 +13,7 @@ const COUNT_LADDER_STEPS = 7;
 const COUNT_REFINEMENTS = 3;
 /** As a share of the entries. To renew more is to renew all, in a form that is harder to run. */
 const MOST_RENEWED = 0.8;
-/** Of the schemes that suit the first policy, this many are tried with every policy. */
+/** Of the schemes that suit the first policy, this many are tried with every policy, or one if only one is tuned. */
 const SCREENED_SCHEMES = 2;
 
 export interface Search {
@@ -111,7 +111,7 @@ export async function searchAtSize(
   if (tuned >= real.length) return judge.rank(await tuneAll(real));
 
   const first = judge.rank(await tuneAll(real.slice(0, 1)));
-  const schemes = first.slice(0, SCREENED_SCHEMES).map(({ freshness }) => freshness);
+  const schemes = first.slice(0, Math.min(SCREENED_SCHEMES, tuned)).map(({ freshness }) => freshness);
   const screened = await Promise.all(real.flatMap((policy) => schemes.map((each) => trials.run(policy, size, each))));
   // A TTL that suits one policy may be too long for another, which tuning would mend, so staleness is no bar here.
   const leaders = firstOfEach(judge.with({ maxStale: 1 }).rank(screened), ({ policy }) => policy.text).slice(0, tuned);

@@ -65,7 +65,8 @@ export function hostExpression(pattern: string): string | undefined {
  * spell it, and a key that is no URL counts as a file at the root.
  */
 export function splitKey(key: string): [host: string, path: string] {
-  const [url] = key.replace(/^https?:\/\//i, '').split('?', 1);
+  const query = key.indexOf('?');
+  const url = (query < 0 ? key : key.slice(0, query)).replace(/^https?:\/\//i, '');
   const start = url.indexOf('/');
   if (start <= 0) return ['', start < 0 ? `/${url}` : url];
   const host = url.slice(0, start).toLowerCase().replace(/:\d+$/, '');

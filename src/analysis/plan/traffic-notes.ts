@@ -6,7 +6,8 @@ import type { Plan, Recommendation } from '../../planner/answer.ts';
 import type { ReplayedPlanning } from '../../planner/by-replay.ts';
 import { type SplittingParameter, splittingParameters } from '../../planner/routes/parameters.ts';
 import { measureRoutes } from '../../planner/routes/results.ts';
-import { assignRoutes, describedRoutes } from '../../planner/routes/routes.ts';
+import { assignRoutes } from '../../planner/routes/routes.ts';
+import type { Route } from '../../planner/routes/safety.ts';
 import type { Usage } from '../../planner/routes/usage.ts';
 import { leaderOf } from '../../planner/wording.ts';
 import { routeMatcher } from '../../server/route-pattern.ts';
@@ -19,9 +20,13 @@ const NOTABLY_FEWER = 0.02;
 type Draft = Omit<Plan, 'workload'>;
 
 /** Our own cache has one scheme for all keys, so its routes only show where the hits come from. */
-export function withOwnRoutes(plan: Draft, { sweep, run }: ReplayedPlanning, usage: Usage): Draft {
+export function withOwnRoutes(
+  plan: Draft,
+  { sweep, run }: ReplayedPlanning,
+  usage: Usage,
+  found: readonly Route[],
+): Draft {
   const leader = leaderOf(plan);
-  const found = describedRoutes(usage);
   if (found.length < 3) return plan;
   const { policy, size, sizeUnit, freshness, staleRatio } = leader;
   const timer = timerOf(parseFreshness(freshness))?.ttl;

@@ -4,6 +4,7 @@ import { heaviest, type Usage } from './usage.ts';
 /** Added by advertisers and analytics, or by a script to defeat caches. No origin reads them. */
 const TRACKING =
   /^(utm_\w+|[gd]clid|[gw]braid|gad_source|fbclid|msclkid|yclid|ttclid|twclid|igshid|mc_[ce]id|_ga|_gl|_)$/i;
+const NO_PAIRS: readonly string[] = [];
 const MOST_TRIED = 20;
 const MOST_NAMED = 5;
 /** Sizes tell that a parameter changes nothing only if nearly all of this many keys agree. */
@@ -24,11 +25,16 @@ const nameOf = (pair: string): string => pair.split('=', 1)[0];
 /** `counts` says which keys are cached. */
 export function splittingParameters(usage: Usage, counts: (key: number) => boolean): SplittingParameter[] {
   const { requests, passes, sizes, keyName, total } = usage;
-  const urls: { key: number; base: string; pairs: string[] }[] = [];
+  const urls: { key: number; base: string; pairs: readonly string[] }[] = [];
   for (let key = 0; key < requests.length; key++) {
     if (requests[key] === passes[key] || !counts(key)) continue;
-    const [base, ...query] = keyName(key).split('?');
-    urls.push({ key, base, pairs: query.length > 0 ? query.join('?').split('&') : [] });
+    const url = keyName(key);
+    const query = url.indexOf('?');
+    urls.push(
+      query < 0
+        ? { key, base: url, pairs: NO_PAIRS }
+        : { key, base: url.slice(0, query), pairs: url.slice(query + 1).split('&') },
+    );
   }
   const queried = new Set(urls.filter(({ pairs }) => pairs.length > 0).map(({ base }) => base));
   const related = urls.filter(({ base }) => queried.has(base));

@@ -35,13 +35,13 @@ export interface UrlPattern {
 
 /** The first folder, with its slash, or nothing for a file at the root or a folder that no pattern can spell. */
 function folderOf({ path }: Path): string {
-  const [, folder, ...rest] = path.split('/');
-  return rest.length > 0 && isLiteral(folder) ? `/${folder}` : '';
+  const end = path.indexOf('/', 1);
+  return end > 0 && isLiteral(path.slice(1, end)) ? path.slice(0, end) : '';
 }
 
 function staticKindOf(file: Path): string | undefined {
   const kind = KIND_OF_EXTENSION.get(extensionOf(file.path)?.toLowerCase() ?? '');
-  return PERSONAL_FOLDER.test(folderOf(file)) ? undefined : kind;
+  return kind && !PERSONAL_FOLDER.test(folderOf(file)) ? kind : undefined;
 }
 
 function eitherOf(words: readonly (string | undefined)[]): string {
