@@ -1,6 +1,7 @@
 // `Cache` against lru-cache: get, and set on a miss, with string keys.
 import { spawnSync } from 'node:child_process';
 import { LRUCache } from 'lru-cache';
+import { mix } from '../../src/base/random.ts';
 import { Cache } from '../../src/index.ts';
 import { inTurn, ownCopy } from './measures.ts';
 
@@ -13,11 +14,19 @@ type Maker = (size: number) => Contender;
 type Spelling = (rank: number) => string;
 
 const REQUESTS = 500_000;
-const MAKERS: Maker[] = [(size) => new Cache<string, number>({ size }), (max) => new LRUCache<string, number>({ max })];
+const [givenSize, givenKeys, policy] = process.argv.slice(2);
+const MAKERS: Maker[] = [
+  (size) => new Cache<string, number>({ size, policy }),
+  (max) => new LRUCache<string, number>({ max }),
+];
 /** `Cache` indexes long strings in another way than short ones. */
 const SPELLINGS: Record<string, Spelling> = {
   short: (rank) => `user:${rank}:name`,
-  long: (rank) => `https://example.com/users/${rank}/profile`,
+  UUID: (rank) =>
+    [1, 2, 3, 4]
+      .map((word) => (mix(rank + word * 2 ** 24) >>> 0).toString(16).padStart(8, '0'))
+      .join('')
+      .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
 };
 /** Keys for each entry of the cache. */
 const CATALOGS = { 'all hits': 1, 'Zipf 0.9': 10 };
@@ -70,16 +79,17 @@ async function compare(size: number, length: string): Promise<void> {
   rows.push(['bytes an entry', ...MAKERS.map((make) => bytesAnEntry(make, size, churn))]);
   for (const [label, ours, theirs] of rows) {
     const figures = `Cache ${ours.toFixed(1)}, lru-cache ${theirs.toFixed(1)}, ratio ${(ours / theirs).toFixed(2)}`;
-    console.log(`${size.toLocaleString('en-US')} entries, ${length} keys, ${label}: ${figures}`);
+    console.log(`${policy}, ${size.toLocaleString('en-US')} entries, ${length} keys, ${label}: ${figures}`);
   }
 }
 
 // Both choose their array types by size, so each size gets a process that has seen no other.
-if (process.argv[2]) await compare(Number(process.argv[2]), process.argv[3]);
+if (givenSize) await compare(Number(givenSize), givenKeys);
 else {
-  for (const size of ['1000', '100000']) {
-    for (const length of Object.keys(SPELLINGS)) {
-      spawnSync(process.execPath, ['--expose-gc', import.meta.filename, size, length], { stdio: 'inherit' });
-    }
-  }
+  const cases = [
+    ...Object.keys(SPELLINGS).flatMap((keys) => ['1000', '100000'].map((size) => [size, keys, 'lru'])),
+    ...['sieve', 's3fifo', 'lfru'].map((name) => ['100000', 'UUID', name]),
+  ];
+  for (const each of cases)
+    spawnSync(process.execPath, ['--expose-gc', import.meta.filename, ...each], { stdio: 'inherit' });
 }

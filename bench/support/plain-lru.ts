@@ -4,11 +4,11 @@ import { createInterface } from 'node:readline';
 import { LRUCache } from 'lru-cache';
 
 const [path, size] = process.argv.slice(2);
-const cache = new LRUCache<number | string, true>({ max: Number(size) });
+const cache = new LRUCache<bigint | string, true>({ max: Number(size) });
 let requests = 0;
 let misses = 0;
 
-function request(key: number | string): void {
+function request(key: bigint | string): void {
   requests++;
   if (cache.get(key)) return;
   misses++;
@@ -20,6 +20,6 @@ if (path.endsWith('.csv')) {
   for await (const line of lines) if (/^\d/.test(line)) request(line.split(',')[1]);
 } else {
   const records = readFileSync(path);
-  for (let at = 0; at < records.length; at += 24) request(records.readUInt32LE(at + 4));
+  for (let at = 0; at < records.length; at += 24) request(records.readBigUInt64LE(at + 4));
 }
 console.log(`miss ratio ${(misses / requests).toFixed(4)}`);

@@ -6,7 +6,8 @@ const GNU_TIME = '/usr/bin/time';
 
 export interface Timing {
   readonly seconds: number;
-  /** The peak resident memory. NaN without GNU time. */
+  /** On all cores. Like the peak resident memory, it is NaN without GNU time. */
+  readonly cpuSeconds: number;
   readonly mebibytes: number;
   readonly output: string;
 }
@@ -17,12 +18,13 @@ export function unstale(...args: string[]): string[] {
 
 export function timeProcess(command: readonly string[], cwd: string): Timing {
   const measuresMemory = process.platform === 'linux' && existsSync(GNU_TIME);
-  const [program, ...args] = measuresMemory ? [GNU_TIME, '-f', 'peak %M', ...command] : command;
+  const [program, ...args] = measuresMemory ? [GNU_TIME, '-f', 'used %U %S %M', ...command] : command;
   const start = performance.now();
   const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 2 ** 28 });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
-  return { seconds, mebibytes: Number(/peak (\d+)\s*$/.exec(stderr)?.[1]) / 1024, output: stdout };
+  const [user, system, peak] = (/used (\S+) (\S+) (\d+)\s*$/.exec(stderr)?.slice(1) ?? []).map(Number);
+  return { seconds, cpuSeconds: user + system, mebibytes: peak / 1024, output: stdout };
 }
 
 /** Each command's median run. They take turns, so that a busy moment costs them alike. */
@@ -36,6 +38,7 @@ export function describeTiming({ seconds, mebibytes }: Timing): string {
 }
 
 export function describeShare(ours: Timing, theirs: Timing): string {
+  const cpu = ours.cpuSeconds / theirs.cpuSeconds;
   const memory = ours.mebibytes / theirs.mebibytes;
-  return `time ${(ours.seconds / theirs.seconds).toFixed(3)}${Number.isNaN(memory) ? '' : `, memory ${memory.toFixed(3)}`}`;
+  return `time ${(ours.seconds / theirs.seconds).toFixed(3)}${Number.isNaN(memory) ? '' : `, CPU ${cpu.toFixed(3)}, memory ${memory.toFixed(3)}`}`;
 }

@@ -1,10 +1,8 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeShare, describeTiming, type Timing, timeInTurn, timeProcess, unstale } from './processes.ts';
+import { BINARY, CSV, writeTraces } from './simulator-traces.ts';
 
-const BINARY = 'trace.oracleGeneral';
-const CSV = 'trace.csv';
 const SWEEP_SIZES = '1000,3000,10000,30000,100000,200000,300000,500000';
 
 interface Case {
@@ -28,25 +26,12 @@ const CASES: readonly Case[] = [
   },
 ];
 
-/** The same records as a plain CSV, which both sides read. */
-function writeCsv(folder: string): void {
-  const records = readFileSync(join(folder, BINARY));
-  writeFileSync(join(folder, CSV), 'time,key,size\n');
-  for (let at = 0; at < records.length; ) {
-    let text = '';
-    for (; at < records.length && text.length < 2 ** 22; at += 24) {
-      text += `${records.readUInt32LE(at)},${records.readUInt32LE(at + 4)},${records.readUInt32LE(at + 12)}\n`;
-    }
-    appendFileSync(join(folder, CSV), text);
-  }
-}
-
 function peerCommand({ file, policies, sizes }: Case, cachesim: string | undefined): string[] | undefined {
   if (!cachesim) {
     const script = fileURLToPath(new URL('./plain-lru.ts', import.meta.url));
     return policies === 'lru' ? [process.execPath, ...process.execArgv, script, file, sizes] : undefined;
   }
-  const columns = ['-t', 'time-col=1, obj-id-col=2, obj-size-col=3, has-header=true, obj-id-is-num=true'];
+  const columns = ['-t', 'time-col=1, obj-id-col=2, obj-size-col=3, has-header=true, obj-id-is-num=false'];
   const format = file === CSV ? ['csv', policies, sizes, ...columns] : ['oracleGeneral', policies, sizes];
   return [cachesim, file, ...format, '--ignore-obj-size', '1', '--num-thread', '2'];
 }
@@ -61,11 +46,7 @@ export async function compareWithPeer(folder: string): Promise<void> {
   const { CACHESIM } = process.env;
   const cachesim = CACHESIM && (CACHESIM.includes('/') ? resolve(CACHESIM) : CACHESIM);
   console.log(`Peer: ${cachesim ? 'libCacheSim' : 'lru-cache in a plain loop (set CACHESIM to time libCacheSim)'}\n`);
-  timeProcess(
-    unstale('generate', '--keys', '1m', '--requests', '10m', '--format', 'oracleGeneral', '-o', BINARY),
-    folder,
-  );
-  writeCsv(folder);
+  writeTraces(folder);
 
   console.log('| Run | Peer | unstale | Share | Miss ratios |\n| --- | --- | --- | --- | --- |');
   for (const each of CASES) {
