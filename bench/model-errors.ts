@@ -3,9 +3,9 @@
 // `npm run bench -- model-errors samples` measures replays of samples of a long trace's keys, and a grid's title
 // measures that grid alone.
 
+import { sumOf } from '../src/base/arrays.ts';
 import { table } from '../src/cli/table.ts';
 import { parseFreshness } from '../src/freshness/spec.ts';
-import { sumOf } from '../src/model/numeric.ts';
 import { hasModel } from '../src/model/solvers.ts';
 import { TrafficModel } from '../src/model/traffic-model.ts';
 import { validity } from '../src/model/update-law.ts';

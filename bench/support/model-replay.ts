@@ -1,7 +1,7 @@
+import { sumOf } from '../../src/base/arrays.ts';
 import { formatPercent } from '../../src/base/format.ts';
 import { parseSize, type Quantity } from '../../src/base/quantities.ts';
 import { parseFreshness } from '../../src/freshness/spec.ts';
-import { sumOf } from '../../src/model/numeric.ts';
 import { type Figures, type Query, TrafficModel } from '../../src/model/traffic-model.ts';
 import { replayAll } from '../../src/replay/replay.ts';
 import { discard, play, type Recording, record } from '../../src/workload/recording.ts';

@@ -1,5 +1,5 @@
+import { sumOf } from '../../src/base/arrays.ts';
 import type { CachedKeys, Solver } from '../../src/model/cache-case.ts';
-import { sumOf } from '../../src/model/numeric.ts';
 import { solverFor } from '../../src/model/solvers.ts';
 import type { Query } from '../../src/model/traffic-model.ts';
 import { UpdateLaws } from '../../src/model/update-law.ts';

@@ -24,3 +24,9 @@ export function firstIndex(length: number, reached: (index: number) => boolean):
   }
   return low;
 }
+
+export function sumOf<Item>(items: Iterable<Item>, value: (item: Item) => number): number {
+  let sum = 0;
+  for (const item of items) sum += value(item);
+  return sum;
+}

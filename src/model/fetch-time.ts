@@ -1,8 +1,8 @@
 // A fetch that takes time (Zheng et al., Appendix A). Fetches start when they would if they took none, so the requests
 // that wait for one are those that an instant cache would answer with a copy younger than the fetch time.
+import { sumOf } from '../base/arrays.ts';
 import { timerOf } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, KeyFigures, Solution } from './cache-case.ts';
-import { sumOf } from './numeric.ts';
 import { fitsWhole } from './occupancy.ts';
 import { ttlSeconds } from './request-ttl.ts';
 

@@ -1,8 +1,9 @@
 // Updates that come to all keys at once, under a scheme that removes copies. The cache then empties and fills again, so
 // no one characteristic time holds. Its mean state is followed through a run of intervals instead, in small steps.
+import { sumOf } from '../base/arrays.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { LRU } from './lru.ts';
-import { anyArrival, meanAnyArrival, solveRising, sumOf } from './numeric.ts';
+import { anyArrival, meanAnyArrival, solveRising } from './numeric.ts';
 import { fillingTime, fitsWhole, removesCopies } from './occupancy.ts';
 import { timerShare } from './refined.ts';
 import type { Residency } from './residency.ts';

@@ -1,10 +1,11 @@
 // Hasslinger et al., "Performance Analysis of Basic Web Caching Strategies with Time-to-live Data Validation",
 // as published. Time is counted in requests.
+import { sumOf } from '../base/arrays.ts';
 import { hasTtl, type Reset, resetOf, type TtlSpec } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { FIFO } from './fifo.ts';
 import { LRU } from './lru.ts';
-import { oddsToShare, solveRising, sumOf } from './numeric.ts';
+import { oddsToShare, solveRising } from './numeric.ts';
 import { fillingTime } from './occupancy.ts';
 import { solveFull } from './refined.ts';
 import { anyRequest, validShare } from './request-ttl.ts';

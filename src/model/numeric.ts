@@ -11,12 +11,6 @@ export const GAUSS_POINTS: readonly (readonly [position: number, weight: number]
   [0.9305681557970262, 0.17392742256872692],
 ];
 
-export function sumOf<Item>(items: readonly Item[], value: (item: Item) => number): number {
-  let sum = 0;
-  for (const item of items) sum += value(item);
-  return sum;
-}
-
 export function clampShare(value: number): number {
   return Math.min(1, Math.max(0, value));
 }

@@ -1,7 +1,8 @@
 // What a cache holds at a given characteristic time, and the time at which that fills it.
+import { sumOf } from '../base/arrays.ts';
 import type { CachedKeys } from './cache-case.ts';
 import { LRU } from './lru.ts';
-import { solveRising, sumOf } from './numeric.ts';
+import { solveRising } from './numeric.ts';
 import type { Removal, Residency } from './residency.ts';
 
 /** Sums over all keys, in the capacity's unit. */

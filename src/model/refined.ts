@@ -1,11 +1,11 @@
 // The default models: Poisson requests in continuous time, for every scheme under LRU, FIFO and Random.
+import { sumOf } from '../base/arrays.ts';
 import { hasTtl, resetOf } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, KeyFigures, Solution } from './cache-case.ts';
 import { evictionTimes, presenceOver } from './first-passage.ts';
 import { staleShare } from './hit-ages.ts';
 import { timeWithHoles } from './holes.ts';
 import { LRU } from './lru.ts';
-import { sumOf } from './numeric.ts';
 import { fillingTime, fitsWhole, presence, removesCopies } from './occupancy.ts';
 import { ttlSeconds } from './request-ttl.ts';
 import type { Removal, Residency } from './residency.ts';

@@ -1,6 +1,5 @@
 // What a cache with no limit would hold if updates removed copies (Zheng et al., Section 5.3).
-import { firstIndex } from '../base/arrays.ts';
-import { sumOf } from './numeric.ts';
+import { firstIndex, sumOf } from '../base/arrays.ts';
 import type { Population } from './population.ts';
 import { validity } from './update-law.ts';
 

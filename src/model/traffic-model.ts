@@ -1,3 +1,4 @@
+import { sumOf } from '../base/arrays.ts';
 import type { Size, Ttl } from '../base/quantities.ts';
 import { chooseRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec, TtlScheme } from '../freshness/spec.ts';
@@ -6,7 +7,7 @@ import type { CacheCase, CachedKeys, Solution } from './cache-case.ts';
 import { CatalogPopulation } from './catalog-population.ts';
 import { withFetchTime } from './fetch-time.ts';
 import { longestWithin } from './longest-ttl.ts';
-import { clampShare, sumOf } from './numeric.ts';
+import { clampShare } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population } from './population.ts';
 import { solveRankedRemoval } from './ranked-removal.ts';
 import { anyRequest } from './request-ttl.ts';

@@ -1,8 +1,8 @@
 // Hasslinger et al., Eq. 9: where a TTL varies from one reset to the next, a key's figures are those of each fixed TTL,
 // weighted by the requests that fall under it.
+import { sumOf } from '../base/arrays.ts';
 import { hasTtl, resetOf } from '../freshness/spec.ts';
 import type { CacheCase, CachedKeys, Solution, Solver } from './cache-case.ts';
-import { sumOf } from './numeric.ts';
 import type { Shape } from './update-law.ts';
 
 /**

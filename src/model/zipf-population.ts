@@ -1,5 +1,6 @@
+import { sumOf } from '../base/arrays.ts';
 import type { ZipfPopularity } from '../workload/traffic.ts';
-import { GAUSS_POINTS, sumOf } from './numeric.ts';
+import { GAUSS_POINTS } from './numeric.ts';
 import { firstKeys, type KeyGroup, type Population, type Ranked } from './population.ts';
 import type { UpdateLaw } from './update-law.ts';
 

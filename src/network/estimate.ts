@@ -1,12 +1,13 @@
 // Bilal and Kang's steady-state estimate (Section IV-B): treat what reaches each cache as Poisson, work out what it
 // holds, pass its misses along the routes, and repeat until nothing moves.
 
+import { sumOf } from '../base/arrays.ts';
 import { parseFreshness } from '../freshness/spec.ts';
 import type { CachedKeys } from '../model/cache-case.ts';
 import { FIFO } from '../model/fifo.ts';
 import { solveLfru } from '../model/lfru.ts';
 import { LRU } from '../model/lru.ts';
-import { solveRising, sumOf } from '../model/numeric.ts';
+import { solveRising } from '../model/numeric.ts';
 import { RANDOM } from '../model/random.ts';
 import type { Residency } from '../model/residency.ts';
 import type { ZipfPopularity } from '../workload/traffic.ts';

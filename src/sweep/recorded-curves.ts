@@ -1,8 +1,8 @@
 // LRU's curve on a recorded trace, for one cache or several.
+import { sumOf } from '../base/arrays.ts';
 import type { Size } from '../base/quantities.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import { type CurveCounts, LruCurve, type LruCurveOptions } from '../model/lru-curve.ts';
-import { sumOf } from '../model/numeric.ts';
 import { InstanceRouter } from '../replay/instances.ts';
 import { play, type Recording } from '../workload/recording.ts';
 

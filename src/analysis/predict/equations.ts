@@ -1,6 +1,7 @@
 // One row from the equations.
+import { sumOf } from '../../base/arrays.ts';
 import { caveats } from '../../model/caveats.ts';
-import { clampShare, sumOf } from '../../model/numeric.ts';
+import { clampShare } from '../../model/numeric.ts';
 import { resultOf } from '../../model/result.ts';
 import { saturatingRenewed } from '../../model/saturation.ts';
 import type { Figures, Query, TrafficModel } from '../../model/traffic-model.ts';

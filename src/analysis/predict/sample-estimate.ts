@@ -1,6 +1,7 @@
 // A trace's figures from replays of several samples of its keys, given only where chance cannot have moved them far.
+import { sumOf } from '../../base/arrays.ts';
 import { neverStale, timerOf } from '../../freshness/spec.ts';
-import { clampShare, sumOf } from '../../model/numeric.ts';
+import { clampShare } from '../../model/numeric.ts';
 import type { Query, Rates } from '../../model/traffic-model.ts';
 import type { Tally } from '../../replay/tally.ts';
 import type { BusyKey, TraceTotals } from './trace-totals.ts';

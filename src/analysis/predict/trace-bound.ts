@@ -1,5 +1,5 @@
 // `bound` on a trace, where the published bound does not hold because requests are not independent.
-import { sumOf } from '../../model/numeric.ts';
+import { sumOf } from '../../base/arrays.ts';
 import { OfflineBound } from '../../model/offline-bound.ts';
 import type { Query, Rates } from '../../model/traffic-model.ts';
 import { InstanceRouter } from '../../replay/instances.ts';

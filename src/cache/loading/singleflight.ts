@@ -15,9 +15,9 @@ export class Singleflight<Value> {
     const flights = this.byKey.get(key);
     const flight = flights?.at(-1);
     if (!flights || !flight || flight.aborted) return undefined;
-    return !flight.invalidatedTags || flights.filter(({ aborted }) => !aborted).length >= MOST_FLIGHTS
-      ? flight
-      : undefined;
+    if (!flight.invalidatedTags) return flight;
+    const running = flights.filter(({ aborted }) => !aborted).length;
+    return running < MOST_FLIGHTS ? undefined : flight;
   }
 
   add(key: string, flight: Flight<Value>): void {

@@ -9,7 +9,7 @@ import {
   networkForPage,
 } from '../../analysis/network.ts';
 import { formatBytes, formatCount, formatDuration, formatNumber, formatPercent } from '../../base/format.ts';
-import { printable } from '../../base/text.ts';
+import { counted, printable } from '../../base/text.ts';
 import { describeWorkload, updatesKnown } from '../../workload/describe.ts';
 import { classRecords, classTable } from '../class-rows.ts';
 import { addFlags, addTraceArgument } from '../flags.ts';
@@ -108,8 +108,8 @@ function tierTable(results: readonly NetworkResult[]): string[] {
 function forPeople({ workload, topology, results }: NetworkReport, nodes: boolean): string[] {
   const { name, routers, links, origins } = topology;
   const updates = updatesKnown(workload);
-  const counts = Object.entries({ router: routers, link: links, origin: origins }).map(
-    ([noun, count]) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`,
+  const counts = Object.entries({ router: routers, link: links, origin: origins }).map(([noun, count]) =>
+    counted(count, noun),
   );
   return [
     describeWorkload(workload),

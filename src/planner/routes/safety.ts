@@ -1,6 +1,7 @@
 // Which routes a shared HTTP cache may keep. A rule applies to every URL that matches it, not only to those in the log,
 // so a route is cached only on evidence that it is public, and what objects to that gets a rule of its own before it.
 
+import { sumOf } from '../../base/arrays.ts';
 import { isLiteral, isWithin } from '../../server/route-pattern.ts';
 import { describeEvidence, LOGGED_BYPASS, LOGGED_HIT, MUST_REVALIDATE, PUBLIC_HEADERS } from '../../trace/evidence.ts';
 import { type Path, PRIVATE, PUBLIC, UNDECLARED } from './paths.ts';
@@ -27,9 +28,6 @@ export interface Route {
   /** Whether the user's word has overruled a logged cache that passed it by. */
   readonly wasBypassed?: boolean;
 }
-
-const sumOf = (paths: readonly Path[], weightOf: (path: Path) => number): number =>
-  paths.reduce((sum, path) => sum + weightOf(path), 0);
 
 function reasonOf({ evidence }: Path): string {
   return describeEvidence(evidence) || (evidence & MUST_REVALIDATE ? 'must be checked before each use' : UNPROVEN);

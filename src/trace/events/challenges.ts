@@ -1,5 +1,6 @@
 // The URLs that a server refused. After a 401, whoever did get the URL had credentials, though the log names no user.
 // A 403 may only keep out a robot, so it condemns no URL, but many of them are a reason not to share a route.
+import { sumOf } from '../../base/arrays.ts';
 import type { Visitors } from './visitors.ts';
 
 /** One refusal may be a slip in the server's configuration. */
@@ -11,8 +12,6 @@ const BYTES_PER_ENTRY = 64;
 const BLOCKED_FROM = 50;
 /** Unless such visitors made this share of the requests that were served, as proxies do. */
 const PROXIES_SHARE = 0.25;
-
-const sum = (counts: Iterable<number>): number => [...counts].reduce((total, count) => total + count, 0);
 
 /** Counts by URL. */
 type Tally = Map<string, number>;
@@ -45,7 +44,7 @@ export class Challenges {
   /** By URL: its answers of 401 and 403, less those that blocked a visitor. */
   refusals(visitors: Visitors): Tally {
     const refusals = new Map(this.refused);
-    const blocked = [...this.forbiddenByVisitor].filter(([, tally]) => sum(tally.values()) >= BLOCKED_FROM);
+    const blocked = [...this.forbiddenByVisitor].filter(([, tally]) => sumOf(tally.values(), Number) >= BLOCKED_FROM);
     if (visitors.shareOf(blocked.map(([visitor]) => visitor)) >= PROXIES_SHARE) return refusals;
     for (const [, tally] of blocked) {
       for (const [url, count] of tally) refusals.set(url, (refusals.get(url) ?? 0) - count);
