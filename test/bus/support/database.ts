@@ -1,9 +1,11 @@
+import { execFile } from 'node:child_process';
 import { channel } from 'node:diagnostics_channel';
+import { promisify } from 'node:util';
 import pg from 'pg';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, vi } from 'vitest';
 import { postgresBus } from '../../../src/postgres.ts';
 import { openCache } from '../../cache/support/origin.ts';
-import { startPostgres } from './postgres.ts';
+import { program, startPostgres } from './postgres.ts';
 import { PATIENTLY } from './remote.ts';
 
 export const USERS = { table: 'users', key: 'id' };
@@ -20,6 +22,11 @@ export function useDatabase() {
       onTestFinished(() => client.end());
       return async (text, values) =>
         [await client.query({ text, values, rowMode: 'array' })].flat().at(-1).rows[0]?.[0];
+    },
+    psql(input) {
+      const running = promisify(execFile)(program('psql'), ['-Xq', '-v', 'ON_ERROR_STOP=1', db.urlOf('app')]);
+      running.child.stdin.end(input);
+      return running;
     },
     /** A cache of the users' names. With this lease, no renewal comes unless the test asks for one. */
     open: (options = {}, bus = {}) =>
