@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import asc from 'assemblyscript/asc';
 import { defineConfig, type Rolldown } from 'tsdown';
 
 /** Heads a bundle with the licence of each package in it, since every page carries the bundle. */
@@ -29,6 +30,20 @@ const memberComments: Rolldown.Plugin = {
   },
 };
 
+/** Compiles the scanner from AssemblyScript. It allocates nothing, and works in a memory that threads share. */
+const scanner: Rolldown.Plugin = {
+  name: 'scanner',
+  async generateBundle() {
+    const flags = '-O3 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory';
+    const memory = '--initialMemory 1 --maximumMemory 4096 --noExportMemory';
+    const { error, stderr } = await asc.main(
+      ['src/trace/scan/assembly/scanner.ts', '--outFile', 'scanner.wasm', ...`${flags} ${memory}`.split(' ')],
+      { writeFile: (fileName, source) => void this.emitFile({ type: 'asset', fileName, source }) },
+    );
+    if (error) this.error(String(stderr));
+  },
+};
+
 export default defineConfig([
   {
     // Each file directly under src/ is an entry point.
@@ -37,7 +52,7 @@ export default defineConfig([
     target: 'node20',
     fixedExtension: false,
     dts: true,
-    plugins: [memberComments],
+    plugins: [memberComments, scanner],
   },
   {
     // For Jest and other loaders that cannot require an ES module. Node itself loads the ES modules either way.

@@ -7,6 +7,7 @@ import { fitZipf, KeyStatistics, type UpdateIntervals } from '../trace/statistic
 import type { Reading } from '../trace/trace.ts';
 import { RESULTS_VERSION } from '../workload/results.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
+import { readRestartably } from '../workload/workload.ts';
 import { parseAnalysisOptions } from './options.ts';
 
 const MOST_HOT_KEYS = 1000;
@@ -69,8 +70,11 @@ export async function inspect(given: InspectOptions): Promise<Inspection> {
   const { trace: paths, top } = options;
   if (paths.length === 0) throw new InputError('There is no trace to inspect; give a file, or - for standard input.');
   const trace = await openTrace(paths, options);
-  const statistics = new KeyStatistics();
-  for await (const batch of trace.batches()) statistics.add(batch, trace.hints().warmRequests);
+  const statistics = await readRestartably(trace, async () => {
+    const counted = new KeyStatistics();
+    for await (const batch of trace.batches()) counted.add(batch, trace.hints().warmRequests);
+    return counted;
+  });
 
   const workload = trace.summary();
   const reading = trace.reading();

@@ -10,7 +10,7 @@ import { openSource, type Source } from '../trace/source.ts';
 import { RESULTS_VERSION, type Report } from '../workload/results.ts';
 import { hasValues } from '../workload/values.ts';
 import { defaultWarmup } from '../workload/warmup.ts';
-import type { Workload } from '../workload/workload.ts';
+import { readRestartably, type Workload } from '../workload/workload.ts';
 import { type ClassResult, classesOf, replayByClass } from './by-class.ts';
 import { checkColumns, checkCombinations, refusePerKeyOfTrace } from './configurations.ts';
 import { fetchTimeOf } from './fetch-time.ts';
@@ -79,7 +79,9 @@ function afterLoading(setup: ReplaySetup, workload: Workload): ReplaySetup {
 async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
   await loadPolicies(options.policy);
   const complete = withOwnPolicy(setup, options.policy, workload.keyName);
-  const { counted } = await replayStream(() => afterLoading(complete, workload), workload, options);
+  const { counted } = await readRestartably(workload, () =>
+    replayStream(() => afterLoading(complete, workload), workload, options),
+  );
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }

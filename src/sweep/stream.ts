@@ -59,7 +59,7 @@ function otherThread(start: StreamStart): Consumer {
 
 function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, options: ParsedSweepOptions): Consumer {
   const hints = workload.hints();
-  const expectedEvents = first.length / (workload.progress() || 1);
+  const expectedEvents = workload.expectedEvents?.() ?? first.length / (workload.progress() || 1);
   // A table of ranks is still growing, so a copy of it would fall behind.
   const shareable = !(hints.ranks instanceof Int32Array) && canBeSent(setup);
   return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && options.threads > 1

@@ -6,7 +6,7 @@ import type { Source } from '../trace/source.ts';
 import type { ParsedWorkloadOptions } from '../trace/source-options.ts';
 import { discard, type Recording, record } from '../workload/recording.ts';
 import { syntheticWorkload } from '../workload/synthetic.ts';
-import type { Workload } from '../workload/workload.ts';
+import { readRestartably, type Workload } from '../workload/workload.ts';
 import { inlineRunner, threadRunner } from './local.ts';
 import type { ParsedSweepOptions } from './options.ts';
 import { checkForQueue, checkForSample, loadPolicies, withOwnPolicy } from './own-policy.ts';
@@ -59,7 +59,9 @@ export async function withSweep<Answer>(
     // The queue is reached first, so that a wrong address is found before a long read.
     if (options.queue !== undefined)
       runner = await (await import('./queue.ts')).queueRunner(options.queue, options, warmup);
-    recording = await record(workload, () => options.onProgress?.({ stage: 'reading', share: workload.progress() }));
+    recording = await readRestartably(workload, () =>
+      record(workload, () => options.onProgress?.({ stage: 'reading', share: workload.progress() })),
+    );
     checkWarmup(warmup, recording.requests);
     const parallel = threads > 1 && recording.events * replays >= EVENTS_WORTH_THREADS;
     runner ??= parallel ? await threadRunner(threads) : inlineRunner();

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { InputError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { type Input, openInput } from './bytes/input.ts';
@@ -7,8 +8,15 @@ import type { TraceInput } from './sorted-trace.ts';
 import type { Trace } from './trace.ts';
 
 /** Recognises the files' format and columns. Their events are read when the batches are. */
-export async function openTrace(paths: readonly string[], parsed: ParsedTraceOptions): Promise<Trace> {
-  const options: ReadOptions = { ...parsed, merging: paths.length > 1 };
+export async function openTrace(
+  paths: readonly string[],
+  parsed: ParsedTraceOptions & { readonly threads?: number },
+): Promise<Trace> {
+  const options: ReadOptions = {
+    ...parsed,
+    merging: paths.length > 1,
+    threads: parsed.threads ?? availableParallelism(),
+  };
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated !== undefined) throw new InputError(`${quote(repeated)} is given twice; give each file once.`);
   const opened: { path: string; input: Input }[] = [];

@@ -117,4 +117,6 @@ export type ParsedTraceOptions = Parsed<typeof TRACE_OPTIONS>;
 export interface ReadOptions extends ParsedTraceOptions {
   /** Whether there are several files, whose times must agree. */
   readonly merging: boolean;
+  /** The most threads to read on. */
+  readonly threads: number;
 }

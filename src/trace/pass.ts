@@ -1,12 +1,12 @@
 import { type Batch, type Columns, createBatch } from '../workload/batch.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import type { Input } from './bytes/input.ts';
-import { surveyCapture } from './events/capture.ts';
+import { type Capture, surveyCapture } from './events/capture.ts';
 import { EventMaker } from './events/event-maker.ts';
 import { fillsByHabit } from './events/fills.ts';
 import { RowSorter } from './events/row-sorter.ts';
 import { RowWriter } from './events/row-writer.ts';
-import { type RowShape, rowShape } from './events/rows.ts';
+import { ABSENT, type RowShape, type Rows, rowShape } from './events/rows.ts';
 import { WebSurvey } from './events/web-survey.ts';
 import { HELD_AT_START } from './evidence.ts';
 import type { FileParser } from './formats/format.ts';
@@ -26,6 +26,9 @@ export interface TraceFile {
   readonly parser: FileParser;
 }
 
+/** Events have gone out that a later line shows to be wrong, so the reading must begin again. */
+export class FalseStart extends Error {}
+
 /** One reading of the files, from start to end. */
 export class Pass {
   readonly readings: FileReading[] = [];
@@ -34,14 +37,17 @@ export class Pass {
   events: EventMaker | undefined;
   values: Float32Array | undefined;
   private web: WebSurvey | undefined;
+  private surveyed: Capture | undefined;
   private readonly shape: RowShape;
   private rowsDone = 0;
+  /** Whether rows still go out as they are parsed, with no sorting. */
+  private streams: boolean;
   private readonly files: readonly TraceFile[];
   private readonly columns: Columns;
   private readonly options: ReadOptions;
   private readonly sorter: RowSorter;
 
-  constructor(files: readonly TraceFile[], columns: Columns, options: ReadOptions) {
+  constructor(files: readonly TraceFile[], columns: Columns, options: ReadOptions, mayStream = false) {
     this.files = files;
     this.columns = columns;
     this.options = options;
@@ -49,15 +55,24 @@ export class Pass {
       columns,
       files.some(({ parser }) => parser.web || parser.watchesCache),
     );
+    // The rest need hindsight: of other files, of a key's later lines, or of the options' means and omissions.
+    const isPlain = files.length === 1 && this.shape.detail === ABSENT && !columns.ttls;
+    this.streams = mayStream && isPlain && !options.value && options.writes !== 'ignore';
     this.sorter = new RowSorter(this.shape);
     this.writer = new RowWriter(this.shape, this.sorter, options);
   }
 
-  /** No event is known until all are parsed, so empty batches mark the progress of that. */
+  /** Unless it streams, no event is known until all are parsed, so empty batches mark the progress of that. */
   async *batches(): AsyncGenerator<Batch> {
     try {
       const empty = createBatch(this.columns, 0);
-      for (const file of this.files) for await (const _ of this.parse(file)) yield empty;
+      for (const file of this.files) {
+        for await (const _ of this.parse(file)) {
+          if (this.keepsStreaming()) for (const batch of this.stream()) yield batch;
+          yield empty;
+        }
+      }
+      this.keepsStreaming();
       yield* this.replay();
     } finally {
       this.sorter.close();
@@ -65,12 +80,18 @@ export class Pass {
   }
 
   progress(): number | undefined {
-    if (this.events) return PARSING_SHARE + ((1 - PARSING_SHARE) * this.rowsDone) / Math.max(1, this.writer.rows);
+    if (this.events && !this.streams)
+      return PARSING_SHARE + ((1 - PARSING_SHARE) * this.rowsDone) / Math.max(1, this.writer.rows);
     const sizes = this.files.map(({ input }) => input.storedBytes ?? Number.NaN);
     const total = (some: number[]): number => some.reduce((sum, size) => sum + size, 0);
     const done = this.readings.length;
     const share = (total(sizes.slice(0, done)) + (this.files[done]?.input.position() ?? 0)) / total(sizes);
-    return Number.isNaN(share) ? undefined : PARSING_SHARE * Math.min(1, share);
+    return Number.isNaN(share) ? undefined : (this.streams ? 1 : PARSING_SHARE) * Math.min(1, share);
+  }
+
+  expectedEvents(): number | undefined {
+    const share = this.streams ? this.progress() : 1;
+    return share ? this.writer.rows / share : undefined;
   }
 
   reading(): Reading {
@@ -133,7 +154,30 @@ export class Pass {
     this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));
   }
 
-  private *replay(): Generator<Batch> {
+  /** A late line belongs among earlier events, and a set or a gap changes what those meant. */
+  private keepsStreaming(): boolean {
+    if (!this.streams) return false;
+    this.streams = this.sorter.isInOrder && !this.writer.hasSets && !this.writer.hasGaps;
+    if (this.events && !this.streams) throw new FalseStart();
+    return this.streams;
+  }
+
+  private *stream(): Generator<Batch> {
+    if (this.sorter.hasRows) yield* this.emit((this.events ??= this.startEvents()), this.sorter.drain());
+  }
+
+  private *emit(events: EventMaker, runs: Iterable<Rows>): Generator<Batch> {
+    for (const rows of runs) {
+      events.add(rows);
+      this.rowsDone += rows.end - rows.start;
+      if (!events.full) continue;
+      yield events.batch;
+      events.batch.length = 0;
+    }
+  }
+
+  /** Makes the first passes over the rows that their meaning depends on. */
+  private startEvents(): EventMaker {
     const { writer, sorter, columns, options, shape } = this;
     const parsers = this.files.map(({ parser }) => parser);
     const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
@@ -141,9 +185,9 @@ export class Pass {
     const keys = writer.keys.size;
     if (parsers.some(({ web }) => web)) this.web = new WebSurvey(shape, writer, sizesHaveHeaders, options.shareAll);
     const { web } = this;
-    const surveyed = parsers.every(({ watchesCache }) => watchesCache)
+    const surveyed = (this.surveyed = parsers.every(({ watchesCache }) => watchesCache)
       ? surveyCapture(sorter.sorted(), shape, keys)
-      : undefined;
+      : undefined);
     const inOrder = this.readings.every(
       ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
     );
@@ -155,23 +199,22 @@ export class Pass {
       { columns, keys, shape, web, surveyed, hasSets, guessesMisses, hasGaps, inOrder },
       options.writes,
     );
-    this.events = events;
     for (const rows of hasGaps || web ? sorter.sorted() : []) {
       web?.survey(rows);
       events.preview(rows);
     }
     web?.finish();
-    if (surveyed) {
+    return events;
+  }
+
+  private *replay(): Generator<Batch> {
+    const { writer } = this;
+    const events = (this.events ??= this.startEvents());
+    if (this.surveyed) {
       events.guessSizes();
-      yield* events.warm(surveyed.heldAtStart);
+      yield* events.warm(this.surveyed.heldAtStart);
     }
-    for (const rows of sorter.sorted()) {
-      events.add(rows);
-      this.rowsDone += rows.end - rows.start;
-      if (!events.full) continue;
-      yield events.batch;
-      events.batch.length = 0;
-    }
+    yield* this.emit(events, this.sorter.sorted());
     if (events.requests === 0)
       refuseNoRequests(
         this.files.map(({ input }) => input.name),
@@ -179,6 +222,7 @@ export class Pass {
         events.updates + events.fills,
       );
     this.values = writer.timesByKey?.means(events.batch.keyLimit, (key) => events.rowKeyOf(key), writer.originTimes);
+    const parsers = this.files.map(({ parser }) => parser);
     this.warnings.push(...eventWarnings(parsers, writer, events), ...sharingWarnings(this.reading(), events.requests));
     yield events.batch;
   }

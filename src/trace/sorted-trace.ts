@@ -4,7 +4,7 @@ import type { Columns } from '../workload/batch.ts';
 import type { Input } from './bytes/input.ts';
 import type { BinaryFormat } from './formats/format.ts';
 import type { ReadOptions } from './options.ts';
-import { Pass, type TraceFile } from './pass.ts';
+import { FalseStart, Pass, type TraceFile } from './pass.ts';
 import { textParser } from './recognise.ts';
 import type { Trace } from './trace.ts';
 
@@ -32,13 +32,28 @@ export async function sortedTrace(inputs: readonly TraceInput[], options: ReadOp
     );
   }
   let pass: Pass | undefined;
+  let mayStream = false;
+  let mustSort = false;
   return {
     columns,
     hints: () => ({
       ...(pass?.events?.warmRequests ? { warmRequests: pass.events.warmRequests } : {}),
       ...(options.value && { values: pass?.values ?? new Float32Array(0) }),
     }),
-    batches: () => (pass = new Pass(files, columns, options)).batches(),
+    batches: () => (pass = new Pass(files, columns, options, mayStream && !mustSort)).batches(),
+    async restartably(read) {
+      mayStream = true;
+      try {
+        return await read();
+      } catch (error) {
+        if (!(error instanceof FalseStart)) throw error;
+        mustSort = true;
+        return await read();
+      } finally {
+        mayStream = false;
+      }
+    },
+    expectedEvents: () => pass?.expectedEvents(),
     progress: () => (pass ? pass.progress() : 0),
     keyName: (key) => (pass?.events ? pass.writer.keyName(pass.events.rowKeyOf(key)) : ''),
     summary: () => {

@@ -59,6 +59,13 @@ export interface Workload {
   hints(): Hints;
   /** Reads it from the start. Standard input can be read only once: record it to replay it again. */
   batches(): AsyncIterable<Batch>;
+  /**
+   * Runs `read`, which reads the batches. Meanwhile a trace may hand out events before it knows that its later lines are
+   * in order. If they are not, `read` is broken off and run again, so it must keep nothing between calls.
+   */
+  restartably?<Answer>(read: () => Promise<Answer>): Promise<Answer>;
+  /** About how many events there are, once some have been read, where `progress` does not tell that. */
+  expectedEvents?(): number | undefined;
   /** How far that reading has come, from 0 to 1, if it is known. */
   progress(): number | undefined;
   /** The text of a key that has been read. */
@@ -67,4 +74,12 @@ export interface Workload {
   summary(): WorkloadSummary;
   /** What was assumed or skipped, a sentence each. Complete once every batch has been read. */
   warnings(): readonly string[];
+}
+
+/** For a reader that can begin again, which spares a trace that is in order its sorting. */
+export function readRestartably<Answer>(
+  workload: Pick<Workload, 'restartably'>,
+  read: () => Promise<Answer>,
+): Promise<Answer> {
+  return workload.restartably ? workload.restartably(read) : read();
 }

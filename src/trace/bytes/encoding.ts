@@ -93,10 +93,18 @@ async function* withLineFeeds(chunks: Chunks): Chunks {
   for await (const chunk of chunks) yield Buffer.from(chunk.map((byte) => (byte === 13 ? 10 : byte)));
 }
 
+const isMarked = (head: Buffer): boolean => MARK.equals(head.subarray(0, MARK.length));
+const hasBareReturns = (head: Buffer): boolean => head.includes('\r') && !head.includes('\n');
+
+/** Whether `textChunks` leaves the content as it is. */
+export function isPlainText(head: Buffer): boolean {
+  return !utf16Of(head) && !isMarked(head) && !hasBareReturns(head);
+}
+
 /** The content with no byte-order mark, ASCII as single bytes, and lines that end in LF or CRLF. */
 export function textChunks({ head, chunks }: Input): Chunks {
   const utf16 = utf16Of(head);
   const narrow = utf16 ? fromUtf16(chunks(), utf16) : chunks();
-  const unmarked = MARK.equals(head.subarray(0, MARK.length)) ? after(narrow, MARK.length) : narrow;
-  return head.includes('\r') && !head.includes('\n') ? withLineFeeds(unmarked) : unmarked;
+  const unmarked = isMarked(head) ? after(narrow, MARK.length) : narrow;
+  return hasBareReturns(head) ? withLineFeeds(unmarked) : unmarked;
 }

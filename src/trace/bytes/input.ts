@@ -21,6 +21,8 @@ export interface Input {
   position(): number;
   /** The content, decompressed. */
   chunks(): Chunks;
+  /** Where the content is a file's own bytes, which a reader may then read itself, saying how far it has come. */
+  readonly file: { readonly path: string; reach(position: number): void } | undefined;
 }
 
 const REASONS: Record<string, string> = {
@@ -30,7 +32,7 @@ const REASONS: Record<string, string> = {
   EISDIR: 'it is a folder; name the files in it',
 };
 
-function unreadable(name: string, error: unknown): unknown {
+export function unreadable(name: string, error: unknown): unknown {
   const { code } = error as NodeJS.ErrnoException;
   return code ? new InputError(`${name}: ${REASONS[code] ?? `it cannot be read (${code})`}.`) : error;
 }
@@ -96,7 +98,9 @@ export async function openInput(path: string, option?: string): Promise<Input> {
     const compression = compressionOf(await firstBytes(stored(), 4));
     const chunks = compression ? (): Chunks => decompressed(stored(), compression, name) : stored;
     const head = await firstBytes(chunks(), HEAD_BYTES);
-    return { name, compression, head, storedBytes, position: () => position, chunks };
+    const reach = (reached: number): void => void (position = reached);
+    const file = storedBytes === undefined || compression ? undefined : { path, reach };
+    return { name, compression, head, storedBytes, position: () => position, chunks, file };
   } catch (error) {
     throw unreadable(name, error);
   }
@@ -108,5 +112,5 @@ export async function derivedInput(input: Input, chunks: () => Chunks): Promise<
   const whole = async function* (): Chunks {
     yield head;
   };
-  return { ...input, head, chunks: head.length < HEAD_BYTES ? whole : chunks };
+  return { ...input, file: undefined, head, chunks: head.length < HEAD_BYTES ? whole : chunks };
 }

@@ -22,13 +22,27 @@ export function refuseLongLine(name: string, line: number): never {
   throw new InputError(`${name}: line ${formatCount(line)} is longer than the limit of ${limit}; remove it.`);
 }
 
-/** Hands whole lines to the reader, and pauses after each chunk. */
-export async function* feedLines(name: string, chunks: Chunks, reader: LineReader): AsyncGenerator<void> {
-  let bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES * 2);
-  let held = 0;
-  for await (const chunk of chunks) {
+/** Hands whole lines to a reader, and holds the rest until more comes. */
+export class LineFeeder {
+  private bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES * 2);
+  private held = 0;
+  private readonly name: string;
+  private readonly reader: LineReader;
+
+  constructor(name: string, reader: LineReader) {
+    this.name = name;
+    this.reader = reader;
+  }
+
+  get isWithinRecord(): boolean {
+    return this.held > 0;
+  }
+
+  feed(chunk: Buffer): void {
+    const { name, reader } = this;
+    let { bytes, held } = this;
     for (let from = 0; from < chunk.length; from += CHUNK_BYTES) {
-      if (held + CHUNK_BYTES >= bytes.length) bytes = Buffer.concat([bytes], bytes.length * 2);
+      if (held + CHUNK_BYTES >= bytes.length) bytes = this.bytes = Buffer.concat([bytes], bytes.length * 2);
       held += chunk.copy(bytes, held, from, from + CHUNK_BYTES);
       if (held > LONGEST_LINE && !bytes.subarray(0, LONGEST_LINE + 1).includes(LF)) refuseLongLine(name, reader.line);
       const done = reader.read(bytes, bytes.lastIndexOf(LF, held - 1) + 1, false);
@@ -36,8 +50,21 @@ export async function* feedLines(name: string, chunks: Chunks, reader: LineReade
       held -= done;
       if (held > LONGEST_LINE) refuseLongLine(name, reader.line);
     }
+    this.held = held;
+  }
+
+  end(): void {
+    if (this.held > 0 && this.bytes[this.held - 1] !== LF) this.bytes[this.held++] = LF;
+    this.reader.read(this.bytes, this.held, true);
+  }
+}
+
+/** Reads all the lines, and pauses after each chunk. */
+export async function* feedLines(name: string, chunks: Chunks, reader: LineReader): AsyncGenerator<void> {
+  const feeder = new LineFeeder(name, reader);
+  for await (const chunk of chunks) {
+    feeder.feed(chunk);
     yield;
   }
-  if (held > 0 && bytes[held - 1] !== LF) bytes[held++] = LF;
-  reader.read(bytes, held, true);
+  feeder.end();
 }

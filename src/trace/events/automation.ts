@@ -1,6 +1,7 @@
 // Which of a log's busiest visitors are monitors or crawlers, by their user agents or by what they do.
+
+import { scrambled } from '../fields/hashes.ts';
 import type { Automated } from '../trace.ts';
-import { scrambled } from './cells.ts';
 import type { Visitor, Visitors } from './visitors.ts';
 
 const WATCHED = 32;

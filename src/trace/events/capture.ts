@@ -1,6 +1,7 @@
 // Follows a cache server through a capture of its commands, which shows values and clients but perhaps no replies.
+
+import { scrambled } from '../fields/hashes.ts';
 import { ACTION_BITS, ACTION_MASK, DELETE, EXPIRE, FILL, HIT, MISS, READ, SET } from './actions.ts';
-import { scrambled } from './cells.ts';
 import { FILL_SECONDS } from './fills.ts';
 import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
 

@@ -1,7 +1,7 @@
 import { withRoom } from '../../base/arrays.ts';
 import { InputError } from '../../base/errors.ts';
 import { named } from '../../base/spelling.ts';
-import { GROUP } from './cells.ts';
+import { GROUP } from '../keys/id-table.ts';
 
 /** The seconds that the origin took for each key. Keys are numbered a group at a time, so times wait for their numbers. */
 export class OriginTimesByKey {

@@ -11,7 +11,6 @@ interface Block {
   readonly position: number;
   readonly rows: number;
   readonly earliest: number;
-  readonly ascending: boolean;
 }
 
 interface Cursor {
@@ -30,22 +29,49 @@ interface FileOrder {
   readonly disordered: number;
 }
 
+/** The first and last times of a file, and how often its time has moved each way. */
+const noSteps = (): Record<'first' | 'last' | 'forward' | 'back', number> => ({
+  first: Number.NaN,
+  last: 0,
+  forward: 0,
+  back: 0,
+});
+
 export class RowSorter {
+  /** Whether no row of a file has been earlier than the one before it. */
+  isInOrder = true;
   private readonly shape: RowShape;
   private readonly scratch = new Scratch();
   private readonly files: { earliest: number; blocks: Block[] }[] = [];
   private blocks: Block[] = [];
-  private steps = { first: 0, last: 0, forward: 0, back: 0 };
+  private steps = noSteps();
+  private draining: Rows | undefined;
+  private sorting: { readonly target: Rows; readonly times: Float64Array } | undefined;
 
   constructor(shape: RowShape) {
     this.shape = shape;
   }
 
+  get hasRows(): boolean {
+    return this.blocks.length > 0;
+  }
+
   add(rows: Rows): void {
     if (rows.end === 0) return;
-    const order = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
-    this.blocks.push({ position: this.scratch.length, rows: rows.end, ...order });
-    this.scratch.write(rows.bytes(rows.end));
+    const { earliest, ascending } = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
+    this.isInOrder &&= ascending;
+    this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest });
+    this.scratch.write((ascending ? rows : this.inOrder(rows, false)).bytes(rows.end));
+  }
+
+  /** Hands over the rows so far, which must be in order, and forgets them. */
+  *drain(): Generator<Rows> {
+    const window = (this.draining ??= new Rows(this.shape, WINDOW_ROWS));
+    for (const { position, rows } of this.blocks.splice(0)) {
+      const cursor = { position, unread: rows };
+      while (cursor.unread > 0) yield this.refill(cursor, window);
+    }
+    this.scratch.length = 0;
   }
 
   /** Equal times keep the file's order, which in a file that runs newest first is from its end. */
@@ -53,15 +79,14 @@ export class RowSorter {
     const { blocks } = this;
     const { first, last, forward, back } = this.steps;
     const newestFirst = last < first && back > forward;
-    const unsorted = blocks.filter(({ ascending }) => newestFirst || !ascending);
-    if (unsorted.length > 0) this.sortEach(unsorted, newestFirst);
+    if (newestFirst) this.reverseTies(blocks);
     if (blocks.length > 0) {
       const earliest = blocks.reduce((least, block) => Math.min(least, block.earliest), first);
       this.files.push({ earliest, blocks: newestFirst ? blocks.reverse() : blocks });
       this.files.sort((a, b) => a.earliest - b.earliest);
     }
     this.blocks = [];
-    this.steps = { first: 0, last: 0, forward: 0, back: 0 };
+    this.steps = noSteps();
     return { newestFirst, disordered: newestFirst ? forward : back };
   }
 
@@ -108,10 +133,10 @@ export class RowSorter {
   }
 
   /** Counts the steps forward and back in time, from the block before too. */
-  private survey({ values, end }: Rows): Pick<Block, 'earliest' | 'ascending'> {
+  private survey({ values, end }: Rows): { earliest: number; ascending: boolean } {
     const { stride, time } = this.shape;
     const { steps } = this;
-    if (this.blocks.length === 0) steps.first = steps.last = values[time];
+    if (Number.isNaN(steps.first)) steps.first = steps.last = values[time];
     let forward = Number(values[time] > steps.last);
     let back = Number(values[time] < steps.last);
     let earliestAt = time;
@@ -137,7 +162,7 @@ export class RowSorter {
     return start + firstIndex(end - start, late);
   }
 
-  private refill(cursor: Cursor, window: Rows): Rows {
+  private refill(cursor: Pick<Cursor, 'position' | 'unread'>, window: Rows): Rows {
     window.start = 0;
     window.end = Math.min(WINDOW_ROWS, cursor.unread);
     cursor.position += this.scratch.read(window.bytes(window.end), cursor.position);
@@ -145,22 +170,31 @@ export class RowSorter {
     return window;
   }
 
-  private sortEach(blocks: readonly Block[], fromEnd: boolean): void {
-    const { stride, time } = this.shape;
-    const source = new Rows(this.shape, BLOCK_ROWS);
-    const target = new Rows(this.shape, BLOCK_ROWS);
-    const times = new Float64Array(BLOCK_ROWS);
+  private reverseTies(blocks: readonly Block[]): void {
+    const block = new Rows(this.shape, BLOCK_ROWS);
     for (const { position, rows } of blocks) {
-      this.scratch.read(source.bytes(rows), position);
-      const startOf = (row: number): number => (fromEnd ? rows - 1 - row : row) * stride;
-      for (let row = 0; row < rows; row++) times[row] = source.values[startOf(row) + time];
-      const order = stableOrder(times, rows);
-      for (let row = 0, to = 0; row < rows; row++) {
-        const from = startOf(order[row]) * 2;
-        for (let word = 0; word < stride * 2; word++) target.words[to++] = source.words[from + word];
-      }
-      this.scratch.write(target.bytes(rows), position);
+      block.end = rows;
+      this.scratch.read(block.bytes(rows), position);
+      this.scratch.write(this.inOrder(block, true).bytes(rows), position);
     }
+  }
+
+  /** A sorted copy of a block, which holds until the next. */
+  private inOrder({ values, words, end }: Rows, fromEnd: boolean): Rows {
+    const { stride, time } = this.shape;
+    const { target, times } = (this.sorting ??= {
+      target: new Rows(this.shape, BLOCK_ROWS),
+      times: new Float64Array(BLOCK_ROWS),
+    });
+    const startOf = (row: number): number => (fromEnd ? end - 1 - row : row) * stride;
+    for (let row = 0; row < end; row++) times[row] = values[startOf(row) + time];
+    const order = stableOrder(times, end);
+    const sorted = target.words;
+    for (let row = 0, to = 0; row < end; row++) {
+      const from = startOf(order[row]) * 2;
+      for (let word = 0; word < stride * 2; word++) sorted[to++] = words[from + word];
+    }
+    return target;
   }
 }
 

@@ -1,11 +1,11 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
+import { GROUP } from '../keys/id-table.ts';
+import { KeyTable } from '../keys/key-table.ts';
 import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
 import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, SET } from './actions.ts';
-import { GROUP } from './cells.ts';
 import { Challenges } from './challenges.ts';
-import { KeyTable } from './key-table.ts';
 import { OriginTimesByKey } from './origin-times.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
@@ -42,7 +42,7 @@ export class RowWriter {
   /** The whole seconds from which times are counted. */
   origin = Number.NaN;
   readonly keys = new KeyTable();
-  readonly filters: boolean;
+  private readonly filters: boolean;
   private time = 0;
   /** Added to times, so that a recording that starts again from 0 follows the one before. */
   private shift = 0;
@@ -92,10 +92,13 @@ export class RowWriter {
     this.addRow(tag);
   }
 
-  /** For a key that `isNumericKey`, unless the writer `filters`. */
-  addNumeric(tag: number, bits: number): void {
-    this.keys.enqueueNumeric(bits);
-    this.addRow(tag);
+  /** `add`, for a key that is a field of the scanner's, from `words[field]` on. */
+  addScanned(tag: number, bytes: Buffer, words: Int32Array, field: number): void {
+    if (this.dropQuery || this.filters) this.add(tag, bytes, words[field], words[field + 1]);
+    else {
+      this.keys.enqueueScanned(words, field);
+      this.addRow(tag);
+    }
   }
 
   private addRow(tag: number): void {
@@ -208,7 +211,8 @@ export class RowWriter {
     return false;
   }
 
-  private resolveKeys(): void {
+  /** Numbers the keys that are waiting, after which their bytes may change. */
+  resolveKeys(): void {
     const { keys, block } = this;
     const { queued, resolved } = keys;
     const step = this.shape.stride * 2;

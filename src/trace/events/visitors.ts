@@ -44,10 +44,14 @@ export class Visitors {
 
   /** Returns a line's visitor's id, or 0 if the line does not say. Only a request that was served counts. */
   identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number, served: boolean): number {
-    const robot = agentStart < agentEnd ? this.robotIn(bytes, agentStart, agentEnd) : undefined;
+    const robot = this.robotIn(bytes, agentStart, agentEnd);
     if (!robot && isBlankSpan(bytes, start, end)) return 0;
     const id = robot ? robot.id : hashSpan(bytes, start, end);
-    if (!served) return id;
+    return served ? this.count(id, robot, bytes, start, end) : id;
+  }
+
+  /** Counts a request of a robot, or else of the address in this span, and returns the id. */
+  count(id: number, robot: Visitor | undefined, bytes: Buffer, start: number, end: number): number {
     const slot = id & (SLOTS - 1);
     this.requests[slot]++;
     if (this.ids[slot] !== id) {
@@ -80,7 +84,8 @@ export class Visitors {
   }
 
   /** User agents are long and few, so each is known again by its length and some of its bytes. */
-  private robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
+  robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
+    if (start >= end) return undefined;
     const step = 1 + (((end - start) / SAMPLED_BYTES) | 0);
     let hash = end - start;
     for (let at = end - 1; at >= start; at -= step) hash = Math.imul(hash ^ bytes[at], 0x01000193);

@@ -15,6 +15,12 @@ export function hashSpan(bytes: Buffer, start: number, end: number): number {
   return hash ^ (hash >>> 15);
 }
 
+export function scrambled(value: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), 0x45d9f3b);
+  bits = Math.imul(bits ^ (bits >>> 16), 0x45d9f3b);
+  return bits ^ (bits >>> 16);
+}
+
 /** A hash that fits a row's tag, and is never 0. */
 export function hashVersion(bytes: Buffer, start: number, end: number): number {
   return hashSpan(bytes, start, end) & (2 ** (30 - ACTION_BITS) - 1) || 1;

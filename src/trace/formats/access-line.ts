@@ -15,16 +15,12 @@ import {
   SPACE,
   skipPadding,
 } from '../bytes/ascii.ts';
-import type { Cells, Splitter } from '../tables/table.ts';
+import type { Cells, Splitter, SplitterRecipe } from '../tables/table.ts';
+import { BEFORE, BETWEEN, EXTRA, HOST, REQUEST, STATUS, TIME, WIDTH } from './access-columns.ts';
 
 const numbered = (name: string, length: number): string[] =>
   Array.from({ length }, (_, index) => `${name}${index + 1}`);
 
-export const [HOST, TIME, REQUEST, STATUS, SIZE, EXTRA] = [0, 1, 2, 3, 4, 5];
-/** The fields before the time, counted back from it, and those between the time and the request. */
-export const BEFORE = EXTRA + 16;
-export const BETWEEN = BEFORE + 5;
-const WIDTH = BETWEEN + 4;
 export const ACCESS_NAMES = [
   ...['host', 'time', 'request', 'status', 'size'],
   ...numbered('extra', BEFORE - EXTRA),
@@ -58,6 +54,10 @@ export class AccessSplitter implements Splitter {
   constructor(width: number, labels?: string[]) {
     this.width = width;
     this.labels = labels;
+  }
+
+  recipe(): SplitterRecipe {
+    return { name: 'access', width: this.width };
   }
 
   split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {
@@ -118,6 +118,6 @@ export class AccessSplitter implements Splitter {
         if (at === from && at < end) at++;
       }
     }
-    for (; column < limit && cells.ends[column] !== 0; column++) cells.set(column, 0, 0);
+    for (; column < limit; column++) cells.set(column, 0, 0);
   }
 }

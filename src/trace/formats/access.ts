@@ -8,18 +8,8 @@ import { holdsSites, isAddress, isHostName } from '../tables/hosts.ts';
 import { responseColumn } from '../tables/response-roles.ts';
 import { sampleRows } from '../tables/table.ts';
 import { SAMPLE_ROWS, tableParser } from '../tables/table-parser.ts';
-import {
-  ACCESS_NAMES,
-  AccessSplitter,
-  BEFORE,
-  BETWEEN,
-  EXTRA,
-  HOST,
-  REQUEST,
-  SIZE,
-  STATUS,
-  TIME,
-} from './access-line.ts';
+import { BEFORE, BETWEEN, EXTRA, HOST, REQUEST, SIZE, STATUS, TIME } from './access-columns.ts';
+import { ACCESS_NAMES, AccessSplitter } from './access-line.ts';
 import type { FileParser } from './format.ts';
 
 const ACCESS_LINE = /\[(\d\d\/[A-Za-z]{3}\/\d{4}|\d{4}-\d\d-\d\d)[^\]]{0,40}\] .*?" +"?(\d{3}|-)"?(\s|$)/;

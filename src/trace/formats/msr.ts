@@ -7,6 +7,10 @@ const [SERVER, DISK] = [1, 2];
 
 /** A disk's number is its own only within a server, so the two cells are taken as one. */
 class MsrSplitter extends DelimitedSplitter {
+  override recipe(): undefined {
+    return undefined;
+  }
+
   override split(bytes: Buffer, start: number, limit: number, last: boolean, cells: Cells): number {
     const next = super.split(bytes, start, limit, last, cells);
     if (next < 0 || cells.count <= DISK) return next;

@@ -5,14 +5,18 @@ import { BATCH_EVENTS, type Batch, createBatch } from '../../workload/batch.ts';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import type { Input } from '../bytes/input.ts';
 import { READ } from '../events/actions.ts';
-import { IdTable, idText } from '../events/id-table.ts';
 import { NO_TTL } from '../events/rows.ts';
+import { GROUP, IdTable } from '../keys/id-table.ts';
 import { type FileReading, PLAIN_READING, startDate, type Trace } from '../trace.ts';
 import type { FileParser } from './format.ts';
 
 const RECORD_BYTES = 24;
 const RECORD_WORDS = 6;
 const ORACLE_COLUMNS = { times: true, sizes: true, ttls: false };
+
+function idText(low: number, high: number): string {
+  return String(high === 0 ? low >>> 0 : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0));
+}
 
 /** The format has no header, but in nearly every record the next request is "none" or a modest number. */
 export function recognises({ head }: Input): boolean {
@@ -55,25 +59,32 @@ class OracleDecoder {
   duration = 0;
 
   add(words: Int32Array): void {
-    const { batch } = this;
+    if (this.records === 0) this.start = words[0] >>> 0;
+    for (let from = 0; from < words.length; from += GROUP * RECORD_WORDS)
+      this.addGroup(words, from, Math.min(GROUP, (words.length - from) / RECORD_WORDS));
+    this.batch.keyLimit = this.ids.size;
+  }
+
+  private addGroup(words: Int32Array, from: number, count: number): void {
+    const { batch, ids, start } = this;
+    const { group } = ids;
+    const first = batch.length;
     const times = batch.times as Float64Array;
     const sizes = batch.sizes as Float64Array;
-    const count = words.length / RECORD_WORDS;
-    if (this.records === 0) this.start = words[0] >>> 0;
-    const { start } = this;
     let latest = this.duration;
-    for (let at = 0, to = batch.length; at < words.length; at += RECORD_WORDS, to++) {
+    for (let index = 0, at = from; index < count; index++, at += RECORD_WORDS) {
       const time = (words[at] >>> 0) - start;
       if (time < latest) this.disordered++;
       else latest = time;
-      times[to] = latest;
-      sizes[to] = words[at + 3] >>> 0;
+      times[first + index] = latest;
+      sizes[first + index] = words[at + 3] >>> 0;
+      group[index * 2] = words[at + 1];
+      group[index * 2 + 1] = words[at + 2];
     }
     this.duration = latest;
-    this.ids.number(words, 1, RECORD_WORDS, count, batch.keys, batch.length);
+    ids.number(count, batch.keys, first);
     this.records += count;
     batch.length += count;
-    batch.keyLimit = this.ids.size;
   }
 }
 
@@ -132,7 +143,7 @@ export function stream(path: string, input: Input): Trace {
       yield batch;
     },
     progress: () => input.storedBytes && Math.min(1, input.position() / input.storedBytes),
-    keyName: (key) => decoder.ids.nameOf(key),
+    keyName: (key) => idText(...decoder.ids.wordsOf(key)),
     summary: () => {
       const { records, ids, duration } = decoder;
       return { source: 'trace', files: [path], format, requests: records, keys: ids.size, updates: 0, duration };

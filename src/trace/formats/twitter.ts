@@ -20,7 +20,6 @@ class TwitterSplitter extends DelimitedSplitter {
     const surplus = cells.count - this.width;
     cells.starts.copyWithin(2, 2 + surplus, cells.count);
     cells.ends.copyWithin(1, 1 + surplus, cells.count);
-    cells.numbers.fill(-1, 1, this.width);
     cells.count = this.width;
   }
 }

@@ -1,11 +1,10 @@
-import { CR, find, LF, QUOTE, SPACE, TAB, ZERO } from '../bytes/ascii.ts';
+import { CR, find, LF, QUOTE, SPACE, TAB } from '../bytes/ascii.ts';
 import { UNFINISHED } from '../bytes/lines.ts';
-import { type Cells, MOST_CELLS, type Splitter } from './table.ts';
+import { type Cells, MOST_CELLS, type Splitter, type SplitterRecipe } from './table.ts';
 
 /** A quote left open must not swallow the file, so a quoted cell may hold only this many line ends. */
 const MOST_INNER_LINES = 100;
 const UNCLOSED = -2;
-const EXACT_DIGITS = 15;
 
 /** Cells between delimiters, trimmed, and quoted as in RFC 4180. Spaces as the delimiter may come in runs. */
 export class DelimitedSplitter implements Splitter {
@@ -21,9 +20,13 @@ export class DelimitedSplitter implements Splitter {
     this.width = width;
   }
 
+  recipe(): SplitterRecipe | undefined {
+    return { name: 'delimited', delimiter: this.delimiter, width: this.width };
+  }
+
   split(bytes: Buffer, start: number, limit: number, last: boolean, cells: Cells): number {
     const { delimiter, escaped } = this;
-    const { starts, ends, numbers } = cells;
+    const { starts, ends } = cells;
     const padding = delimiter === TAB ? SPACE : TAB;
     if (escaped.length > 0) escaped.length = 0;
     let count = 0;
@@ -37,14 +40,10 @@ export class DelimitedSplitter implements Splitter {
       if (after === UNCLOSED) return this.refuse(bytes, start, limit, cells, 'has a quote that is not closed');
       if (after === at) {
         starts[count] = at;
-        let value = 0;
-        for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]) value = value * 10 + (byte - ZERO);
-        const digitsEnd = at;
         while (byte !== delimiter && byte !== LF) byte = bytes[++at];
         let end = at;
         while (end > after && bytes[end - 1] <= SPACE) end--;
         ends[count] = end;
-        numbers[count] = end === digitsEnd && end > after && end - after <= EXACT_DIGITS ? value : -1;
       } else at = after;
       count++;
     } while (bytes[at++] !== LF);
@@ -97,6 +96,7 @@ function undouble(bytes: Buffer, { starts, ends }: Cells, column: number): void 
 
 /** For a format that may list its columns anew in the middle of a file. Cells keep their first places. */
 export class RenamingSplitter extends DelimitedSplitter {
+  arrangement = 0;
   private readonly names: readonly string[];
   /** For each of those, where it now is, or -1. */
   private places: number[] | undefined;
@@ -109,6 +109,8 @@ export class RenamingSplitter extends DelimitedSplitter {
 
   protected rename(names: readonly string[]): void {
     const places = this.names.map((name) => names.indexOf(name));
+    const keepsPlaces = places.every((place, column) => place === (column < names.length ? column : -1));
+    this.arrangement = keepsPlaces ? names.length : -1;
     this.width = names.length;
     this.places = places.every((place, column) => place === column) ? undefined : places;
   }

@@ -1,72 +1,14 @@
 // Lines of labelled values: logfmt's `status=200 path="/a b"`, and LTSV's `status:200<tab>path:/a`.
-import { BACKSLASH, COLON, closingQuote, EQUALS, find, LF, QUOTE, SPACE, spanIs, TAB } from '../bytes/ascii.ts';
+import { COLON, EQUALS, SPACE, TAB } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import type { FileParser } from '../formats/format.ts';
 import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
-import { type Cells, NO_COLUMN, type Splitter, sampleRows } from './table.ts';
+import { PairSplitter } from './pair-splitter.ts';
+import { type Splitter, sampleRows } from './table.ts';
 import { SAMPLE_ROWS, tableParser } from './table-parser.ts';
 
-const MOST_LABELS = 256;
 const MARKS = { logfmt: { between: SPACE, within: EQUALS }, ltsv: { between: TAB, within: COLON } };
-
-type Marks = (typeof MARKS)['logfmt' | 'ltsv'];
-
-/** Drops the backslash before a quote or a backslash, and returns the new end. */
-function resolveEscapes(bytes: Buffer, start: number, end: number): number {
-  let to = find(bytes, BACKSLASH, start, end);
-  for (let from = to; from < end; from++) {
-    if (bytes[from] === BACKSLASH && (bytes[from + 1] === QUOTE || bytes[from + 1] === BACKSLASH)) from++;
-    bytes[to++] = bytes[from];
-  }
-  return to;
-}
-
-class PairSplitter implements Splitter {
-  private readonly marks: Marks;
-  private readonly labels: Buffer[];
-  private readonly learns: boolean;
-
-  constructor(marks: Marks, labels: Buffer[], learns: boolean) {
-    this.marks = marks;
-    this.labels = labels;
-    this.learns = learns;
-  }
-
-  split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {
-    const { between, within } = this.marks;
-    const next = bytes.indexOf(LF, start) + 1;
-    let end = next - 1;
-    while (end > start && bytes[end - 1] <= SPACE) end--;
-    for (let column = 0; column < this.labels.length; column++) cells.set(column, 0, 0);
-    let column = -1;
-    cells.count = 0;
-    for (let at = start; at < end; at++) {
-      const label = at;
-      while (at < end && bytes[at] !== within && bytes[at] !== between) at++;
-      if (at === end || bytes[at] === between) continue;
-      column = this.columnOf(bytes, label, at++, column + 1);
-      const from = at;
-      if (between === SPACE && bytes[from] === QUOTE) {
-        at = closingQuote(bytes, from + 1, end);
-        cells.set(column, from + 1, resolveEscapes(bytes, from + 1, at));
-      } else cells.set(column, from, (at = find(bytes, between, from, end)));
-      if (column !== NO_COLUMN) cells.count = this.labels.length;
-    }
-    cells.set(NO_COLUMN, 0, 0);
-    if (cells.count === 0 && start < end) cells.problem = 'has none of the fields';
-    return next;
-  }
-
-  /** Lines nearly always list their fields in one order, so the likely column is tried first. */
-  private columnOf(bytes: Buffer, start: number, end: number, likely: number): number {
-    const { labels } = this;
-    if (likely < labels.length && spanIs(bytes, start, end, labels[likely])) return likely;
-    for (let column = 0; column < labels.length; column++) if (spanIs(bytes, start, end, labels[column])) return column;
-    if (!this.learns || labels.length === MOST_LABELS) return NO_COLUMN;
-    return labels.push(Buffer.from(bytes.subarray(start, end))) - 1;
-  }
-}
 
 /** The columns are the labels in the file's first lines. */
 export function pairParser(format: keyof typeof MARKS, sample: TextSample, options: ReadOptions): Promise<FileParser> {

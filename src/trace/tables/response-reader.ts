@@ -4,6 +4,7 @@ import { COLON, DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts
 import { DATED } from '../events/marks.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
+import type { Visitor } from '../events/visitors.ts';
 import { AGAINST_SHARING, AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT, NOT_FOUND } from '../evidence.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { hashEtag } from '../fields/hashes.ts';
@@ -51,7 +52,7 @@ export class ResponseReader {
   /** Sets the writer's marks, client and origin time, and returns a hash of the response's version, or 0. */
   read(bytes: Buffer, cells: Cells, status: number, writer: RowWriter): number {
     const { starts, ends } = cells;
-    const { user, setCookie, cacheControl, etag, lastModified, originTime } = this.places;
+    const { user, setCookie, cacheControl } = this.places;
     let marks = 0;
     for (const { column, words } of this.markers) marks |= words.read(bytes, starts[column], ends[column]);
     if (this.isFilled(bytes, starts[setCookie], ends[setCookie])) marks |= DECLARED_PRIVATE;
@@ -60,13 +61,25 @@ export class ResponseReader {
     }
     writer.marks = settled(marks) | (status === 404 || status === 410 ? NOT_FOUND : 0);
     writer.client = this.visitor(bytes, cells, writer, true);
-    writer.originTime = originTime === NO_COLUMN || marks & LOGGED_HIT ? -1 : this.readOriginTime(bytes, cells);
+    return this.readDetails(bytes, cells, status, writer);
+  }
+
+  /** The part of `read` whose cells may differ on every line. The writer must hold the line's marks. */
+  readDetails(bytes: Buffer, cells: Cells, status: number, writer: RowWriter): number {
+    const { starts, ends } = cells;
+    const { etag, lastModified, originTime } = this.places;
+    writer.marks &= ~DATED;
+    writer.originTime = originTime === NO_COLUMN || writer.marks & LOGGED_HIT ? -1 : this.readOriginTime(bytes, cells);
     // An error page or a redirect has a version of its own.
     if (status >= 300 && status !== 304) return 0;
     const version = hashEtag(bytes, starts[etag], ends[etag]);
     if (version !== 0) return version;
     writer.marks |= DATED;
     return hashEtag(bytes, starts[lastModified], ends[lastModified]);
+  }
+
+  robot(bytes: Buffer, { starts, ends }: Cells, { visitors }: RowWriter): Visitor | undefined {
+    return visitors.robotIn(bytes, starts[this.places.agent], ends[this.places.agent]);
   }
 
   visitor(bytes: Buffer, { starts, ends }: Cells, { visitors }: RowWriter, served: boolean): number {

@@ -13,7 +13,6 @@ import {
   UNKNOWN,
   WHOLE_RESPONSE,
 } from '../events/actions.ts';
-import { isNumericKey } from '../events/key-table.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
 import { BLANK, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
@@ -60,11 +59,11 @@ function readStatus(bytes: Buffer, start: number, end: number): number {
 
 /** Turns a table's cells into rows. Each step returns a problem, as words that follow "line 7", if it meets one. */
 export class RowReader extends CellReader {
-  private readonly table: Table;
-  private readonly schema: RowSchema;
-  private readonly places: RowSchema['places'];
-  private readonly writer: RowWriter;
-  private readonly counts: RecordCounts;
+  protected readonly table: Table;
+  protected readonly schema: RowSchema;
+  protected readonly places: RowSchema['places'];
+  protected readonly writer: RowWriter;
+  protected readonly counts: RecordCounts;
   private readonly times: TimeReader | undefined;
   private readonly operations: Vocabulary<number>;
   private readonly ops: ReadOptions['ops'];
@@ -76,14 +75,16 @@ export class RowReader extends CellReader {
   private readonly dateAndTime = Buffer.alloc(LONGEST_TIME);
   /** The key's host, path and query. */
   private readonly spans = new Int32Array(6);
-  private readonly responses: ResponseReader | undefined;
-  private status = 0;
-  private action = READ;
-  private repeats = 1;
+  /** Whether a key has a host or a query in a cell of its own. */
+  protected readonly inParts: boolean;
+  protected readonly responses: ResponseReader | undefined;
+  protected status = 0;
+  protected action = READ;
+  protected repeats = 1;
   /** False for a HEAD, a 206 or a 304, whose size is not the object's. */
-  private hasBody = true;
+  protected hasBody = true;
   /** Whether the server refused a GET for want of credentials. */
-  private isChallenge = false;
+  protected isChallenge = false;
   private warnedOfMethod = false;
 
   constructor(table: Table, schema: RowSchema, { ops }: ReadOptions, writer: RowWriter, counts: RecordCounts) {
@@ -95,6 +96,7 @@ export class RowReader extends CellReader {
     this.writer = writer;
     this.counts = counts;
     this.ops = ops;
+    this.inParts = schema.places.host !== NO_COLUMN || schema.places.query !== NO_COLUMN;
     this.times = schema.times && createTimeReader(schema.times);
     this.operations = new Vocabulary((word) => (schema.web ? methodOf(word, ops) : operationOf(word, ops)));
     this.responses = schema.web ? new ResponseReader(schema) : undefined;
@@ -146,25 +148,29 @@ export class RowReader extends CellReader {
     }
     if (spans[2] === spans[3]) return 'has no key';
     if (spans[3] - spans[2] > LONGEST_KEY) return KEY_TOO_LONG;
-    if (this.headerKey && spanIs(bytes, spans[2], spans[3], this.headerKey) && this.isEmptyOrHeader(bytes))
-      return 'is the header';
+    if (this.mayBeHeader(bytes, spans[2], spans[3]) && this.isEmptyOrHeader(bytes)) return 'is the header';
     const amountProblem = this.readSizes(bytes) ?? this.readTtl(bytes) ?? this.readOutcome(bytes);
     if (amountProblem !== undefined) return amountProblem;
 
     const version = this.responses?.read(bytes, cells, this.status, writer) ?? 0;
     if (this.responses && this.schema.ttlsInHeaders && !isWrite(this.action))
       writer.ttl = this.responses.lifetime(bytes, cells, this.status, writer.marks);
-    const number = cells.numbers[places.key];
-    const isNumeric = !writer.filters && isNumericKey(number, bytes[spans[2]]);
-    const inParts = places.host !== NO_COLUMN || places.query !== NO_COLUMN;
-    if (inParts) this.urlSpans(bytes);
     for (let repeat = 0; repeat < this.repeats; repeat++) {
       const tag = (repeat > 0 && this.action === MISS ? READ : this.action) | (version << ACTION_BITS);
-      if (inParts) writer.addUrl(tag, bytes, spans, this.schema.web ? SLASH : COLON);
-      else if (isNumeric) writer.addNumeric(tag, number | 0);
+      if (this.inParts) this.addInParts(tag, bytes, spans[2], spans[3]);
       else writer.add(tag, bytes, spans[2], spans[3]);
     }
     return undefined;
+  }
+
+  protected mayBeHeader(bytes: Buffer, keyStart: number, keyEnd: number): boolean {
+    return this.headerKey !== undefined && spanIs(bytes, keyStart, keyEnd, this.headerKey);
+  }
+
+  protected addInParts(tag: number, bytes: Buffer, pathStart: number, pathEnd: number): void {
+    this.spans[2] = pathStart;
+    this.spans[3] = pathEnd;
+    this.writer.addUrl(tag, bytes, this.urlSpans(bytes), this.schema.web ? SLASH : COLON);
   }
 
   private urlSpans(bytes: Buffer): Int32Array {
@@ -184,16 +190,13 @@ export class RowReader extends CellReader {
     return text ? `has the unreadable ${role} ${quote(text)}` : `has no ${role}`;
   }
 
-  private readTime(bytes: Buffer): string | undefined {
+  protected readTime(bytes: Buffer): string | undefined {
     const { times, dateAndTime } = this;
     if (times === undefined) return undefined;
     const { starts, ends } = this.cells;
     const { time, date } = this.places;
-    const whole = this.cells.numbers[time];
-    if (whole >= times.plainFrom && whole < times.plainTo) {
-      times.seconds = whole;
-      times.nanoseconds = 0;
-    } else if (date === NO_COLUMN) {
+    if (this.setWholeTime(wholeNumber(bytes, starts[time], ends[time]))) return undefined;
+    if (date === NO_COLUMN) {
       if (!times.read(bytes, starts[time], ends[time])) return this.unreadable('time', bytes);
     } else {
       let length = 0;
@@ -205,6 +208,16 @@ export class RowReader extends CellReader {
     }
     this.writer.setTime(times);
     return undefined;
+  }
+
+  /** Returns whether the number is simply seconds, which need no reading. */
+  protected setWholeTime(whole: number): boolean {
+    const times = this.times as TimeReader;
+    if (whole < times.plainFrom || whole >= times.plainTo) return false;
+    times.seconds = whole;
+    times.nanoseconds = 0;
+    this.writer.setTime(times);
+    return true;
   }
 
   private readAction(bytes: Buffer): string | undefined {
@@ -259,8 +272,8 @@ export class RowReader extends CellReader {
     const { size, keySize } = this.places;
     this.writer.size = 0;
     if (size === NO_COLUMN || !this.hasBody) return undefined;
-    const { starts, ends, numbers } = this.cells;
-    const value = numbers[size] >= 0 ? numbers[size] : readSize(bytes, starts[size], ends[size]);
+    const { starts, ends } = this.cells;
+    const value = readSize(bytes, starts[size], ends[size]);
     if (value === UNREADABLE) return this.unreadable('size', bytes);
     const keyBytes = keySize === NO_COLUMN ? BLANK : readSize(bytes, starts[keySize], ends[keySize]);
     if (value > 0) this.writer.size = value * (this.table.sizeUnit ?? 1) + Math.max(0, keyBytes);

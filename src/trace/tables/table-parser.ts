@@ -17,9 +17,10 @@ import type { FileParser } from '../formats/format.ts';
 import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
 import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine, nameRank } from './columns.ts';
+import { readRows } from './read-rows.ts';
 import { RESPONSE_ROLES } from './response-roles.ts';
 import { findRoles, type Roles } from './roles.ts';
-import { RowReader, type RowSchema } from './row-reader.ts';
+import type { RowSchema } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
 export const SAMPLE_ROWS = 2000;
@@ -179,7 +180,6 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
       ...(time?.warning ? [time.warning] : []),
       ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
     ],
-    parse: (writer, counts) =>
-      feedLines(file, textChunks(input), new RowReader(table, schema, options, writer, counts)),
+    parse: (writer, counts) => readRows(input, table, schema, options, writer, counts),
   };
 }

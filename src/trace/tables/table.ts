@@ -7,6 +7,9 @@ import type { Role } from '../fields/role.ts';
 import type { Format } from '../formats/formats.ts';
 import type { ReadOptions, TimeUnit } from '../options.ts';
 import { type RecordCounts, RecordReader } from '../records.ts';
+import type { JsonField } from './json-splitter.ts';
+import type { PairMarks } from './pair-splitter.ts';
+import type { Template } from './template.ts';
 
 export const MOST_CELLS = 4096;
 /** Only this much of a cell is judged, which bounds the time of every pattern. */
@@ -20,8 +23,6 @@ export class Cells {
   count = 0;
   readonly starts = new Int32Array(MOST_CELLS + 1);
   readonly ends = new Int32Array(MOST_CELLS + 1);
-  /** A cell's value if the splitter saw that it is all digits, which spares reading them again, or else -1. */
-  readonly numbers = new Float64Array(MOST_CELLS + 1).fill(-1);
   /** Why the record cannot be read, as words that follow "line 7". */
   problem: string | undefined;
   /** Line feeds within its cells. */
@@ -30,7 +31,6 @@ export class Cells {
   set(column: number, start: number, end: number): void {
     this.starts[column] = start;
     this.ends[column] = end;
-    this.numbers[column] = -1;
   }
 
   isEmpty(column: number): boolean {
@@ -53,7 +53,18 @@ export class Cells {
   }
 }
 
+/** A splitter as plain data, from which the scanner splits lines as it does, on any thread. */
+export type SplitterRecipe =
+  | { readonly name: 'delimited'; readonly delimiter: number; readonly width: number }
+  | { readonly name: 'access'; readonly width: number }
+  | { readonly name: 'template'; readonly template: Template }
+  | { readonly name: 'json'; readonly root: JsonField; readonly names: readonly string[] }
+  | { readonly name: 'pairs'; readonly marks: PairMarks; readonly labels: readonly Buffer[] };
+
 export interface Splitter {
+  /** Changes whenever the file names its columns anew, and is negative while they are not in the recipe's places. */
+  readonly arrangement?: number;
+  recipe(): SplitterRecipe | undefined;
   /** Fills `cells`, and returns the position after the record, or `UNFINISHED`. It may rewrite the record's bytes. */
   split(bytes: Buffer, start: number, limit: number, last: boolean, cells: Cells): number;
   /** Takes note of a comment, which may name the columns anew. */
@@ -96,7 +107,7 @@ export interface Table {
 /** Passes over a table's title, header and comments, and splits the rest. */
 export abstract class CellReader extends RecordReader {
   protected readonly cells = new Cells();
-  private readonly splitter: Splitter;
+  protected readonly splitter: Splitter;
   private readonly headerLines: number;
   private readonly keyLeads: boolean;
 

@@ -12,7 +12,7 @@ import {
   SLASH,
   SPACE,
 } from '../bytes/ascii.ts';
-import type { Cells, Splitter } from './table.ts';
+import type { Cells, Splitter, SplitterRecipe } from './table.ts';
 
 export interface TemplateField {
   readonly name: string;
@@ -59,6 +59,7 @@ export function templateOf(pieces: readonly Piece[]): Template {
 
 /** Whatever follows the last field is passed over, since vendors add fields at the end. */
 export class TemplateSplitter implements Splitter {
+  private readonly template: Template;
   private readonly lead: Buffer;
   private readonly afters: readonly Buffer[];
   private readonly spaces: readonly number[];
@@ -68,12 +69,17 @@ export class TemplateSplitter implements Splitter {
   /** What ends a last field that no text follows: a space, if it can hold none. */
   private readonly lastEnd: number;
 
-  constructor({ lead, fields }: Template) {
+  constructor(template: Template) {
+    const { lead, fields } = (this.template = template);
     this.lastEnd = /status$|bytes|host$|uri$/.test(fields.at(-1)?.name ?? '') ? SPACE : LF;
     this.lead = Buffer.from(lead);
     this.afters = fields.map(({ after }) => Buffer.from(after));
     this.spaces = fields.map(({ after, spaces }) => (after[0] === ' ' ? spaces : 0));
     this.lists = fields.map(({ name, after }) => /^upstream_|forwarded_for/.test(name) && /^( |$)/.test(after));
+  }
+
+  recipe(): SplitterRecipe {
+    return { name: 'template', template: this.template };
   }
 
   split(bytes: Buffer, start: number, _limit: number, _last: boolean, cells: Cells): number {

@@ -1,0 +1,99 @@
+// The scanner, in AssemblyScript, which the build compiles to WebAssembly. It turns lines into the records that
+// `layout.ts` describes. It gives no cell a meaning and keeps nothing between lines, so any thread can take any piece.
+import {
+  AS_ADDRESS,
+  AS_ADDRESS_AND_PORT,
+  AS_KIND,
+  AS_NUMBER,
+  AS_REQUEST,
+  AS_SIZE,
+  AS_TEXT,
+  FIELD_WORDS,
+  PLAN_CELLS,
+  PLAN_COLUMNS,
+  PLAN_DELIMITER,
+  PLAN_RECORD_BYTES,
+  PLAN_TREATMENTS,
+  PLAN_WIDTH,
+  RECORD_FIELDS,
+  RECORD_KIND,
+  RECORD_NEXT,
+  RECORD_SCANNED,
+} from '../layout';
+import { byteAt, find, LF, SPACE, wholeNumber } from './bytes';
+import { fingerprint, hashSpan } from './fingerprint';
+import { reached, splitAccess, splitDelimited, UNUSUAL } from './split';
+
+const HASH: u8 = 35;
+const COLON: u8 = 58;
+/** ` HTTP/`, as little-endian bytes. */
+const PROTOCOL: u64 = 0x2f5054544820;
+
+function planned(word: i32): i32 {
+  return load<i32>(word * 4);
+}
+
+function withCell(kind: u64, start: i32, end: i32): u64 {
+  return rotl<u64>(kind * ((u64(0x9e3779b9) << 32) | 0x7f4a7c15), 32) + fingerprint(start, end);
+}
+
+/** Fills a record from a line's cells, and returns whether it could. */
+export function describe(cells: i32, count: i32, record: i32): bool {
+  let kind = u64(count);
+  let field = record + RECORD_FIELDS * 4;
+  const last = PLAN_TREATMENTS + planned(PLAN_CELLS) * 2;
+  for (let word = PLAN_TREATMENTS; word < last; word += 2) {
+    let start = load<i32>(cells + planned(word) * 8);
+    let end = load<i32>(cells + planned(word) * 8, 4);
+    const treatment = planned(word + 1);
+    if (treatment === AS_KIND) {
+      kind = withCell(kind, start, end);
+      continue;
+    }
+    if (treatment === AS_REQUEST) {
+      const space = start < end ? find(start, SPACE) : end;
+      if (space >= end) return false;
+      kind = withCell(kind, start, space);
+      start = space + 1;
+      let lastSpace = end - 1;
+      while (byteAt(lastSpace) !== SPACE) lastSpace--;
+      if (lastSpace > space && load<u64>(lastSpace) << 16 === PROTOCOL << 16) end = lastSpace;
+    }
+    if (treatment === AS_REQUEST || treatment === AS_TEXT) {
+      store<u64>(field, fingerprint(start, end), 8);
+    } else if (treatment === AS_NUMBER) store<f64>(field, f64(wholeNumber(start, end)), 8);
+    else if (treatment === AS_SIZE) {
+      const size = max<i64>(wholeNumber(start, end), 0);
+      if (size === 0) kind = ~withCell(kind, start, end);
+      store<f64>(field, f64(size), 8);
+    } else if (treatment === AS_ADDRESS || treatment === AS_ADDRESS_AND_PORT) {
+      if (treatment === AS_ADDRESS_AND_PORT) while (end > start && byteAt(--end) !== COLON);
+      store<i32>(field, hashSpan(start, end), 8);
+    }
+    store<i32>(field, start);
+    store<i32>(field, end, 4);
+    field += FIELD_WORDS * 4;
+  }
+  store<u64>(record, kind, RECORD_KIND * 4);
+  return true;
+}
+
+/** Scans the lines from `start` up to `limit`, as far as there is room, and returns the end of their records. */
+export function scan(isAccessLog: bool, start: i32, limit: i32, cells: i32, records: i32, recordLimit: i32): i32 {
+  const delimiter = u8(planned(PLAN_DELIMITER));
+  const width = planned(PLAN_WIDTH);
+  let record = records;
+  for (let at = start; at < limit && record < recordLimit; record += planned(PLAN_RECORD_BYTES)) {
+    let count = UNUSUAL;
+    if (byteAt(at) !== HASH) {
+      count = isAccessLog
+        ? splitAccess(at, cells, width)
+        : splitDelimited(at, cells, delimiter, width, planned(PLAN_COLUMNS));
+    }
+    if (count !== UNUSUAL) at = reached;
+    at = (byteAt(at) === LF ? at : find(at, LF)) + 1;
+    store<i32>(record, at, RECORD_NEXT * 4);
+    store<i32>(record, i32(count !== UNUSUAL && describe(cells, count, record)), RECORD_SCANNED * 4);
+  }
+  return record;
+}

@@ -1,0 +1,38 @@
+// What the scanner and its callers agree on. AssemblyScript reads this file too, so it holds only whole numbers.
+
+// The plan is words at the start of the memory. It says how lines split, and what to keep of them.
+export const PLAN_DELIMITER = 0;
+/** The most cells that a line may have, or for an access log the column at which splitting stops. */
+export const PLAN_WIDTH = 1;
+export const PLAN_COLUMNS = 2;
+export const PLAN_CELLS = 3;
+export const PLAN_RECORD_BYTES = 4;
+/** From here on, each column that is read has two words: its place, and one of the treatments below. */
+export const PLAN_TREATMENTS = 5;
+export const PLAN_BYTES = 1024;
+
+// A treatment gives a field of the record, which is four words: the cell's start and end, and two for its value.
+export const FIELD_WORDS = 4;
+/** The value is the cell's fingerprint. */
+export const AS_TEXT = 1;
+/** The same, of the target in `GET /path HTTP/1.1`. The method goes into the line's kind. */
+export const AS_REQUEST = 2;
+/** The value is a double: the cell's digits, or -1. */
+export const AS_NUMBER = 3;
+/** The same if it is above 0. Otherwise it is 0, and the cell goes into the line's kind. */
+export const AS_SIZE = 4;
+/** The value's first word is what `hashSpan` gives. */
+export const AS_ADDRESS = 5;
+export const AS_ADDRESS_AND_PORT = 6;
+export const AS_SPAN = 7;
+/** This one gives no field. The cell goes into the line's kind. */
+export const AS_KIND = 8;
+
+// Each line gives a record of words.
+/** Where the next line starts. */
+export const RECORD_NEXT = 0;
+/** 1 if the line was scanned, or 0 if it is left to the plain reader. */
+export const RECORD_SCANNED = 1;
+/** Two words: a fingerprint of the cells that hold one of a few words, such as the method, status and user agent. */
+export const RECORD_KIND = 2;
+export const RECORD_FIELDS = 4;
