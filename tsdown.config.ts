@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { defineConfig, type Rolldown } from 'tsdown';
 
@@ -44,6 +44,14 @@ const scanner: Rolldown.Plugin = {
   },
 };
 
+/** Each file takes about a millisecond to load, so the lower layers go into a few files, in the order of their imports. */
+const LAYER_CHUNKS = { base: ['base'], policies: ['policy', 'freshness'], replays: ['workload', 'replay', 'server'], traces: ['trace'] };
+
+const groups = Object.entries(LAYER_CHUNKS).map(([name, folders]) => ({
+  name,
+  test: (id: string) => !id.endsWith('.d.ts') && folders.includes(relative('src', id).split(sep)[0]),
+}));
+
 export default defineConfig([
   {
     // Each file directly under src/ is an entry point.
@@ -52,6 +60,7 @@ export default defineConfig([
     target: 'node20',
     fixedExtension: false,
     dts: true,
+    outputOptions: { codeSplitting: { groups } },
     plugins: [memberComments, scanner],
   },
   {

@@ -1,3 +1,4 @@
+import { readAhead } from '../base/read-ahead.ts';
 import { grown, withRoom } from '../base/arrays.ts';
 import { InputError } from '../base/errors.ts';
 import { named } from '../base/spelling.ts';
@@ -25,8 +26,6 @@ export interface CacheOptions extends Omit<StoreOptions, 'expiring' | 'secondsNo
 export class ReplayedCache implements StoreOwner {
   /** Requests so far, the current one included. */
   requests = 0;
-  /** What the early reads add up to. Keeping it stops the compiler from dropping them. */
-  touched = 0;
   readonly counts: Tally = new Tally();
   protected readonly store: Store;
   protected readonly freshness: Freshness;
@@ -64,14 +63,12 @@ export class ReplayedCache implements StoreOwner {
     const { policy, expiring, weighted } = store;
     const { learns, revalidates } = freshness;
     const clock = freshness.clock === 'seconds' ? times : undefined;
-    let touched = 0;
     let hits = 0;
     let staleHits = 0;
     let bytesRequested = 0;
     let bytesHit = 0;
 
-    for (let index = start; index < end; index++) touched ^= slots[keys[index]];
-    this.touched = touched;
+    readAhead(slots, keys, start, end);
 
     for (let index = start; index < end; index++) {
       const key = keys[index];

@@ -201,7 +201,7 @@ export class Pass {
     );
     for (const rows of hasGaps || web ? sorter.sorted() : []) {
       web?.survey(rows);
-      events.preview(rows);
+      if (hasGaps) events.preview(rows);
     }
     web?.finish();
     return events;

@@ -13,6 +13,7 @@ const CRAWLED_URLS = 200;
 const HABIT = 0.8;
 /** A beat is steady if this share of its gaps are within a quarter, or the log's second, of the gap before. */
 const STEADY_SHARE = 0.7;
+const FILTER_BYTES = 2 ** 12;
 const SEEN_BITS = 2 ** 20;
 
 class Habits {
@@ -57,15 +58,18 @@ class Habits {
 export class Automation {
   private readonly visitors: readonly Visitor[];
   private readonly habits: ReadonlyMap<number, Habits>;
+  /** By the last bits of an id. It spares most requests the search of the map. */
+  private readonly mayBeWatched = new Uint8Array(FILTER_BYTES);
 
   constructor(visitors: Visitors) {
     this.visitors = visitors.busiest(WATCHED);
     this.habits = new Map(this.visitors.map(({ id }) => [id, new Habits()]));
+    for (const { id } of this.visitors) this.mayBeWatched[id & (FILTER_BYTES - 1)] = 1;
   }
 
   /** Takes every request in time order. */
   observe(client: number, key: number, time: number): void {
-    this.habits.get(client)?.observe(key, time);
+    if (this.mayBeWatched[client & (FILTER_BYTES - 1)] === 1) this.habits.get(client)?.observe(key, time);
   }
 
   list(allRequests: number, nameOf: (key: number) => string): Automated[] {

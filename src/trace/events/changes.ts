@@ -1,4 +1,5 @@
 import { ClientSizes } from './client-sizes.ts';
+import type { Rows } from './rows.ts';
 import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
 import { Variety } from './variety.ts';
 
@@ -20,22 +21,23 @@ export class ChangeDetector {
   changes = 0;
   /** Those of the changes that only sizes show. */
   resizes = 0;
-  /** By key, while it has had one answer: that answer, or 0, and how often it came. */
+  /**
+   * Two values a key. While it has had one answer: that answer, or 0, and how often it came. From then on, the second
+   * is its place in `varied`, from 1, made negative.
+   */
   private readonly answers: Float64Array;
-  private readonly counts: Float64Array;
-  private readonly varied: (Varied | undefined)[];
+  private readonly varied: (Varied | undefined)[] = [];
   /** By key: its ETag and its date, with 0 for unknown. */
   private readonly versions: Int32Array;
   private readonly versioned: Uint8Array;
+  private hasVersions = false;
   /** One bit a row. Pages with no edit are never touched. */
   private readonly edits: Uint8Array;
   private readonly noise: SizeNoise;
   private readonly jitterBytes: number;
 
   constructor(keys: number, rows: number, sizesHaveHeaders: boolean) {
-    this.answers = new Float64Array(keys);
-    this.counts = new Float64Array(keys);
-    this.varied = new Array(keys);
+    this.answers = new Float64Array(keys * 2).fill(0);
     this.versions = new Int32Array(keys * 2);
     this.versioned = new Uint8Array(keys);
     this.edits = new Uint8Array(Math.ceil(rows / 8));
@@ -43,24 +45,32 @@ export class ChangeDetector {
     this.jitterBytes = sizesHaveHeaders ? HEADER_JITTER_BYTES : 0;
   }
 
+  /** Speeds up the survey of these rows. */
+  expect(rows: Rows): void {
+    rows.readAheadIn(new Int32Array(this.answers.buffer), 4);
+  }
+
   /** A response's size or version is 0 where it says nothing of that. */
   survey(row: number, key: number, size: number, version: number, client: number): void {
     if (version !== 0 && this.versioned[key] === 0) {
       this.versioned[key] = 1;
-      this.answers[key] = this.counts[key] = 0;
-      this.varied[key] = undefined;
+      this.hasVersions = true;
+      this.answers.fill(0, key * 2, key * 2 + 2);
     }
-    const answer = this.versioned[key] ? -version : size;
+    const answer = this.hasVersions && this.versioned[key] ? -version : size;
     if (answer === 0) return;
-    let varied = this.varied[key];
-    if (varied === undefined) {
-      const [first, count] = [(this.answers[key] ||= answer), this.counts[key]++];
+    const { answers } = this;
+    const count = answers[key * 2 + 1];
+    if (count >= 0) {
+      const first = count === 0 ? (answers[key * 2] = answer) : answers[key * 2];
+      answers[key * 2 + 1] = count + 1;
       if (first === answer || (answer > 0 && this.noise.same(first, answer))) return;
-      varied = this.varied[key] = {
+      answers[key * 2 + 1] = -this.varied.push({
         sizes: answer > 0 ? new SizeHistory(first, count, this.noise, this.markEdit) : undefined,
         variety: new Variety(first, count, this.jitterBytes),
-      };
+      });
     }
+    const varied = this.variedOf(key) as Varied;
     varied.sizes?.observe(answer, row);
     varied.variety.observe(answer, client);
     if (size === 0 || client === 0 || varied.variety.responses < RESPONSES_BEFORE_CLIENTS) return;
@@ -70,20 +80,21 @@ export class ChangeDetector {
 
   /** Whether each client has a size of its own. It must be asked before `conclude`. */
   differsByClient(key: number): boolean {
-    return this.varied[key]?.byClient?.differ === true;
+    return this.variedOf(key)?.byClient?.differ === true;
   }
 
   /** A write is counted itself, so the difference that it makes must not count again. */
   surveyWrite(key: number): void {
-    this.varied[key]?.sizes?.close();
-    this.answers[key] = this.counts[key] = 0;
+    const varied = this.variedOf(key);
+    if (varied) varied.sizes?.close();
+    else this.answers[key * 2 + 1] = 0;
   }
 
   /** Ends the survey of a key, and returns what its answers show against sharing it. */
   conclude(key: number): number {
-    const varied = this.varied[key];
+    const varied = this.variedOf(key);
     if (varied === undefined) return 0;
-    this.varied[key] = undefined;
+    this.varied[-this.answers[key * 2 + 1] - 1] = undefined;
     varied.sizes?.close();
     return varied.variety.evidence();
   }
@@ -91,7 +102,7 @@ export class ChangeDetector {
   /** Whether this response shows a change. */
   observe(row: number, key: number, version: number, isDate: boolean): boolean {
     if (version === 0) {
-      if (!(this.edits[Math.floor(row / 8)] & (1 << (row % 8)))) return false;
+      if (!(this.edits[Math.floor(row / 8)] & (1 << (row & 7)))) return false;
       this.resizes++;
       this.changes++;
       return true;
@@ -110,7 +121,12 @@ export class ChangeDetector {
     this.versions[key * 2] = this.versions[key * 2 + 1] = 0;
   }
 
+  private variedOf(key: number): Varied | undefined {
+    const count = this.answers[key * 2 + 1];
+    return count < 0 ? this.varied[-count - 1] : undefined;
+  }
+
   private readonly markEdit = (row: number): void => {
-    this.edits[Math.floor(row / 8)] |= 1 << (row % 8);
+    this.edits[Math.floor(row / 8)] |= 1 << (row & 7);
   };
 }

@@ -75,7 +75,7 @@ export class EventMaker {
     const keepsNumbers = inOrder && !hasSets && !surveyed && writes !== 'ignore';
     this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
     this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
-    this.sizes = columns.sizes && (hasGaps || web) ? new Float64Array(keys) : undefined;
+    this.sizes = columns.sizes && hasGaps ? new Float64Array(keys).fill(0) : undefined;
     this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
     this.fillDetector =
       hasSets && !surveyed && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
@@ -101,8 +101,10 @@ export class EventMaker {
   }
 
   /** A miss or a 304 has no size, and a read no TTL: a first pass finds those that later rows give. */
-  preview({ words, values, start, end }: Rows): void {
+  preview(rows: Rows): void {
+    const { words, values, start, end } = rows;
     const { sizes, ttls, shape } = this;
+    if (sizes) rows.readAheadIn(new Int32Array(sizes.buffer), 2);
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
       const key = words[at * 2];
       const action = words[at * 2 + 1] & ACTION_MASK;
@@ -144,10 +146,12 @@ export class EventMaker {
     }
   }
 
-  add({ words, values, start, end }: Rows): void {
+  add(rows: Rows): void {
+    const { words, values, start, end } = rows;
     const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
     const before = batch.length;
+    if (sizes) rows.readAheadIn(new Int32Array(sizes.buffer), 2);
     for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];

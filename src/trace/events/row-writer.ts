@@ -4,7 +4,7 @@ import { GROUP } from '../keys/id-table.ts';
 import { KeyTable } from '../keys/key-table.ts';
 import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
-import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, SET } from './actions.ts';
+import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, OTHER_RESPONSE, SET } from './actions.ts';
 import { Challenges } from './challenges.ts';
 import { OriginTimesByKey } from './origin-times.ts';
 import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
@@ -119,6 +119,7 @@ export class RowWriter {
         this.originTimes.sum += this.originTime;
       }
     } else if (action === MISS) this.sawMiss = true;
+    if (action === OTHER_RESPONSE) this.hasGaps = true;
     if (action === SET || action === FILL || action === EXPIRE) this.hasSets = true;
     this.rows++;
     if (keys.queued === GROUP) this.resolveKeys();

@@ -1,3 +1,4 @@
+import { readAhead } from '../../base/read-ahead.ts';
 import type { Columns } from '../../workload/batch.ts';
 
 /** The place of a column that the trace lacks. */
@@ -34,6 +35,12 @@ export class Rows {
     this.stride = stride;
     this.values = new Float64Array(capacity * stride);
     this.words = new Int32Array(this.values.buffer);
+  }
+
+  /** Reads ahead each row's entry in a table that has this many words for a key. */
+  readAheadIn(table: Int32Array, wordsPerKey: number): void {
+    const step = this.stride * 2;
+    readAhead(table, this.words, this.start * step, this.end * step, step, wordsPerKey);
   }
 
   /** The memory of the first rows. */

@@ -51,7 +51,7 @@ export class WebSurvey {
     this.writer = writer;
     this.changes = new ChangeDetector(keys, writer.rows, sizesHaveHeaders);
     this.automation = new Automation(writer.visitors);
-    this.evidence = new Uint16Array(keys);
+    this.evidence = new Uint16Array(keys).fill(0);
     this.verdicts = new Uint8Array(keys);
     this.passes = new Float64Array(keys);
     this.missedAt = new Float64Array(keys);
@@ -96,8 +96,10 @@ export class WebSurvey {
     for (let key = 0; key < this.verdicts.length; key++) this.conclude(key);
   }
 
-  survey({ words, values, start, end }: Rows): void {
+  survey(rows: Rows): void {
+    const { words, values, start, end } = rows;
     const { shape, changes, evidence, missedAt, quickMisses } = this;
+    changes.expect(rows);
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];

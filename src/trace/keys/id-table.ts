@@ -1,3 +1,4 @@
+import { readAhead } from '../../base/read-ahead.ts';
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/format.ts';
 import { mix } from '../../base/random.ts';
@@ -26,8 +27,6 @@ export class IdTable {
   readonly group = new Int32Array(GROUP * 2);
   /** The places in the last group of the ids that were new. */
   readonly newcomers = new Int32Array(GROUP);
-  /** What the early reads add up to. Keeping it stops the compiler from dropping them. */
-  touched = 0;
   private bits = 11;
   /** An id's two words and its number plus 1, by linear probing. */
   private cells = new Int32Array(CELL_WORDS << this.bits);
@@ -39,7 +38,7 @@ export class IdTable {
   /** Writes the numbers of the group's first `count` ids into `numbers`, from `to` on. */
   number(count: number, numbers: Int32Array, to: number): void {
     if (this.size + count > (1 << this.bits) * MOST_LOAD) this.grow();
-    this.touchHomes(count);
+    this.findHomes(count);
     this.search(this.readHomes(count, numbers, to), numbers, to);
     if (this.size <= MOST_KEYS) return;
     throw new InputError(
@@ -57,12 +56,10 @@ export class IdTable {
     return [cells[this.places[number]], cells[this.places[number] + 1]];
   }
 
-  private touchHomes(count: number): void {
+  private findHomes(count: number): void {
     const { cells, group, homes, bits } = this;
     for (let index = 0; index < count; index++) homes[index] = homeOf(group[index * 2], group[index * 2 + 1], bits);
-    let touched = 0;
-    for (let index = 0; index < count; index++) touched ^= cells[homes[index] + 1];
-    this.touched = touched;
+    readAhead(cells, homes, 0, count);
   }
 
   /** Numbers the ids that are in their first cell, with no branch to mispredict. Lists the rest, and counts them. */

@@ -1,5 +1,4 @@
 // A module of the user's that an option names.
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
@@ -19,6 +18,7 @@ function defaultOf(exports: unknown): unknown {
 }
 
 function hashOf(file: string, where: string): string {
+  const { createHash } = process.getBuiltinModule('node:crypto');
   try {
     return createHash('sha256').update(readFileSync(file)).digest('hex');
   } catch (cause) {

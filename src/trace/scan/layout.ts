@@ -14,9 +14,11 @@ export const PLAN_BYTES = 1024;
 // A treatment gives a field of the record, which is four words: the cell's start and end, and two for its value.
 export const FIELD_WORDS = 4;
 /** The value is the cell's fingerprint. */
-export const AS_TEXT = 1;
+export const AS_KEY = 0;
 /** The same, of the target in `GET /path HTTP/1.1`. The method goes into the line's kind. */
-export const AS_REQUEST = 2;
+export const AS_REQUEST = 1;
+/** The value is a hash of 64 bits. */
+export const AS_TEXT = 2;
 /** The value is a double: the cell's digits, or -1. */
 export const AS_NUMBER = 3;
 /** The same if it is above 0. Otherwise it is 0, and the cell goes into the line's kind. */
@@ -33,6 +35,6 @@ export const AS_KIND = 8;
 export const RECORD_NEXT = 0;
 /** 1 if the line was scanned, or 0 if it is left to the plain reader. */
 export const RECORD_SCANNED = 1;
-/** Two words: a fingerprint of the cells that hold one of a few words, such as the method, status and user agent. */
+/** Two words: a hash of the cells that hold one of a few words, such as the method, status and user agent. */
 export const RECORD_KIND = 2;
 export const RECORD_FIELDS = 4;

@@ -18,7 +18,7 @@ export interface ScanPlan {
 /** A role that is not listed holds one of a few words, which together are a line's kind. */
 function treatmentsOf({ requestLine, times, clientHasPort }: RowSchema): Partial<Record<Role, number>> {
   return {
-    key: requestLine ? layout.AS_REQUEST : layout.AS_TEXT,
+    key: requestLine ? layout.AS_REQUEST : layout.AS_KEY,
     time: times?.kind === 'calendar' ? layout.AS_TEXT : layout.AS_NUMBER,
     size: layout.AS_SIZE,
     client: clientHasPort ? layout.AS_ADDRESS_AND_PORT : layout.AS_ADDRESS,

@@ -31,8 +31,24 @@ export function find(start: i32, byte: u8): i32 {
 /** The position of the next such byte, or of the next space or control code. */
 export function findInWord(start: i32, byte: u8): i32 {
   let at = start;
-  while (byteAt(at) > SPACE && byteAt(at) !== byte) at++;
-  return at;
+  let found = 0;
+  do {
+    const block = v128.load(at);
+    found = i8x16.bitmask(v128.or(i8x16.eq(block, i8x16.splat(byte)), i8x16.le_u(block, i8x16.splat(SPACE))));
+    at += 16;
+  } while (found === 0);
+  return at - 16 + ctz(found);
+}
+
+/** The position after the last space or control code before `end`. A line feed comes before every scanned line. */
+export function wordStart(end: i32): i32 {
+  let at = end;
+  let found = 0;
+  do {
+    at -= 16;
+    found = i8x16.bitmask(i8x16.le_u(v128.load(at), i8x16.splat(SPACE)));
+  } while (found === 0);
+  return at + 32 - clz(found);
 }
 
 /** The value of the 1 to 8 digits before `end`, or -1. Neighbours are joined in pairs, then fours, then eights. */

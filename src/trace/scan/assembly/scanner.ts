@@ -3,6 +3,7 @@
 import {
   AS_ADDRESS,
   AS_ADDRESS_AND_PORT,
+  AS_KEY,
   AS_KIND,
   AS_NUMBER,
   AS_REQUEST,
@@ -21,7 +22,7 @@ import {
   RECORD_SCANNED,
 } from '../layout';
 import { byteAt, find, LF, SPACE, wholeNumber } from './bytes';
-import { fingerprint, hashSpan } from './fingerprint';
+import { fingerprint, hashSpan, withCell } from './fingerprint';
 import { reached, splitAccess, splitDelimited, UNUSUAL } from './split';
 
 const HASH: u8 = 35;
@@ -31,10 +32,6 @@ const PROTOCOL: u64 = 0x2f5054544820;
 
 function planned(word: i32): i32 {
   return load<i32>(word * 4);
-}
-
-function withCell(kind: u64, start: i32, end: i32): u64 {
-  return rotl<u64>(kind * ((u64(0x9e3779b9) << 32) | 0x7f4a7c15), 32) + fingerprint(start, end);
 }
 
 /** Fills a record from a line's cells, and returns whether it could. */
@@ -59,9 +56,9 @@ export function describe(cells: i32, count: i32, record: i32): bool {
       while (byteAt(lastSpace) !== SPACE) lastSpace--;
       if (lastSpace > space && load<u64>(lastSpace) << 16 === PROTOCOL << 16) end = lastSpace;
     }
-    if (treatment === AS_REQUEST || treatment === AS_TEXT) {
-      store<u64>(field, fingerprint(start, end), 8);
-    } else if (treatment === AS_NUMBER) store<f64>(field, f64(wholeNumber(start, end)), 8);
+    if (treatment === AS_KEY || treatment === AS_REQUEST) store<u64>(field, fingerprint(start, end), 8);
+    else if (treatment === AS_TEXT) store<u64>(field, withCell(0, start, end), 8);
+    else if (treatment === AS_NUMBER) store<f64>(field, f64(wholeNumber(start, end)), 8);
     else if (treatment === AS_SIZE) {
       const size = max<i64>(wholeNumber(start, end), 0);
       if (size === 0) kind = ~withCell(kind, start, end);

@@ -1,7 +1,7 @@
 // Splits the lines that have a format's usual shape, to the cells that `DelimitedSplitter` and `AccessSplitter` give.
 // Each function returns the number of cells, or `UNUSUAL` for a line that it leaves to those.
 import { BEFORE, BETWEEN, HOST, REQUEST, STATUS, TIME, WIDTH } from '../../formats/access-columns';
-import { byteAt, CR, find, findInWord, isDigit, LF, QUOTE, SPACE, TAB } from './bytes';
+import { byteAt, CR, find, findInWord, isDigit, LF, QUOTE, SPACE, TAB, wordStart } from './bytes';
 
 export const UNUSUAL = 0;
 const DASH: u8 = 45;
@@ -56,7 +56,7 @@ function splitBefore(start: i32, end: i32, cells: i32): void {
   for (let column = BEFORE; column < BETWEEN; column++) {
     while (at > start && byteAt(at - 1) <= SPACE) at--;
     const last = at;
-    while (at > start && byteAt(at - 1) > SPACE) at--;
+    if (at > start) at = wordStart(at);
     const quoted = i32(last - at > 1 && byteAt(at) === QUOTE && byteAt(last - 1) === QUOTE);
     setCell(cells, column, at + quoted, last - quoted);
   }
