@@ -30,14 +30,14 @@ const memberComments: Rolldown.Plugin = {
   },
 };
 
-/** Compiles the scanner from AssemblyScript. It allocates nothing, and works in a memory that threads share. */
-const scanner: Rolldown.Plugin = {
-  name: 'scanner',
+/** Compiles the kernel from AssemblyScript. It has no heap, and works in a memory that threads share. */
+const kernel: Rolldown.Plugin = {
+  name: 'kernel',
   async generateBundle() {
     const flags = '-O3 --noAssert --runtime stub --enable simd,threads --importMemory --sharedMemory';
-    const memory = '--initialMemory 1 --maximumMemory 4096 --noExportMemory';
+    const memory = '--initialMemory 1 --maximumMemory 65536 --noExportMemory';
     const { error, stderr } = await asc.main(
-      ['src/trace/scan/assembly/scanner.ts', '--outFile', 'scanner.wasm', ...`${flags} ${memory}`.split(' ')],
+      ['src/trace/fast/assembly/kernel.ts', '--outFile', 'kernel.wasm', ...`${flags} ${memory}`.split(' ')],
       { writeFile: (fileName, source) => void this.emitFile({ type: 'asset', fileName, source }) },
     );
     if (error) this.error(String(stderr));
@@ -45,7 +45,12 @@ const scanner: Rolldown.Plugin = {
 };
 
 /** Each file takes about a millisecond to load, so the lower layers go into a few files, in the order of their imports. */
-const LAYER_CHUNKS = { base: ['base'], policies: ['policy', 'freshness'], replays: ['workload', 'replay', 'server'], traces: ['trace'] };
+const LAYER_CHUNKS = {
+  base: ['base'],
+  policies: ['policy', 'freshness'],
+  replays: ['workload', 'replay', 'server'],
+  traces: ['trace'],
+};
 
 const groups = Object.entries(LAYER_CHUNKS).map(([name, folders]) => ({
   name,
@@ -61,7 +66,7 @@ export default defineConfig([
     fixedExtension: false,
     dts: true,
     outputOptions: { codeSplitting: { groups } },
-    plugins: [memberComments, scanner],
+    plugins: [memberComments, kernel],
   },
   {
     // For Jest and other loaders that cannot require an ES module. Node itself loads the ES modules either way.

@@ -5,7 +5,14 @@ const kept = new Int32Array(1);
  * Brings a table's entries into the processor's cache before they are needed: those at `scale` times each of `places`,
  * from `start` up to `end` in steps of `step`. No read depends on another, so their waits for memory overlap.
  */
-export function readAhead(table: Int32Array, places: Int32Array, start: number, end: number, step = 1, scale = 1): void {
+export function readAhead(
+  table: Int32Array,
+  places: Int32Array,
+  start: number,
+  end: number,
+  step = 1,
+  scale = 1,
+): void {
   let sum = 0;
   // Four at a time, as each turn of a loop checks both arrays anew. The last few are not worth a second loop.
   for (let at = start; at + 3 * step < end; at += 4 * step) {

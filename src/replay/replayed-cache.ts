@@ -1,6 +1,6 @@
-import { readAhead } from '../base/read-ahead.ts';
 import { grown, withRoom } from '../base/arrays.ts';
 import { InputError } from '../base/errors.ts';
+import { readAhead } from '../base/read-ahead.ts';
 import { named } from '../base/spelling.ts';
 import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';

@@ -28,7 +28,7 @@ export async function openTrace(
   for (const file of filled) inputs.push({ ...file, binaryFormat: await binaryFormatOf(file.input, options) });
   const [{ path, input, binaryFormat }] = inputs;
   if (inputs.length === 1 && binaryFormat?.stream && options.keyPrefix.length === 0 && !options.value)
-    return binaryFormat.stream(path, input);
+    return binaryFormat.stream(path, input, options);
   const { sortedTrace } = await import('./sorted-trace.ts');
   return sortedTrace(inputs, options);
 }

@@ -1,6 +1,6 @@
 import { type Batch, type Columns, createBatch } from '../workload/batch.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
-import type { Input } from './bytes/input.ts';
+import { type Input, isLong } from './bytes/input.ts';
 import { type Capture, surveyCapture } from './events/capture.ts';
 import { EventMaker } from './events/event-maker.ts';
 import { fillsByHabit } from './events/fills.ts';
@@ -9,7 +9,9 @@ import { RowWriter } from './events/row-writer.ts';
 import { ABSENT, type RowShape, type Rows, rowShape } from './events/rows.ts';
 import { WebSurvey } from './events/web-survey.ts';
 import { HELD_AT_START } from './evidence.ts';
+import { createFastIdTable } from './fast/id-table.ts';
 import type { FileParser } from './formats/format.ts';
+import { PlainIdTable } from './keys/id-table.ts';
 import type { ReadOptions } from './options.ts';
 import { RecordCounts } from './records.ts';
 import { type FileReading, type Reading, startDate } from './trace.ts';
@@ -59,7 +61,8 @@ export class Pass {
     const isPlain = files.length === 1 && this.shape.detail === ABSENT && !columns.ttls;
     this.streams = mayStream && isPlain && !options.value && options.writes !== 'ignore';
     this.sorter = new RowSorter(this.shape);
-    this.writer = new RowWriter(this.shape, this.sorter, options);
+    const ids = (files.some(({ input }) => isLong(input)) && createFastIdTable()) || new PlainIdTable();
+    this.writer = new RowWriter(this.shape, this.sorter, ids, options);
   }
 
   /** Unless it streams, no event is known until all are parsed, so empty batches mark the progress of that. */

@@ -6,8 +6,14 @@ export function packedBytes({ times, sizes, ttls }: Columns, events: number): nu
 }
 
 /** A view of the buffer, with no copy. The widest columns come first, which keeps every one aligned. */
-export function unpackBatch(buffer: ArrayBufferLike, columns: Columns, length: number, keyLimit: number): Batch {
-  let offset = 0;
+export function unpackBatch(
+  buffer: ArrayBufferLike,
+  columns: Columns,
+  length: number,
+  keyLimit: number,
+  start = 0,
+): Batch {
+  let offset = start;
   const doubles = (present: boolean): Float64Array | undefined => {
     if (!present) return undefined;
     offset += length * 8;

@@ -64,7 +64,7 @@ export interface Workload {
    * in order. If they are not, `read` is broken off and run again, so it must keep nothing between calls.
    */
   restartably?<Answer>(read: () => Promise<Answer>): Promise<Answer>;
-  /** About how many events there are, once some have been read, where `progress` does not tell that. */
+  /** About how many events this thread is to work out, once some have been read, where `progress` does not tell that. */
   expectedEvents?(): number | undefined;
   /** How far that reading has come, from 0 to 1, if it is known. */
   progress(): number | undefined;

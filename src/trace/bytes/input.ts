@@ -25,6 +25,11 @@ export interface Input {
   readonly file: { readonly path: string; reach(position: number): void } | undefined;
 }
 
+/** Whether it is long enough to repay the start of the WebAssembly kernel. */
+export function isLong({ head }: Input): boolean {
+  return head.length >= HEAD_BYTES;
+}
+
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file; check the path',
   ENOTDIR: 'there is no such file; check the path',

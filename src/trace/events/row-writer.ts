@@ -1,6 +1,6 @@
 import { COLON, find, hasAt, QUESTION_MARK, SLASH, spanIs } from '../bytes/ascii.ts';
 import { decode, spellings } from '../bytes/encoding.ts';
-import { GROUP } from '../keys/id-table.ts';
+import { GROUP, type IdTable } from '../keys/id-table.ts';
 import { KeyTable } from '../keys/key-table.ts';
 import type { ReadOptions } from '../options.ts';
 import { EPOCH_FROM } from '../trace.ts';
@@ -41,7 +41,7 @@ export class RowWriter {
   rows = 0;
   /** The whole seconds from which times are counted. */
   origin = Number.NaN;
-  readonly keys = new KeyTable();
+  readonly keys: KeyTable;
   private readonly filters: boolean;
   private time = 0;
   /** Added to times, so that a recording that starts again from 0 follows the one before. */
@@ -58,9 +58,10 @@ export class RowWriter {
   private joined = Buffer.alloc(0);
   private hostLength = 0;
 
-  constructor(shape: RowShape, sorter: RowSorter, { dropQuery, keyPrefix, value }: ReadOptions) {
+  constructor(shape: RowShape, sorter: RowSorter, ids: IdTable, { dropQuery, keyPrefix, value }: ReadOptions) {
     this.shape = shape;
     this.sorter = sorter;
+    this.keys = new KeyTable(ids);
     this.block = new Rows(shape, BLOCK_ROWS);
     this.dropQuery = dropQuery;
     this.timesByKey = value && new OriginTimesByKey();

@@ -19,7 +19,7 @@ export interface BinaryFormat {
   recognises(input: Input): boolean;
   open(input: Input, options: ReadOptions): FileParser | Promise<FileParser>;
   /** A faster way, with no sorting, for a file that is neither merged nor filtered. */
-  stream?(path: string, input: Input): Trace;
+  stream?(path: string, input: Input, options: ReadOptions): Trace;
 }
 
 /** What is known of a file before its records are read, and the way to read them. */

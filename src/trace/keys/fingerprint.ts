@@ -1,6 +1,6 @@
 // A text key is known by 64 bits, so that no lookup compares text. Each word of the key, with its place, picks two
 // pseudo-random numbers, and the halves of the fingerprint are their sums. As in tabulation hashing, two keys then share
-// a fingerprint once in 2^64. `scan/assembly/fingerprint.ts` computes the same, four words at a time.
+// a fingerprint once in 2^64. `fast/assembly/hashes.ts` computes the same, four words at a time.
 import { mix } from '../../base/random.ts';
 
 const GOLDEN = 0x9e3779b1 | 0;

@@ -1,6 +1,6 @@
 import { withRoom } from '../../base/arrays.ts';
 import { fingerprint } from './fingerprint.ts';
-import { GROUP, IdTable } from './id-table.ts';
+import { GROUP, type IdTable } from './id-table.ts';
 import { KeyTexts } from './key-texts.ts';
 
 /** Numbers keys from 0 by the fingerprints of their bytes, with no string made. They queue up to go as a group. */
@@ -8,14 +8,19 @@ export class KeyTable {
   /** There is room for `GROUP` keys between calls of `resolve`. */
   queued = 0;
   /** The numbers of the keys that `resolve` last took from the queue. */
-  readonly resolved = new Int32Array(GROUP);
-  private readonly ids = new IdTable();
+  readonly resolved: Int32Array;
+  private readonly ids: IdTable;
   private readonly texts = new KeyTexts();
   /** Each queued key's start and end in `lent`, or the complement of its start, and its end, in `copies`. */
   private readonly spans = new Int32Array(GROUP * 2);
   private lent: Uint8Array = new Uint8Array(0);
   private copies = new Int32Array(4096);
   private copiedWords = 0;
+
+  constructor(ids: IdTable) {
+    this.ids = ids;
+    this.resolved = ids.numbers;
+  }
 
   get size(): number {
     return this.ids.size;
@@ -58,7 +63,7 @@ export class KeyTable {
   resolve(): void {
     const { ids, spans, lent } = this;
     const before = ids.size;
-    ids.number(this.queued, this.resolved, 0);
+    ids.number(this.queued);
     const copied = this.copiedWords > 0 ? new Uint8Array(this.copies.buffer) : lent;
     for (let added = 0; added < ids.size - before; added++) {
       const at = ids.newcomers[added] * 2;

@@ -4,9 +4,10 @@ import { InputError } from '../../base/errors.ts';
 import { named } from '../../base/spelling.ts';
 import { counted, listed, quote } from '../../base/text.ts';
 import { isOddlyEncoded, textChunks } from '../bytes/encoding.ts';
-import type { Input } from '../bytes/input.ts';
+import { type Input, isLong } from '../bytes/input.ts';
 import { feedLines } from '../bytes/lines.ts';
 import { isWrite, UNKNOWN } from '../events/actions.ts';
+import { readScanned } from '../fast/lines.ts';
 import { lifetimeOf } from '../fields/headers.ts';
 import { mostly, NAMES, plainName, SIZES_WITH_HEADERS, unitOf } from '../fields/names.ts';
 import { decimalMarkOf } from '../fields/numbers.ts';
@@ -17,10 +18,9 @@ import type { FileParser } from '../formats/format.ts';
 import type { ReadOptions } from '../options.ts';
 import type { TextSample } from '../sample.ts';
 import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine, nameRank } from './columns.ts';
-import { readRows } from './read-rows.ts';
 import { RESPONSE_ROLES } from './response-roles.ts';
 import { findRoles, type Roles } from './roles.ts';
-import type { RowSchema } from './row-reader.ts';
+import { RowReader, type RowSchema } from './row-reader.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
 export const SAMPLE_ROWS = 2000;
@@ -180,6 +180,8 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
       ...(time?.warning ? [time.warning] : []),
       ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
     ],
-    parse: (writer, counts) => readRows(input, table, schema, options, writer, counts),
+    parse: (writer, counts) =>
+      (isLong(input) && readScanned(input, table, schema, options, writer, counts)) ||
+      feedLines(file, textChunks(input), new RowReader(table, schema, options, writer, counts)),
   };
 }

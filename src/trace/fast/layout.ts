@@ -1,4 +1,4 @@
-// What the scanner and its callers agree on. AssemblyScript reads this file too, so it holds only whole numbers.
+// What the kernel and its callers agree on. AssemblyScript reads this file too, so it holds only whole numbers.
 
 // The plan is words at the start of the memory. It says how lines split, and what to keep of them.
 export const PLAN_DELIMITER = 0;
@@ -38,3 +38,21 @@ export const RECORD_SCANNED = 1;
 /** Two words: a hash of the cells that hold one of a few words, such as the method, status and user agent. */
 export const RECORD_KIND = 2;
 export const RECORD_FIELDS = 4;
+
+// While oracleGeneral is read, three doubles take the plan's place.
+export const ORACLE_START = 0;
+export const ORACLE_LATEST = 2;
+export const ORACLE_DISORDERED = 4;
+
+// A table of ids starts with these words. Its cells come later, and end the memory.
+/** Ids are looked up this many at a time. */
+export const GROUP = 256;
+export const TABLE_SIZE = 0;
+/** It has 2 to this power cells. */
+export const TABLE_BITS = 1;
+export const TABLE_CELLS = 2;
+export const TABLE_NEWCOMERS = 16;
+export const TABLE_SPARE = TABLE_NEWCOMERS + GROUP;
+export const TABLE_WORDS = TABLE_SPARE + GROUP;
+/** An id's two words, and its number plus 1. */
+export const CELL_WORDS = 3;

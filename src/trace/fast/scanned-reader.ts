@@ -1,13 +1,12 @@
-import { LF } from '../bytes/ascii.ts';
 import { UNFINISHED } from '../bytes/lines.ts';
 import { ACTION_BITS, IGNORED } from '../events/actions.ts';
 import type { Visitor } from '../events/visitors.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { LONGEST_KEY } from '../records.ts';
 import { RowReader } from '../tables/row-reader.ts';
+import type { Kernel } from './kernel.ts';
 import { AS_SPAN, RECORD_KIND, RECORD_NEXT, RECORD_SCANNED } from './layout.ts';
-import type { Piece } from './ring.ts';
-import type { Scanner } from './scanner.ts';
+import type { ScanPlan } from './plan.ts';
 
 const REMEMBERED_KINDS = 2 ** 14;
 const ABSENT = 0;
@@ -51,7 +50,7 @@ export class ScannedReader extends RowReader {
   private timeHigh = 0;
   private arrangement = 0;
 
-  constructor({ memory, plan }: Scanner, ...args: ConstructorParameters<typeof RowReader>) {
+  constructor({ memory }: Kernel, plan: ScanPlan, ...args: ConstructorParameters<typeof RowReader>) {
     super(...args);
     const { fields, cells } = plan;
     this.bytes = Buffer.from(memory.buffer);
@@ -70,9 +69,8 @@ export class ScannedReader extends RowReader {
   }
 
   /** Reads a piece's whole lines, and returns where it stopped. */
-  readPiece({ linesStart, end, recordsStart, recordsEnd }: Piece): number {
+  readRecords(linesStart: number, limit: number, recordsStart: number, recordsEnd: number): number {
     const { bytes, words, kinds, recordWords } = this;
-    const limit = bytes.lastIndexOf(LF, end - 1) + 1;
     let start = linesStart;
     this.afterPlainLines();
     this.writer.keys.borrow(bytes);

@@ -1,56 +1,56 @@
 // A ring of slots in shared memory. The reader offers a file's pieces in order, and whichever thread is free claims the
-// next one and scans it. The reader does so too when it has nothing else to do, so no core waits for another.
+// next one and works on it. The reader does so too when it has nothing else to do, so no core waits for another.
 import { readSync } from 'node:fs';
-import { LF } from '../bytes/ascii.ts';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
-import { MOST_CELLS } from '../tables/table.ts';
 import { PLAN_BYTES } from './layout.ts';
-import type { Scan } from './scanner.ts';
 
 export const SLOTS = 16;
 /** Searches read a little past a piece, and numbers a little before it. */
 const MARGIN_BYTES = 64;
-const CELLS_BYTES = MOST_CELLS * 8;
-/** Only what is written takes memory. The lines that find no room here go to the plain reader. */
-const RECORDS_BYTES = 2 ** 21;
-const SLOT_BYTES = CELLS_BYTES + MARGIN_BYTES + CHUNK_BYTES + MARGIN_BYTES + RECORDS_BYTES + PLAN_BYTES;
+/** Only what is written takes memory. */
+export const OUTPUT_BYTES = 2 ** 21;
+const SLOT_BYTES = MARGIN_BYTES + CHUNK_BYTES + MARGIN_BYTES + OUTPUT_BYTES;
 
-// Counters, each on a cache line of its own, and then four words for each slot.
+// Words: two counters and then each slot's state, every one on a cache line of its own.
 const LINE_WORDS = 16;
 const OFFERED = PLAN_BYTES / 4;
 const CLAIMED = OFFERED + LINE_WORDS;
 const STATES = CLAIMED + LINE_WORDS;
-const [FINISHED, LENGTH, LINES_START, RECORDS_END] = [0, 1, 2, 3];
+const [FINISHED, LENGTH, RESULT] = [0, 1, 2];
 const FIRST_SLOT = (STATES + SLOTS * LINE_WORDS) * 4;
 export const RING_BYTES = FIRST_SLOT + SLOTS * SLOT_BYTES;
 /** In place of a length: the piece is still to be read from the file. */
 const UNREAD = -1;
 
-/** Positions in the memory. A piece may begin and end within a line, and only its whole lines have records. */
+export interface Work {
+  /** Whether a piece needs what the one before it has left in the memory. */
+  readonly inTurn: boolean;
+  /** Takes addresses in the memory, and returns the piece's result. */
+  run(start: number, end: number, output: number): number;
+}
+
 export interface Piece {
   readonly start: number;
-  readonly linesStart: number;
   readonly end: number;
-  readonly recordsStart: number;
-  readonly recordsEnd: number;
+  readonly output: number;
+  readonly result: number;
 }
 
 const stateOf = (piece: number): number => STATES + (piece % SLOTS) * LINE_WORDS;
-const cellsOf = (piece: number): number => FIRST_SLOT + (piece % SLOTS) * SLOT_BYTES;
-const startOf = (piece: number): number => cellsOf(piece) + CELLS_BYTES + MARGIN_BYTES;
-const recordsOf = (piece: number): number => startOf(piece) + CHUNK_BYTES + MARGIN_BYTES;
+const startOf = (piece: number): number => FIRST_SLOT + (piece % SLOTS) * SLOT_BYTES + MARGIN_BYTES;
+const outputOf = (piece: number): number => startOf(piece) + CHUNK_BYTES + MARGIN_BYTES;
 
 export class Ring {
   private readonly bytes: Buffer;
   private readonly words: Int32Array;
-  private readonly scan: Scan;
+  private readonly work: Work;
   private readonly descriptor: number | undefined;
 
-  /** With a descriptor, a thread reads each piece itself, so that it is in that core's cache for the scan. */
-  constructor(memory: ArrayBufferLike, scan: Scan, descriptor: number | undefined) {
-    this.bytes = Buffer.from(memory);
-    this.words = new Int32Array(memory);
-    this.scan = scan;
+  /** With a descriptor, a thread reads each piece itself, so that it is in that core's cache for the work. */
+  constructor(memory: ArrayBufferLike, work: Work, descriptor: number | undefined) {
+    this.bytes = Buffer.from(memory, 0, RING_BYTES);
+    this.words = new Int32Array(memory, 0, FIRST_SLOT / 4);
+    this.work = work;
     this.descriptor = descriptor;
   }
 
@@ -62,49 +62,46 @@ export class Ring {
     if (chunk) this.bytes.fill(chunk, startOf(piece), startOf(piece) + chunk.length);
     words[stateOf(piece) + LENGTH] = chunk?.length ?? UNREAD;
     Atomics.store(words, OFFERED, piece + 1);
-    Atomics.notify(words, OFFERED, 1);
+    // Waking a thread costs as much as a small piece, so it is woken for several.
+    if (piece % 4 === 0) Atomics.notify(words, OFFERED);
   }
 
-  /** The piece once it is scanned, or undefined if another thread has kept it for longer than this. */
+  /** The piece once it is finished, or undefined if another thread has kept it for longer than this. */
   take(piece: number, patienceMs: number): Piece | undefined {
     const { words } = this;
-    const state = stateOf(piece);
-    for (let finished = 0; (finished = Atomics.load(words, state + FINISHED)) !== piece + 1; ) {
-      if (this.scanNext()) continue;
-      if (Atomics.wait(words, state + FINISHED, finished, patienceMs) === 'timed-out') return undefined;
+    while (!this.isFinished(piece, 0)) {
+      const waitsItsTurn = this.work.inTurn && Atomics.load(words, CLAIMED) > piece;
+      if ((waitsItsTurn || !this.workOnNext()) && !this.isFinished(piece, patienceMs)) return undefined;
     }
-    const start = startOf(piece);
-    return {
-      start,
-      linesStart: words[state + LINES_START],
-      end: start + words[state + LENGTH],
-      recordsStart: recordsOf(piece),
-      recordsEnd: words[state + RECORDS_END],
-    };
+    const [state, start] = [stateOf(piece), startOf(piece)];
+    return { start, end: start + words[state + LENGTH], output: outputOf(piece), result: words[state + RESULT] };
   }
 
   /** What a thread does until it is stopped. */
   serve(): never {
     for (;;) {
       const offered = Atomics.load(this.words, OFFERED);
-      if (!this.scanNext()) Atomics.wait(this.words, OFFERED, offered);
+      if (!this.workOnNext()) Atomics.wait(this.words, OFFERED, offered);
     }
   }
 
+  private isFinished(piece: number, patienceMs: number): boolean {
+    const at = stateOf(piece) + FINISHED;
+    const finished = Atomics.load(this.words, at);
+    if (finished <= piece && patienceMs > 0) Atomics.wait(this.words, at, finished, patienceMs);
+    return Atomics.load(this.words, at) > piece;
+  }
+
   /** Returns false if every piece is claimed. */
-  private scanNext(): boolean {
+  private workOnNext(): boolean {
     const { words } = this;
     const piece = Atomics.load(words, CLAIMED);
     if (piece === Atomics.load(words, OFFERED)) return false;
     if (Atomics.compareExchange(words, CLAIMED, piece, piece + 1) !== piece) return true;
-    const state = stateOf(piece);
-    const start = startOf(piece);
-    const records = recordsOf(piece);
+    const [state, start] = [stateOf(piece), startOf(piece)];
     if (words[state + LENGTH] === UNREAD) words[state + LENGTH] = this.read(piece);
-    const content = this.bytes.subarray(start, start + words[state + LENGTH]);
-    const linesStart = (words[state + LINES_START] = start + content.indexOf(LF) + 1);
-    const linesEnd = start + content.lastIndexOf(LF) + 1;
-    words[state + RECORDS_END] = this.scan(linesStart, linesEnd, cellsOf(piece), records, records + RECORDS_BYTES);
+    while (this.work.inTurn && piece > 0 && !this.isFinished(piece - 1, Number.POSITIVE_INFINITY));
+    words[state + RESULT] = this.work.run(start, start + words[state + LENGTH], outputOf(piece));
     Atomics.store(words, state + FINISHED, piece + 1);
     Atomics.notify(words, state + FINISHED);
     return true;

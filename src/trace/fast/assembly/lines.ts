@@ -1,5 +1,5 @@
-// The scanner, in AssemblyScript, which the build compiles to WebAssembly. It turns lines into the records that
-// `layout.ts` describes. It gives no cell a meaning and keeps nothing between lines, so any thread can take any piece.
+// Turns lines into the records that `layout.ts` describes. It gives no cell a meaning and keeps nothing between lines,
+// so any thread can take any piece.
 import {
   AS_ADDRESS,
   AS_ADDRESS_AND_PORT,
@@ -22,7 +22,7 @@ import {
   RECORD_SCANNED,
 } from '../layout';
 import { byteAt, find, LF, SPACE, wholeNumber } from './bytes';
-import { fingerprint, hashSpan, withCell } from './fingerprint';
+import { fingerprint, hashSpan, withCell } from './hashes';
 import { reached, splitAccess, splitDelimited, UNUSUAL } from './split';
 
 const HASH: u8 = 35;

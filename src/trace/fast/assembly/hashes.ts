@@ -3,8 +3,8 @@ import { byteAt } from './bytes';
 const GOLDEN: i32 = 0x9e3779b1;
 const GOLDEN_2: i32 = GOLDEN * GOLDEN;
 const GOLDEN_4: i32 = GOLDEN_2 * GOLDEN_2;
-const PRIME_1: u64 = (u64(0x9e3779b1) << 32) | 0x85ebca87;
-const PRIME_2: u64 = (u64(0xc2b2ae3d) << 32) | 0x27d4eb4f;
+export const PRIME_1: u64 = (u64(0x9e3779b1) << 32) | 0x85ebca87;
+export const PRIME_2: u64 = (u64(0xc2b2ae3d) << 32) | 0x27d4eb4f;
 
 function mix(words: v128): v128 {
   let bits = i32x4.mul(v128.xor(words, i32x4.shr_u(words, 16)), i32x4.splat(0x85ebca6b));
