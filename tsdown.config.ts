@@ -44,23 +44,32 @@ const kernel: Rolldown.Plugin = {
   },
 };
 
-/** Each file takes about a millisecond to load, so the lower layers go into a few files, in the order of their imports. */
-const LAYER_CHUNKS = {
-  base: ['base'],
-  policies: ['policy', 'freshness'],
-  replays: ['workload', 'replay', 'server'],
-  traces: ['trace'],
+/**
+ * Each file takes about a millisecond to load, so modules that load together share one. A chunk takes the modules
+ * whose paths start as given, and whatever they import that no earlier chunk has.
+ */
+const CHUNKS = {
+  base: ['base/'],
+  policies: ['policy/', 'freshness/'],
+  replays: ['workload/', 'replay/', 'server/'],
+  sources: ['trace/source', 'trace/formats/oracle-general.ts', 'trace/formats/parquet.ts', 'trace/option-files/'],
+  texts: ['trace/'],
+  simulation: ['analysis/simulate.ts'],
+  printing: ['cli/flags.ts', 'cli/output.ts', 'cli/progress.ts', 'cli/table.ts', 'cli/result-columns.ts'],
 };
 
-const groups = Object.entries(LAYER_CHUNKS).map(([name, folders]) => ({
+const groups = Object.entries(CHUNKS).map(([name, starts]) => ({
   name,
-  test: (id: string) => !id.endsWith('.d.ts') && folders.includes(relative('src', id).split(sep)[0]),
+  test: (id: string) => {
+    const path = relative('src', id).replaceAll(sep, '/');
+    return !path.endsWith('.d.ts') && starts.some((start) => path.startsWith(start));
+  },
 }));
 
 export default defineConfig([
   {
     // Each file directly under src/ is an entry point.
-    entry: ['src/*.ts'],
+    entry: ['src/*.ts', '!src/read-thread.ts'],
     platform: 'node',
     target: 'node20',
     fixedExtension: false,
@@ -78,6 +87,14 @@ export default defineConfig([
     outputOptions: { dynamicImportInCjs: false },
     dts: true,
     plugins: [memberComments],
+  },
+  {
+    // A thread starts soonest from one CommonJS file.
+    entry: ['src/read-thread.ts'],
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    dts: false,
   },
   {
     entry: { 'report-page': 'src/report/browser/main.ts' },

@@ -4,4 +4,4 @@ import { Ring } from './trace/fast/ring.ts';
 import { workOf } from './trace/fast/work.ts';
 
 const { job, descriptor } = workerData as HelperStart;
-new Ring(job.kernel.memory.buffer, await workOf(job), descriptor).serve();
+new Ring(job.kernel.memory.buffer, workOf(job), descriptor).serve();

@@ -77,15 +77,10 @@ export class Store implements Entries {
   add(key: number, weight: number, expiry: number): number {
     const policy = this.policy;
     if (weight > this.capacity || !policy.admit(key, weight)) return NO_SLOT;
-    while (this.used + weight > this.capacity) this.evict(policy.victim());
-    if (this.firstFree === NO_SLOT) this.grow();
-    const slot = this.firstFree;
-    this.firstFree = this.keys[slot];
+    const slot =
+      this.weighted === false && this.count === this.capacity ? this.takeOverVictim() : this.takeFree(weight);
     this.keys[slot] = key;
-    if (this.weighted) this.weights[slot] = weight;
     if (this.expiring) this.expiries[slot] = expiry;
-    this.used += weight;
-    this.count++;
     policy.insert(slot);
     return slot;
   }
@@ -108,6 +103,25 @@ export class Store implements Entries {
     this.used += change;
     this.policy.reweigh(slot, change);
     while (this.used > this.capacity) this.evict(this.policy.victim());
+  }
+
+  /** In a full store of equal weights, one entry replaces another and the totals stay as they are. */
+  private takeOverVictim(): number {
+    const slot = this.policy.victim();
+    this.owner.evicted(slot);
+    this.policy.evict(slot);
+    return slot;
+  }
+
+  private takeFree(weight: number): number {
+    while (this.used + weight > this.capacity) this.evict(this.policy.victim());
+    if (this.firstFree === NO_SLOT) this.grow();
+    const slot = this.firstFree;
+    this.firstFree = this.keys[slot];
+    if (this.weighted) this.weights[slot] = weight;
+    this.used += weight;
+    this.count++;
+    return slot;
   }
 
   private evict(slot: number): void {

@@ -15,7 +15,7 @@ import type { StreamedBatch, StreamStart } from './stream-follower.ts';
 
 /** Below this many events, starting a thread takes longer than it saves. */
 const EVENTS_WORTH_A_THREAD = 3e6;
-const BATCHES_AHEAD = 16;
+const BATCHES_AHEAD = 6;
 
 interface Consumer {
   feed(batch: Batch): void | Promise<void>;

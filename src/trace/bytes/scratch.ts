@@ -1,4 +1,3 @@
-import { withRoom } from '../../base/arrays.ts';
 import {
   openTemporary,
   readTemporary,
@@ -21,7 +20,8 @@ export class Scratch {
     const end = position + bytes.length;
     if (this.file || end > MOST_BYTES_IN_MEMORY) writeTemporary(this.file ?? this.moveToFile(), bytes, position);
     else {
-      this.memory = withRoom(this.memory, end);
+      // Room that is never written takes no memory.
+      if (this.memory.length === 0) this.memory = new Uint8Array(MOST_BYTES_IN_MEMORY);
       this.memory.set(bytes, position);
     }
     this.length = Math.max(this.length, end);

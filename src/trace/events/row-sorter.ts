@@ -30,7 +30,9 @@ interface FileOrder {
 }
 
 /** The first and last times of a file, and how often its time has moved each way. */
-const noSteps = (): Record<'first' | 'last' | 'forward' | 'back', number> => ({
+type Steps = Record<'first' | 'last' | 'forward' | 'back', number>;
+
+const noSteps = (): Steps => ({
   first: Number.NaN,
   last: 0,
   forward: 0,
@@ -137,20 +139,14 @@ export class RowSorter {
     const { stride, time } = this.shape;
     const { steps } = this;
     if (Number.isNaN(steps.first)) steps.first = steps.last = values[time];
-    let forward = Number(values[time] > steps.last);
-    let back = Number(values[time] < steps.last);
-    let earliestAt = time;
-    for (let at = time + stride; at < end * stride; at += stride) {
-      if (values[at] > values[at - stride]) forward++;
-      else if (values[at] < values[at - stride]) {
-        back++;
-        if (values[at] < values[earliestAt]) earliestAt = at;
-      }
+    const backBefore = steps.back;
+    let earliest = values[time];
+    // Short calls get optimised whole, where one long loop would be compiled again for what follows it.
+    for (let row = 0; row < end; row += WINDOW_ROWS) {
+      const limit = Math.min(end, row + WINDOW_ROWS) * stride;
+      earliest = Math.min(earliest, countSteps(steps, values, row * stride + time, limit, stride));
     }
-    steps.last = values[(end - 1) * stride + time];
-    steps.forward += forward;
-    steps.back += back;
-    return { earliest: values[earliestAt], ascending: back === 0 };
+    return { earliest, ascending: steps.back === backBefore };
   }
 
   /** Where the window's rows stop being due before the rival's next. */
@@ -196,6 +192,21 @@ export class RowSorter {
     }
     return target;
   }
+}
+
+/** Adds these times to the steps, and returns the earliest. */
+function countSteps(steps: Steps, values: Float64Array, start: number, limit: number, stride: number): number {
+  let { last, forward, back } = steps;
+  let earliest = values[start];
+  for (let at = start; at < limit; at += stride) {
+    const time = values[at];
+    if (time > last) forward++;
+    else if (time < last) back++;
+    if (time < earliest) earliest = time;
+    last = time;
+  }
+  Object.assign(steps, { last, forward, back });
+  return earliest;
 }
 
 /** The first `length` indices by their times: a merge sort that leaves alone whatever is in order already. */

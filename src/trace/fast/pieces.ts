@@ -49,7 +49,7 @@ export class Pieces {
     let descriptor: number | undefined;
     try {
       descriptor = file && openSync(file.path, 'r');
-      const work = await workOf(job);
+      const work = workOf(job);
       const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, descriptor));
       const helpers = Math.min(this.threads - 1, work.inTurn ? 1 : MOST_HELPERS);
       for await (const chunk of offers(content)) {

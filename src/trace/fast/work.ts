@@ -1,6 +1,9 @@
 // What a thread does with a piece.
 import { BACKSLASH, HASH, LF } from '../bytes/ascii.ts';
+import { JsonSplitter } from '../tables/json-splitter.ts';
+import { PairSplitter } from '../tables/pair-splitter.ts';
 import { Cells, MOST_CELLS, type Splitter, type SplitterRecipe } from '../tables/table.ts';
+import { TemplateSplitter } from '../tables/template.ts';
 import { functionsOf, type Kernel, type KernelFunctions } from './kernel.ts';
 import { PLAN_BYTES, RECORD_NEXT, RECORD_SCANNED } from './layout.ts';
 import type { ScanPlan } from './plan.ts';
@@ -22,13 +25,10 @@ export interface Job {
 /** Writes a record for each line from `start` up to `limit`, as far as there is room, and returns their end. */
 type Scan = (start: number, limit: number, cells: number, records: number, recordLimit: number) => number;
 
-async function splitterOf(recipe: SplitterRecipe): Promise<Splitter | undefined> {
-  if (recipe.name === 'template') return new (await import('../tables/template.ts')).TemplateSplitter(recipe.template);
-  if (recipe.name === 'json')
-    return new (await import('../tables/json-splitter.ts')).JsonSplitter(recipe.root, [...recipe.names], 0);
-  if (recipe.name === 'pairs')
-    return new (await import('../tables/pair-splitter.ts')).PairSplitter(recipe.marks, [...recipe.labels], false);
-  return undefined;
+function splitterOf(recipe: SplitterRecipe): Splitter | undefined {
+  if (recipe.name === 'template') return new TemplateSplitter(recipe.template);
+  if (recipe.name === 'json') return new JsonSplitter(recipe.root, [...recipe.names], 0);
+  return recipe.name === 'pairs' ? new PairSplitter(recipe.marks, [...recipe.labels], false) : undefined;
 }
 
 /** For the formats that the kernel cannot split itself. */
@@ -65,11 +65,11 @@ export function wholeLines(bytes: Buffer, start: number, end: number): [start: n
   return [start + content.indexOf(LF) + 1, start + content.lastIndexOf(LF) + 1];
 }
 
-export async function workOf({ kernel, plan }: Job): Promise<Work> {
+export function workOf({ kernel, plan }: Job): Work {
   const functions = functionsOf(kernel);
   if (plan === 'oracleGeneral') return { inTurn: true, run: functions.decodeOracle.bind(undefined, ORACLE_TABLE) };
   const bytes = Buffer.from(kernel.memory.buffer);
-  const splitter = await splitterOf(plan.recipe);
+  const splitter = splitterOf(plan.recipe);
   const scan: Scan = splitter
     ? scanWith(splitter, functions, bytes, plan)
     : functions.scan.bind(undefined, Number(plan.recipe.name === 'access'));

@@ -1,4 +1,4 @@
-// Every format that can be read. A format's file is loaded only when its turn comes, which keeps start-up short.
+// Every format that can be read. A format's file is loaded only when its turn comes, so a binary trace needs no text's.
 import type { BinaryFormat, TextFormat } from './format.ts';
 
 export interface FormatRow<Name extends string | undefined> {

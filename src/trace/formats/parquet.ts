@@ -6,13 +6,13 @@ import { Scratch } from '../bytes/scratch.ts';
 import type { ReadOptions } from '../options.ts';
 import { sampleText } from '../sample.ts';
 import type { FileParser } from './format.ts';
-import { open as openJsonLines } from './json-lines.ts';
 
 export function recognises({ head }: Input): boolean {
   return isParquet(head);
 }
 
 export async function open(input: Input, options: ReadOptions): Promise<FileParser> {
+  const { open: openJsonLines } = await import('./json-lines.ts');
   const { parquetLines } = await import('./parquet-rows.ts');
   // Parquet is read from its end, which a pipe or an archive does not allow, so it is first set aside.
   const file = new Scratch();
