@@ -32,6 +32,10 @@ function cellOf(id: u64, home: u32, cells: u32, bits: u32): u32 {
   return cell;
 }
 
+function touch(home: u32): i32 {
+  return load<i32>(load<u32>(home), 4);
+}
+
 /** WebAssembly cannot give memory back, so the new cells follow the old. */
 function grow(table: u32): void {
   const oldBits = load<u32>(table, TABLE_BITS * 4);
@@ -60,13 +64,12 @@ export function numberIds(table: u32, ids: u32, step: u32, count: u32, numbers: 
   const bits = load<u32>(table, TABLE_BITS * 4);
   const cells = load<u32>(table, TABLE_CELLS * 4);
   const spare = table + TABLE_SPARE * 4;
+  for (let index: u32 = 0; index < count; index++)
+    store<u32>(spare + index * 4, homeOf(load<u64>(ids + index * step), cells, bits));
   // The table is too large for the processor's cache. No read here depends on another, so their waits overlap.
   let touched = 0;
-  for (let index: u32 = 0; index < count; index++) {
-    const home = homeOf(load<u64>(ids + index * step), cells, bits);
-    store<u32>(spare + index * 4, home);
-    touched ^= load<i32>(home) ^ load<i32>(home, 20);
-  }
+  for (let at = spare; at < spare + count * 4; at += 16)
+    touched ^= touch(at) ^ touch(at + 4) ^ touch(at + 8) ^ touch(at + 12);
   store<i32>(numbers, touched);
   // Most ids are in their first cell. The rest are listed, with no branch to mispredict.
   const listed = table + TABLE_NEWCOMERS * 4;
