@@ -1,4 +1,4 @@
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { followStream } from './sweep/stream-follower.ts';
 
-await followStream(parentPort as MessagePort, workerData);
+await followStream(parentPort as MessagePort);

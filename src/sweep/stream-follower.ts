@@ -17,12 +17,13 @@ export interface StreamedBatch {
   readonly keyLimit: number;
 }
 
-/** Replays each batch that it is sent and answers null, which frees its buffer. Sent null, it answers the outcome. */
-export async function followStream(port: MessagePort, start: StreamStart): Promise<void> {
-  const messages = on(port, 'message') as AsyncIterable<[StreamedBatch | null]>;
+/** After a `StreamStart`, it replays each batch and answers null, which frees the buffer. Sent null, it answers the outcome. */
+export async function followStream(port: MessagePort): Promise<void> {
+  const messages = on(port, 'message');
   try {
+    const [start]: [StreamStart] = (await messages.next()).value;
     const replay = startReplay(await asReceived(start), () => start.hints);
-    for await (const [sent] of messages) {
+    for await (const [sent] of messages as AsyncIterable<[StreamedBatch | null]>) {
       if (sent) replay.feed(unpackBatch(sent.buffer, start.columns, sent.length, sent.keyLimit));
       port.postMessage(sent ? null : replay.finish());
     }

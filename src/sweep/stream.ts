@@ -20,15 +20,15 @@ const BATCHES_AHEAD = 6;
 interface Consumer {
   feed(batch: Batch): void | Promise<void>;
   finish(): ReplayOutcome | Promise<ReplayOutcome>;
-  close?(): Promise<unknown>;
+}
+
+function startThread(): Worker {
+  return new Worker(createRequire(import.meta.url).resolve('#replay-thread'), { execArgv: [] });
 }
 
 /** Replays on another thread, so that reading and replaying each have a core and its cache. */
-function otherThread(start: StreamStart): Consumer {
-  const worker = new Worker(createRequire(import.meta.url).resolve('#replay-thread'), {
-    workerData: start,
-    execArgv: [],
-  });
+function otherThread(worker: Worker, start: StreamStart): Consumer {
+  worker.postMessage(start);
   const answers = on(worker, 'message', { close: ['exit'] });
   const nextAnswer = async (): Promise<ReplayOutcome | null> => {
     const { done, value } = await answers.next();
@@ -53,17 +53,15 @@ function otherThread(start: StreamStart): Consumer {
         if (outcome) return outcome;
       }
     },
-    close: () => worker.terminate(),
   };
 }
 
-function chooseConsumer(setup: ReplaySetup, workload: Workload, first: Batch, options: ParsedSweepOptions): Consumer {
+function chooseConsumer(setup: ReplaySetup, workload: Workload, worker: Worker | undefined): Consumer {
   const hints = workload.hints();
-  const expectedEvents = workload.expectedEvents?.() ?? first.length / (workload.progress() || 1);
   // A table of ranks is still growing, so a copy of it would fall behind.
   const shareable = !(hints.ranks instanceof Int32Array) && canBeSent(setup);
-  return shareable && expectedEvents >= EVENTS_WORTH_A_THREAD && options.threads > 1
-    ? otherThread({ ...toSend(setup), columns: workload.columns, hints })
+  return shareable && worker
+    ? otherThread(worker, { ...toSend(setup), columns: workload.columns, hints })
     : startReplay(setup, workload.hints);
 }
 
@@ -74,13 +72,17 @@ export async function replayStream(
   options: ParsedSweepOptions,
 ): Promise<ReplayOutcome> {
   let consumer: Consumer | undefined;
+  let worker: Worker | undefined;
   try {
     for await (const batch of workload.batches()) {
-      if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, batch, options)).feed(batch);
+      // A trace may know its length before its first event, and the thread can then start meanwhile.
+      const expected = consumer ? 0 : (workload.expectedEvents?.() ?? batch.length / (workload.progress() || 1));
+      if (expected >= EVENTS_WORTH_A_THREAD && options.threads > 1) worker ??= startThread();
+      if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, worker)).feed(batch);
       options.onProgress?.({ stage: 'replaying', share: workload.progress() });
     }
     return await (consumer ?? startReplay(setupOf(), workload.hints)).finish();
   } finally {
-    await consumer?.close?.();
+    await worker?.terminate();
   }
 }

@@ -76,6 +76,7 @@ export class Pass {
         }
       }
       this.keepsStreaming();
+      yield empty;
       yield* this.replay();
     } finally {
       this.sorter.close();
@@ -92,9 +93,9 @@ export class Pass {
     return Number.isNaN(share) ? undefined : (this.streams ? 1 : PARSING_SHARE) * Math.min(1, share);
   }
 
-  expectedEvents(): number | undefined {
-    const share = this.streams ? this.progress() : 1;
-    return share ? this.writer.rows / share : undefined;
+  expectedEvents(): number {
+    const share = this.streams ? this.progress() : Number(this.readings.length === this.files.length);
+    return share ? this.writer.rows / share : 0;
   }
 
   reading(): Reading {

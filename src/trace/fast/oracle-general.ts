@@ -2,18 +2,14 @@ import type { Batch } from '../../workload/batch.ts';
 import { unpackBatch } from '../../workload/packed-batch.ts';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import type { Input } from '../bytes/input.ts';
-import {
-  ORACLE_COLUMNS,
-  type OracleDecoder,
-  oracleRecords,
-  RECORD_BYTES,
-  refusePartRecord,
-} from '../formats/oracle-records.ts';
+import { ORACLE_COLUMNS, type OracleDecoder, RECORD_BYTES, refusePartRecord } from '../formats/oracle-records.ts';
 import { checkKeyCount, idsIn } from '../keys/id-table.ts';
 import { createKernel } from './kernel.ts';
 import * as layout from './layout.ts';
 import { Pieces } from './pieces.ts';
 import { ORACLE_TABLE } from './work.ts';
+
+const PIECE_BYTES = 2 * CHUNK_BYTES;
 
 /** Decodes on another thread where there is one, which leaves this one to replay. Undefined if the kernel cannot run. */
 export function createFastDecoder(input: Input, threads: number): OracleDecoder | undefined {
@@ -26,8 +22,11 @@ export function createFastDecoder(input: Input, threads: number): OracleDecoder 
   const counts = { records: 0, keys: 0 };
   return {
     async *batches(): AsyncGenerator<Batch> {
-      const kinds = new Uint8Array(CHUNK_BYTES / RECORD_BYTES);
-      for await (const { start, end, output, result } of pieces.read(input.file ? undefined : oracleRecords(input))) {
+      const kinds = new Uint8Array(PIECE_BYTES / RECORD_BYTES);
+      for await (const { start, end, output, result } of pieces.read(
+        input.file ? undefined : input.chunks(),
+        PIECE_BYTES,
+      )) {
         refusePartRecord(input.name, (end - start) % RECORD_BYTES);
         const length = (end - start) / RECORD_BYTES;
         counts.records += length;

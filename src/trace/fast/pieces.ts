@@ -3,9 +3,9 @@ import { closeSync, openSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { CHUNK_BYTES, type Chunks } from '../bytes/chunks.ts';
+import type { Chunks } from '../bytes/chunks.ts';
 import { type Input, unreadable } from '../bytes/input.ts';
-import { type Piece, Ring, SLOTS } from './ring.ts';
+import { type Piece, Ring, type RingShape } from './ring.ts';
 import { type Job, workOf } from './work.ts';
 
 const BYTES_WORTH_THREADS = 24 * 2 ** 20;
@@ -15,15 +15,16 @@ const PATIENCE_MS = 100;
 
 export interface HelperStart {
   readonly job: Job;
-  readonly descriptor: number | undefined;
+  readonly shape: RingShape;
 }
 
-/** In chunks that each fit a slot, or undefined for each piece that a thread is to read from the file. */
-async function* offers(content: Chunks | undefined): AsyncGenerator<Buffer | undefined> {
-  while (!content) yield undefined;
+/** Pauses whenever the ring's next piece is ready to be offered. With no content, the file's next always is. */
+async function* filling(ring: Ring, content: Chunks | undefined): AsyncGenerator<void> {
+  while (!content) yield;
   for await (const chunk of content) {
-    for (let from = 0; from < chunk.length; from += CHUNK_BYTES) yield chunk.subarray(from, from + CHUNK_BYTES);
+    for (let rest = ring.append(chunk); rest.length > 0; rest = ring.append(rest)) yield;
   }
+  yield;
 }
 
 export class Pieces {
@@ -43,25 +44,26 @@ export class Pieces {
   }
 
   /** Each piece holds only until the next. Without `content`, they are the bytes of the input's own file. */
-  async *read(content: Chunks | undefined): AsyncGenerator<Piece> {
+  async *read(content: Chunks | undefined, pieceBytes: number): AsyncGenerator<Piece> {
     const { input, job } = this;
     const file = content ? undefined : input.file;
     let descriptor: number | undefined;
     try {
       descriptor = file && openSync(file.path, 'r');
       const work = workOf(job);
-      const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, descriptor));
       const helpers = Math.min(this.threads - 1, work.inTurn ? 1 : MOST_HELPERS);
-      for await (const chunk of offers(content)) {
-        ring.offer(chunk);
-        const isLong = Math.max(input.storedBytes ?? 0, ++this.offered * CHUNK_BYTES) >= BYTES_WORTH_THREADS;
-        if (isLong) this.helpers ??= this.startHelpers(helpers, { job, descriptor });
-        if (this.helpers?.length && this.offered - this.taken < SLOTS) continue;
+      const shape = { slots: helpers === 0 ? 1 : 2 * helpers + 4, pieceBytes, descriptor };
+      const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, shape));
+      for await (const _ of filling(ring, content)) {
+        ring.offer();
+        const isLong = Math.max(input.storedBytes ?? 0, ++this.offered * pieceBytes) >= BYTES_WORTH_THREADS;
+        if (isLong) this.helpers ??= this.startHelpers(helpers, { job, shape });
+        if (this.helpers && this.offered - this.taken < shape.slots) continue;
         const piece = await this.next(ring);
         const length = piece.end - piece.start;
-        file?.reach((this.taken - 1) * CHUNK_BYTES + length);
+        file?.reach((this.taken - 1) * pieceBytes + length);
         yield piece;
-        if (file && length < CHUNK_BYTES) return;
+        if (file && length < pieceBytes) return;
       }
       while (this.taken < this.offered) yield this.next(ring);
     } catch (error) {

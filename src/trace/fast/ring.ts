@@ -4,12 +4,14 @@ import { readSync } from 'node:fs';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import { PLAN_BYTES } from './layout.ts';
 
-export const SLOTS = 16;
+/** A piece is a whole number of chunks, up to this. Each costs some work of its own, so they are large. */
+export const MOST_PIECE_BYTES = 4 * CHUNK_BYTES;
+export const MOST_SLOTS = 16;
 /** Searches read a little past a piece, and numbers a little before it. */
 const MARGIN_BYTES = 64;
 /** Only what is written takes memory. */
 export const OUTPUT_BYTES = 2 ** 21;
-const SLOT_BYTES = MARGIN_BYTES + CHUNK_BYTES + MARGIN_BYTES + OUTPUT_BYTES;
+const SLOT_BYTES = MARGIN_BYTES + MOST_PIECE_BYTES + MARGIN_BYTES + OUTPUT_BYTES;
 
 // Words: two counters and then each slot's state, every one on a cache line of its own.
 const LINE_WORDS = 16;
@@ -17,10 +19,8 @@ const OFFERED = PLAN_BYTES / 4;
 const CLAIMED = OFFERED + LINE_WORDS;
 const STATES = CLAIMED + LINE_WORDS;
 const [FINISHED, LENGTH, RESULT] = [0, 1, 2];
-const FIRST_SLOT = (STATES + SLOTS * LINE_WORDS) * 4;
-export const RING_BYTES = FIRST_SLOT + SLOTS * SLOT_BYTES;
-/** In place of a length: the piece is still to be read from the file. */
-const UNREAD = -1;
+const FIRST_SLOT = (STATES + MOST_SLOTS * LINE_WORDS) * 4;
+export const RING_BYTES = FIRST_SLOT + MOST_SLOTS * SLOT_BYTES;
 
 export interface Work {
   /** Whether a piece needs what the one before it has left in the memory. */
@@ -36,34 +36,47 @@ export interface Piece {
   readonly result: number;
 }
 
-const stateOf = (piece: number): number => STATES + (piece % SLOTS) * LINE_WORDS;
-const startOf = (piece: number): number => FIRST_SLOT + (piece % SLOTS) * SLOT_BYTES + MARGIN_BYTES;
-const outputOf = (piece: number): number => startOf(piece) + CHUNK_BYTES + MARGIN_BYTES;
+/** Plain data, so that it can be sent to another thread. */
+export interface RingShape {
+  readonly slots: number;
+  readonly pieceBytes: number;
+  /** With a file's descriptor, a thread reads each piece itself, so that it is in that core's cache for the work. */
+  readonly descriptor: number | undefined;
+}
 
 export class Ring {
   private readonly bytes: Buffer;
   private readonly words: Int32Array;
   private readonly work: Work;
-  private readonly descriptor: number | undefined;
+  private readonly shape: RingShape;
+  /** The bytes of the next piece so far. */
+  private filled = 0;
 
-  /** With a descriptor, a thread reads each piece itself, so that it is in that core's cache for the work. */
-  constructor(memory: ArrayBufferLike, work: Work, descriptor: number | undefined) {
+  constructor(memory: ArrayBufferLike, work: Work, shape: RingShape) {
     this.bytes = Buffer.from(memory, 0, RING_BYTES);
     this.words = new Int32Array(memory, 0, FIRST_SLOT / 4);
     this.work = work;
-    this.descriptor = descriptor;
+    this.shape = shape;
   }
 
-  /** Offers the next piece: these bytes, or else the file's next. Its slot must be free. */
-  offer(chunk: Buffer | undefined): void {
+  /** Adds as many of these bytes to the next piece as it has room for, and returns the rest. Its slot must be free. */
+  append(chunk: Buffer): Buffer {
+    const start = this.startOf(this.words[OFFERED]) + this.filled;
+    const length = Math.min(chunk.length, this.shape.pieceBytes - this.filled);
+    // Unlike `copy` and `set`, `fill` copies into shared memory at full speed.
+    if (length > 0) this.bytes.fill(chunk, start, start + length);
+    this.filled += length;
+    return chunk.subarray(length);
+  }
+
+  /** Offers the next piece: what has been appended, or else the file's next. Its slot must be free. */
+  offer(): void {
     const { words } = this;
     const piece = words[OFFERED];
-    // Unlike `copy` and `set`, `fill` copies into shared memory at full speed.
-    if (chunk) this.bytes.fill(chunk, startOf(piece), startOf(piece) + chunk.length);
-    words[stateOf(piece) + LENGTH] = chunk?.length ?? UNREAD;
+    words[this.stateOf(piece) + LENGTH] = this.filled;
+    this.filled = 0;
     Atomics.store(words, OFFERED, piece + 1);
-    // Waking a thread costs as much as a small piece, so it is woken for several.
-    if (piece % 4 === 0) Atomics.notify(words, OFFERED);
+    Atomics.notify(words, OFFERED, 1);
   }
 
   /** The piece once it is finished, or undefined if another thread has kept it for longer than this. */
@@ -73,8 +86,8 @@ export class Ring {
       const waitsItsTurn = this.work.inTurn && Atomics.load(words, CLAIMED) > piece;
       if ((waitsItsTurn || !this.workOnNext()) && !this.isFinished(piece, patienceMs)) return undefined;
     }
-    const [state, start] = [stateOf(piece), startOf(piece)];
-    return { start, end: start + words[state + LENGTH], output: outputOf(piece), result: words[state + RESULT] };
+    const [state, start] = [this.stateOf(piece), this.startOf(piece)];
+    return { start, end: start + words[state + LENGTH], output: this.outputOf(piece), result: words[state + RESULT] };
   }
 
   /** What a thread does until it is stopped. */
@@ -86,7 +99,7 @@ export class Ring {
   }
 
   private isFinished(piece: number, patienceMs: number): boolean {
-    const at = stateOf(piece) + FINISHED;
+    const at = this.stateOf(piece) + FINISHED;
     const finished = Atomics.load(this.words, at);
     if (finished <= piece && patienceMs > 0) Atomics.wait(this.words, at, finished, patienceMs);
     return Atomics.load(this.words, at) > piece;
@@ -98,10 +111,10 @@ export class Ring {
     const piece = Atomics.load(words, CLAIMED);
     if (piece === Atomics.load(words, OFFERED)) return false;
     if (Atomics.compareExchange(words, CLAIMED, piece, piece + 1) !== piece) return true;
-    const [state, start] = [stateOf(piece), startOf(piece)];
-    if (words[state + LENGTH] === UNREAD) words[state + LENGTH] = this.read(piece);
+    const [state, start] = [this.stateOf(piece), this.startOf(piece)];
+    if (this.shape.descriptor !== undefined) words[state + LENGTH] = this.read(piece);
     while (this.work.inTurn && piece > 0 && !this.isFinished(piece - 1, Number.POSITIVE_INFINITY));
-    words[state + RESULT] = this.work.run(start, start + words[state + LENGTH], outputOf(piece));
+    words[state + RESULT] = this.work.run(start, start + words[state + LENGTH], this.outputOf(piece));
     Atomics.store(words, state + FINISHED, piece + 1);
     Atomics.notify(words, state + FINISHED);
     return true;
@@ -109,11 +122,24 @@ export class Ring {
 
   /** Returns the piece's length, which is short only at the file's end. */
   private read(piece: number): number {
+    const { descriptor, pieceBytes } = this.shape;
     let length = 0;
-    for (let more = 1; more > 0 && length < CHUNK_BYTES; length += more) {
-      const position = piece * CHUNK_BYTES + length;
-      more = readSync(this.descriptor as number, this.bytes, startOf(piece) + length, CHUNK_BYTES - length, position);
+    for (let more = 1; more > 0 && length < pieceBytes; length += more) {
+      const position = piece * pieceBytes + length;
+      more = readSync(descriptor as number, this.bytes, this.startOf(piece) + length, pieceBytes - length, position);
     }
     return length;
+  }
+
+  private stateOf(piece: number): number {
+    return STATES + (piece % this.shape.slots) * LINE_WORDS;
+  }
+
+  private startOf(piece: number): number {
+    return FIRST_SLOT + (piece % this.shape.slots) * SLOT_BYTES + MARGIN_BYTES;
+  }
+
+  private outputOf(piece: number): number {
+    return this.startOf(piece) + MOST_PIECE_BYTES + MARGIN_BYTES;
   }
 }

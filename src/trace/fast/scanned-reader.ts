@@ -74,9 +74,9 @@ export class ScannedReader extends RowReader {
     let start = linesStart;
     this.afterPlainLines();
     this.writer.keys.borrow(bytes);
-    for (let record = recordsStart >> 2; record < recordsEnd >> 2; record += recordWords) {
+    for (let record = recordsStart >> 2; record < recordsEnd >> 2 && start < limit; record += recordWords) {
       let next = words[record + RECORD_NEXT];
-      // A quoted cell has run over this line.
+      // It has been read already, perhaps as part of a quoted cell.
       if (next <= start) continue;
       const low = words[record + RECORD_KIND];
       const kind = kinds[low & (REMEMBERED_KINDS - 1)];
@@ -175,7 +175,8 @@ export class ScannedReader extends RowReader {
   private setResponse({ marks, robot, status }: Kind, record: number): number {
     const { bytes, words, writer } = this;
     const client = record + this.clientField;
-    const [start, end] = this.clientField === ABSENT ? [0, 0] : [words[client], words[client + 1]];
+    const start = words[client];
+    const end = this.clientField === ABSENT ? start : words[client + 1];
     const isNameless = robot === undefined && isBlankSpan(bytes, start, end);
     writer.client = isNameless ? 0 : writer.visitors.count(robot?.id ?? words[client + 2], robot, bytes, start, end);
     writer.marks = marks;
