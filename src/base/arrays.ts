@@ -13,6 +13,16 @@ export function withRoom<Values extends NumberArray>(array: Values, length: numb
   return array.length >= length ? array : grown(array, Math.max(length, array.length * 2));
 }
 
+/**
+ * `array` or a longer copy, with `value` from `from` up to `to`. Room that is never written takes no memory, so large
+ * steps only save copying. Writing first spares each fresh page the extra fault that a first read would cost.
+ */
+export function extended<Values extends NumberArray>(array: Values, from: number, to: number, value = 0): Values {
+  const longer = array.length >= to ? array : grown(array, Math.max(to, array.length * 4));
+  longer.fill(value, from, to);
+  return longer;
+}
+
 /** The first index in `[0, length)` at which `reached` holds, or `length`. It must hold from there on. */
 export function firstIndex(length: number, reached: (index: number) => boolean): number {
   let low = 0;

@@ -4,6 +4,7 @@ import { type Input, isLong } from './bytes/input.ts';
 import { type Capture, surveyCapture } from './events/capture.ts';
 import { EventMaker } from './events/event-maker.ts';
 import { fillsByHabit } from './events/fills.ts';
+import { Hindsight } from './events/hindsight.ts';
 import { RowSorter } from './events/row-sorter.ts';
 import { RowWriter } from './events/row-writer.ts';
 import { ABSENT, type RowShape, type Rows, rowShape } from './events/rows.ts';
@@ -39,6 +40,8 @@ export class Pass {
   events: EventMaker | undefined;
   values: Float32Array | undefined;
   private web: WebSurvey | undefined;
+  /** Begun on the first rows, and dropped unless they and all the rest come in order. */
+  private hindsight: Hindsight | undefined;
   private surveyed: Capture | undefined;
   private readonly shape: RowShape;
   private rowsDone = 0;
@@ -62,7 +65,7 @@ export class Pass {
     this.streams = mayStream && isPlain && !options.value && options.writes !== 'ignore';
     this.sorter = new RowSorter(this.shape);
     const ids = (files.some(({ input }) => isLong(input)) && createFastIdTable()) || new PlainIdTable();
-    this.writer = new RowWriter(this.shape, this.sorter, ids, options);
+    this.writer = new RowWriter(this.shape, (block) => this.take(block), ids, options);
   }
 
   /** Unless it streams, no event is known until all are parsed, so empty batches mark the progress of that. */
@@ -108,7 +111,7 @@ export class Pass {
       start: events && this.columns.times ? startDate(writer.origin + events.origin / 1e9) : null,
       keyKind: this.files.some(({ parser }) => parser.keyKind === 'url') ? 'url' : 'key',
       unshareable: this.web?.unshareable() ?? [],
-      automated: this.web?.automation.list(events?.requests ?? 0, (key) => writer.keyName(key)) ?? [],
+      automated: this.web?.automation?.list(events?.requests ?? 0, (key) => writer.keyName(key)) ?? [],
       heldAtStart: events?.warmRequests ?? 0,
     };
   }
@@ -158,6 +161,25 @@ export class Pass {
     this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));
   }
 
+  private take(block: Rows): void {
+    const { sorter, writer } = this;
+    sorter.add(block);
+    if (writer.rows === block.end) this.hindsight = this.startHindsight();
+    if (!sorter.isInOrder || this.files.length > 1 || this.hindsight?.isOutdated) this.hindsight = undefined;
+    this.hindsight?.survey(block);
+  }
+
+  private startHindsight(): Hindsight {
+    const { files, shape, writer, options } = this;
+    const sizesHaveHeaders = files.some(({ parser }) => parser.sizesHaveHeaders);
+    const isWeb = files.some(({ parser }) => parser.web);
+    return new Hindsight(
+      shape,
+      writer,
+      isWeb ? new WebSurvey(shape, writer, sizesHaveHeaders, options.shareAll) : undefined,
+    );
+  }
+
   /** A late line belongs among earlier events, and a set or a gap changes what those meant. */
   private keepsStreaming(): boolean {
     if (!this.streams) return false;
@@ -184,11 +206,13 @@ export class Pass {
   private startEvents(): EventMaker {
     const { writer, sorter, columns, options, shape } = this;
     const parsers = this.files.map(({ parser }) => parser);
-    const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
-    const { hasSets, hasGaps } = writer;
+    const { hasSets } = writer;
     const keys = writer.keys.size;
-    if (parsers.some(({ web }) => web)) this.web = new WebSurvey(shape, writer, sizesHaveHeaders, options.shareAll);
-    const { web } = this;
+    const hindsight = this.hindsight ?? this.startHindsight();
+    if (!this.hindsight && hindsight.isNeeded) for (const rows of sorter.sorted()) hindsight.survey(rows);
+    const { web, gaps } = hindsight;
+    web?.finish();
+    this.web = web;
     const surveyed = (this.surveyed = parsers.every(({ watchesCache }) => watchesCache)
       ? surveyCapture(sorter.sorted(), shape, keys)
       : undefined);
@@ -200,14 +224,9 @@ export class Pass {
     const inDoubt = hasSets && mayBeStore && options.writes === undefined;
     const guessesMisses = !inDoubt || fillsByHabit(sorter.sorted(), shape, keys);
     const events = new EventMaker(
-      { columns, keys, shape, web, surveyed, hasSets, guessesMisses, hasGaps, inOrder },
+      { columns, keys, shape, web, surveyed, hasSets, guessesMisses, gaps, inOrder },
       options.writes,
     );
-    for (const rows of hasGaps || web ? sorter.sorted() : []) {
-      web?.survey(rows);
-      if (hasGaps) events.preview(rows);
-    }
-    web?.finish();
     return events;
   }
 

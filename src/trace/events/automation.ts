@@ -67,9 +67,13 @@ export class Automation {
     for (const { id } of this.visitors) this.mayBeWatched[id & (FILTER_BYTES - 1)] = 1;
   }
 
-  /** Takes every request in time order. */
+  mayWatch(client: number): boolean {
+    return this.mayBeWatched[client & (FILTER_BYTES - 1)] === 1;
+  }
+
+  /** Takes their requests in time order. */
   observe(client: number, key: number, time: number): void {
-    if (this.mayBeWatched[client & (FILTER_BYTES - 1)] === 1) this.habits.get(client)?.observe(key, time);
+    this.habits.get(client)?.observe(key, time);
   }
 
   list(allRequests: number, nameOf: (key: number) => string): Automated[] {

@@ -1,3 +1,4 @@
+import { extended, withRoom } from '../../base/arrays.ts';
 import { ClientSizes } from './client-sizes.ts';
 import type { Rows } from './rows.ts';
 import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
@@ -25,39 +26,42 @@ export class ChangeDetector {
    * Two values a key. While it has had one answer: that answer, or 0, and how often it came. From then on, the second
    * is its place in `varied`, from 1, made negative.
    */
-  private readonly answers: Float64Array;
+  private answers = new Float64Array(0);
+  private keys = 0;
   private readonly varied: (Varied | undefined)[] = [];
   /** By key: its ETag and its date, with 0 for unknown. */
-  private readonly versions: Int32Array;
-  private readonly versioned: Uint8Array;
-  private hasVersions = false;
-  /** One bit a row. Pages with no edit are never touched. */
-  private readonly edits: Uint8Array;
+  private versions = new Int32Array(0);
+  /** By key, once any has a version: 1 if it has. */
+  private versioned = new Uint8Array(0);
+  /** One bit a row, up to the last edit. */
+  private edits = new Uint8Array(0);
   private readonly noise: SizeNoise;
   private readonly jitterBytes: number;
 
-  constructor(keys: number, rows: number, sizesHaveHeaders: boolean) {
-    this.answers = new Float64Array(keys * 2).fill(0);
-    this.versions = new Int32Array(keys * 2);
-    this.versioned = new Uint8Array(keys);
-    this.edits = new Uint8Array(Math.ceil(rows / 8));
+  constructor(sizesHaveHeaders: boolean) {
     this.noise = new SizeNoise(sizesHaveHeaders);
     this.jitterBytes = sizesHaveHeaders ? HEADER_JITTER_BYTES : 0;
   }
 
+  /** Keys now run up to this number. */
+  grow(keys: number): void {
+    this.answers = extended(this.answers, this.keys * 2, keys * 2);
+    this.keys = keys;
+  }
+
   /** Speeds up the survey of these rows. */
   expect(rows: Rows): void {
-    rows.readAheadIn(new Int32Array(this.answers.buffer), 4);
+    rows.readAheadIn(this.answers, 2);
   }
 
   /** A response's size or version is 0 where it says nothing of that. */
   survey(row: number, key: number, size: number, version: number, client: number): void {
-    if (version !== 0 && this.versioned[key] === 0) {
+    if (version !== 0 && !this.isVersioned(key)) {
+      this.versioned = withRoom(this.versioned, this.keys);
       this.versioned[key] = 1;
-      this.hasVersions = true;
       this.answers.fill(0, key * 2, key * 2 + 2);
     }
-    const answer = this.hasVersions && this.versioned[key] ? -version : size;
+    const answer = this.isVersioned(key) ? -version : size;
     if (answer === 0) return;
     const { answers } = this;
     const count = answers[key * 2 + 1];
@@ -102,11 +106,12 @@ export class ChangeDetector {
   /** Whether this response shows a change. */
   observe(row: number, key: number, version: number, isDate: boolean): boolean {
     if (version === 0) {
-      if (!(this.edits[Math.floor(row / 8)] & (1 << (row & 7)))) return false;
+      if (row >= this.edits.length * 8 || !(this.edits[Math.floor(row / 8)] & (1 << (row & 7)))) return false;
       this.resizes++;
       this.changes++;
       return true;
     }
+    this.versions = withRoom(this.versions, this.keys * 2);
     const at = key * 2 + Number(isDate);
     const changed = this.versions[at] !== 0 && this.versions[at] !== version;
     if (changed) {
@@ -118,7 +123,11 @@ export class ChangeDetector {
   }
 
   forget(key: number): void {
-    this.versions[key * 2] = this.versions[key * 2 + 1] = 0;
+    this.versions.fill(0, key * 2, key * 2 + 2);
+  }
+
+  private isVersioned(key: number): boolean {
+    return key < this.versioned.length && this.versioned[key] === 1;
   }
 
   private variedOf(key: number): Varied | undefined {
@@ -127,6 +136,7 @@ export class ChangeDetector {
   }
 
   private readonly markEdit = (row: number): void => {
+    this.edits = withRoom(this.edits, Math.floor(row / 8) + 1);
     this.edits[Math.floor(row / 8)] |= 1 << (row & 7);
   };
 }

@@ -5,6 +5,7 @@ import { ACTION_BITS, ACTION_MASK, EXPIRE, FILL, isWrite, OTHER_RESPONSE, SET } 
 import { Capture } from './capture.ts';
 import type { ChangeDetector } from './changes.ts';
 import { FillDetector } from './fills.ts';
+import type { Gaps } from './gaps.ts';
 import { DATED } from './marks.ts';
 import { WINDOW_ROWS } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
@@ -24,7 +25,7 @@ export interface RowFacts {
   readonly hasSets: boolean;
   /** Whether a key's first read is taken to have missed, where the trace does not say. */
   readonly guessesMisses: boolean;
-  readonly hasGaps: boolean;
+  readonly gaps: Gaps | undefined;
   /** Whether the rows were read in time order. */
   readonly inOrder: boolean;
 }
@@ -63,7 +64,7 @@ export class EventMaker {
   private readonly writes: ReadOptions['writes'];
 
   constructor(
-    { columns, keys, shape, web, surveyed, hasSets, guessesMisses, hasGaps, inOrder }: RowFacts,
+    { columns, keys, shape, web, surveyed, hasSets, guessesMisses, gaps, inOrder }: RowFacts,
     writes: ReadOptions['writes'],
   ) {
     this.batch = createBatch(columns);
@@ -75,8 +76,8 @@ export class EventMaker {
     const keepsNumbers = inOrder && !hasSets && !surveyed && writes !== 'ignore';
     this.rowKeys = keepsNumbers ? undefined : new Int32Array(keys);
     this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
-    this.sizes = columns.sizes && hasGaps ? new Float64Array(keys).fill(0) : undefined;
-    this.ttls = columns.ttls ? new Float64Array(keys).fill(NO_TTL) : undefined;
+    this.sizes = gaps?.sizes?.subarray(0, keys);
+    this.ttls = columns.ttls ? (gaps?.ttls ?? new Float64Array(keys).fill(NO_TTL)) : undefined;
     this.fillDetector =
       hasSets && !surveyed && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
     this.changeDetector = writes === undefined || writes === 'updates' ? web?.changes : undefined;
@@ -98,20 +99,6 @@ export class EventMaker {
 
   rowKeyOf(key: number): number {
     return this.rowKeys?.[key] ?? key;
-  }
-
-  /** A miss or a 304 has no size, and a read no TTL: a first pass finds those that later rows give. */
-  preview(rows: Rows): void {
-    const { words, values, start, end } = rows;
-    const { sizes, ttls, shape } = this;
-    if (sizes) rows.readAheadIn(new Int32Array(sizes.buffer), 2);
-    for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
-      const key = words[at * 2];
-      const action = words[at * 2 + 1] & ACTION_MASK;
-      if (sizes?.[key] === 0 && action !== OTHER_RESPONSE) sizes[key] = values[at + shape.size];
-      const lacksTtl = ttls?.[key] === NO_TTL || (ttls?.[key] === FOR_EVER && action === EXPIRE);
-      if (lacksTtl && values[at + shape.ttl] !== NO_TTL) ttls[key] = values[at + shape.ttl];
-    }
   }
 
   /** A capture shows no size for a key that is never set, so such a key is taken to be of the mean size. */
@@ -151,7 +138,8 @@ export class EventMaker {
     const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
     const before = batch.length;
-    if (sizes) rows.readAheadIn(new Int32Array(sizes.buffer), 2);
+    if (sizes) rows.readAheadIn(sizes, 1);
+    web?.watchVisitors(rows);
     for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];

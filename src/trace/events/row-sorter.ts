@@ -59,7 +59,6 @@ export class RowSorter {
   }
 
   add(rows: Rows): void {
-    if (rows.end === 0) return;
     const { earliest, ascending } = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
     this.isInOrder &&= ascending;
     this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest });

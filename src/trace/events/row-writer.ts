@@ -7,7 +7,7 @@ import { EPOCH_FROM } from '../trace.ts';
 import { ACTION_MASK, EXPIRE, FILL, HIT, isWrite, MISS, OTHER_RESPONSE, SET } from './actions.ts';
 import { Challenges } from './challenges.ts';
 import { OriginTimesByKey } from './origin-times.ts';
-import { BLOCK_ROWS, type RowSorter } from './row-sorter.ts';
+import { BLOCK_ROWS } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
 import { Visitors } from './visitors.ts';
 
@@ -51,16 +51,16 @@ export class RowWriter {
   private sawMiss = false;
   private firstHost: Buffer | undefined;
   private readonly shape: RowShape;
-  private readonly sorter: RowSorter;
+  private readonly take: (block: Rows) => void;
   private readonly block: Rows;
   private readonly dropQuery: boolean;
   private readonly prefixes: readonly Buffer[];
   private joined = Buffer.alloc(0);
   private hostLength = 0;
 
-  constructor(shape: RowShape, sorter: RowSorter, ids: IdTable, { dropQuery, keyPrefix, value }: ReadOptions) {
+  constructor(shape: RowShape, take: RowWriter['take'], ids: IdTable, { dropQuery, keyPrefix, value }: ReadOptions) {
     this.shape = shape;
-    this.sorter = sorter;
+    this.take = take;
     this.keys = new KeyTable(ids);
     this.block = new Rows(shape, BLOCK_ROWS);
     this.dropQuery = dropQuery;
@@ -185,7 +185,7 @@ export class RowWriter {
   private flush(): void {
     this.resolveKeys();
     if (this.sawMiss) this.markEarlyFills();
-    this.sorter.add(this.block);
+    if (this.block.end > 0) this.take(this.block);
     this.block.end = 0;
   }
 

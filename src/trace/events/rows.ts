@@ -6,6 +6,8 @@ export const ABSENT = 0;
 /** The TTL of a row that does not give one. */
 export const NO_TTL = -1;
 
+const FEWEST_READ_AHEAD = 32;
+
 /** A parsed line is a row of doubles. The first holds its key and its tag as two words, and the rest are optional. */
 export interface RowShape {
   readonly stride: number;
@@ -37,10 +39,12 @@ export class Rows {
     this.words = new Int32Array(this.values.buffer);
   }
 
-  /** Reads ahead each row's entry in a table that has this many words for a key. */
-  readAheadIn(table: Int32Array, wordsPerKey: number): void {
+  /** Reads ahead each row's entry in a table that has this many values for a key. */
+  readAheadIn(table: Float64Array, valuesPerKey: number): void {
+    // A merge of files that overlap hands over a row or two at a time.
+    if (this.end - this.start < FEWEST_READ_AHEAD) return;
     const step = this.stride * 2;
-    readAhead(table, this.words, this.start * step, this.end * step, step, wordsPerKey);
+    readAhead(new Int32Array(table.buffer), this.words, this.start * step, this.end * step, step, valuesPerKey * 2);
   }
 
   /** The memory of the first rows. */

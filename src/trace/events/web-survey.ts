@@ -1,4 +1,5 @@
 // A first pass over a web log's rows, for what can be known of a URL only from all of them.
+import { extended, withRoom } from '../../base/arrays.ts';
 import {
   AGAINST_SHARING,
   AUTHENTICATED,
@@ -28,34 +29,37 @@ const EXAMPLES = 3;
 
 export class WebSurvey {
   readonly changes: ChangeDetector;
-  readonly automation: Automation;
+  /** Known once the survey has finished. */
+  automation: Automation | undefined;
   /** Requests that the logged cache served, and those of which it says anything. */
   hits = 0;
   statuses = 0;
   private row = 0;
   /** By key: all that its lines show; the reasons that hold for each of its requests; and the requests that passed. */
-  private readonly evidence: Uint16Array;
-  private readonly verdicts: Uint8Array;
-  private readonly passes: Float64Array;
-  private readonly missedAt: Float64Array;
-  private readonly quickMisses: Uint8Array;
+  private evidence = new Uint16Array(0);
+  private verdicts = new Uint8Array(0);
+  private passes = new Float64Array(0);
+  /** By key, once the logged cache has missed any. */
+  private missedAt = new Float64Array(0);
+  private quickMisses = new Uint8Array(0);
+  private keys = 0;
   private readonly passesByReason = REASONS.map(() => 0);
   private readonly sharesAll: boolean;
   private readonly shape: RowShape;
   private readonly writer: RowWriter;
 
   constructor(shape: RowShape, writer: RowWriter, sizesHaveHeaders: boolean, sharesAll: boolean) {
-    const keys = writer.keys.size;
     this.sharesAll = sharesAll;
     this.shape = shape;
     this.writer = writer;
-    this.changes = new ChangeDetector(keys, writer.rows, sizesHaveHeaders);
-    this.automation = new Automation(writer.visitors);
-    this.evidence = new Uint16Array(keys).fill(0);
-    this.verdicts = new Uint8Array(keys);
-    this.passes = new Float64Array(keys);
-    this.missedAt = new Float64Array(keys);
-    this.quickMisses = new Uint8Array(keys);
+    this.changes = new ChangeDetector(sizesHaveHeaders);
+  }
+
+  /** Keys now run up to this number. */
+  grow(keys: number): void {
+    this.evidence = extended(this.evidence, this.keys, keys);
+    this.changes.grow(keys);
+    this.keys = keys;
   }
 
   evidenceOf(key: number): number {
@@ -93,12 +97,16 @@ export class WebSurvey {
 
   /** Ends the survey, once it has seen every row. */
   finish(): void {
-    for (let key = 0; key < this.verdicts.length; key++) this.conclude(key);
+    this.automation = new Automation(this.writer.visitors);
+    this.verdicts = new Uint8Array(this.keys);
+    this.passes = new Float64Array(this.keys);
+    this.quickMisses = withRoom(this.quickMisses, this.keys);
+    for (let key = 0; key < this.keys; key++) this.conclude(key);
   }
 
   survey(rows: Rows): void {
     const { words, values, start, end } = rows;
-    const { shape, changes, evidence, missedAt, quickMisses } = this;
+    const { shape, changes, evidence } = this;
     changes.expect(rows);
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride, this.row++) {
       const key = words[at * 2];
@@ -110,21 +118,38 @@ export class WebSurvey {
       }
       const client = words[(at + shape.detail) * 2];
       const marks = words[(at + shape.detail) * 2 + 1];
-      const time = shape.time === ABSENT ? Number.NaN : values[at + shape.time] / 1e9;
       const size = shape.size === ABSENT || action !== WHOLE_RESPONSE ? 0 : values[at + shape.size];
       evidence[key] = (evidence[key] & ~NOT_FOUND) | (marks & (EVIDENCE_MASK | NOT_FOUND));
       if (marks & LOGGED_HIT) this.hits++;
       if (marks & (LOGGED_HIT | LOGGED_MISS | LOGGED_OTHER)) this.statuses++;
-      if (marks & LOGGED_MISS && action === WHOLE_RESPONSE) {
-        const isQuick = quickMisses[key] === 0 || time - missedAt[key] <= SOON_SECONDS;
-        if (isQuick && quickMisses[key] <= TELLING_MISSES) quickMisses[key]++;
-        missedAt[key] = time;
-      }
-      if (client !== 0) this.automation.observe(client, key, time);
+      if (marks & LOGGED_MISS && action === WHOLE_RESPONSE) this.noteMiss(key, this.secondsAt(values, at));
       // One user's page says nothing of the page that everybody else gets.
       if (marks & AGAINST_SHARING && !this.sharesAll) continue;
       changes.survey(this.row, key, size, tag >>> ACTION_BITS, client);
     }
+  }
+
+  /** Takes every row again, since only the whole log shows which visitors are the busiest. */
+  watchVisitors({ words, values, start, end }: Rows): void {
+    const { stride, detail } = this.shape;
+    const automation = this.automation as Automation;
+    for (let at = start * stride; at < end * stride; at += stride) {
+      const client = words[(at + detail) * 2];
+      if (client === 0 || !automation.mayWatch(client) || isWrite(words[at * 2 + 1] & ACTION_MASK)) continue;
+      automation.observe(client, words[at * 2], this.secondsAt(values, at));
+    }
+  }
+
+  private secondsAt(values: Float64Array, row: number): number {
+    return this.shape.time === ABSENT ? Number.NaN : values[row + this.shape.time] / 1e9;
+  }
+
+  private noteMiss(key: number, time: number): void {
+    const missedAt = (this.missedAt = withRoom(this.missedAt, this.keys));
+    const quickMisses = (this.quickMisses = withRoom(this.quickMisses, this.keys));
+    const isQuick = quickMisses[key] === 0 || time - missedAt[key] <= SOON_SECONDS;
+    if (isQuick && quickMisses[key] <= TELLING_MISSES) quickMisses[key]++;
+    missedAt[key] = time;
   }
 
   /** What a server or its cache has said of a URL outweighs what its answers suggest. */
