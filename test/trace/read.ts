@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import { vi } from 'vitest';
 import { wordingOf } from '../../src/base/errors.ts';
 import { parseOptions } from '../../src/base/options.ts';
 import { forShell } from '../../src/base/spelling.ts';
@@ -34,6 +36,36 @@ export async function readPaths(paths, options = {}) {
     file: trace.reading().files[0],
     warnings: trace.warnings().join('\n'),
   };
+}
+
+/** All that a long trace says, with its events and their keys' names as a hash. */
+export async function digestOf(path, options = {}, threads = 1) {
+  const trace = await openTrace([path], { ...parseOptions('read', TRACE_OPTIONS, options), threads });
+  const hashes = { keys: '', kinds: '', times: '', sizes: '', ttls: '', names: '' };
+  for (const name in hashes) hashes[name] = createHash('sha1');
+  let named = 0;
+  for await (const batch of trace.batches()) {
+    for (const name in hashes) hashes[name].update(batch[name]?.slice(0, batch.length) ?? '');
+    for (; named < batch.keyLimit; named++) hashes.names.update(`${trace.keyName(named)} ${trace.evidenceOf(named)}\n`);
+  }
+  return {
+    ...Object.fromEntries(Object.entries(hashes).map(([name, hash]) => [name, hash.digest('hex')])),
+    summary: trace.summary(),
+    reading: trace.reading(),
+    hints: trace.hints(),
+    refusals: trace.refusals?.(),
+    warnings: trace.warnings(),
+  };
+}
+
+/** Reads as a Node with no WebAssembly does. */
+export async function plainly(reading) {
+  vi.stubGlobal('WebAssembly', undefined);
+  try {
+    return await reading();
+  } finally {
+    vi.unstubAllGlobals();
+  }
 }
 
 /** Reads one file's content, or several files'. */
