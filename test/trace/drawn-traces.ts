@@ -86,8 +86,8 @@ export const DRAWN = {
   unstale: [
     '# unstale trace, version 1\ntime,op,key,size',
     (r) =>
-      r.id === 2900
-        ? `# unstale trace, version 1\n${r.pick('time,op,key,size', 'time,op,key', 'time,op,key,ttl')}`
+      r.id > 2900
+        ? `# unstale trace, version 1\n${{ 2901: 'time,op,key', 2902: 'time,op,key,ttl', 2903: 'time,op,key,ttl' }[r.id] ?? 'time,op,key,size'}`
         : `${(r.time - START).toFixed(4)},${r.pick('get', 'get', 'update')},${r.key}${r.id % 50 ? `,${r.size}` : ''}`,
   ],
   common: ['', (r) => combined(r).replace(/ "https.*/, '')],
