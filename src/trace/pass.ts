@@ -22,6 +22,8 @@ import { eventWarnings, fileWarnings, refuseNoRequests, sharingWarnings } from '
 const PARSING_SHARE = 0.85;
 /** A file that is mostly unreadable is refused once this many lines are, without reading on. */
 const SKIPS_BEFORE_EARLY_CHECK = 100_000;
+/** Parsing goes on while this many blocks of rows are being written. */
+const BLOCKS_BEHIND = 2;
 
 export interface TraceFile {
   readonly path: string;
@@ -82,7 +84,7 @@ export class Pass {
       yield empty;
       yield* this.replay();
     } finally {
-      this.sorter.close();
+      await this.sorter.close();
     }
   }
 
@@ -142,6 +144,7 @@ export class Pass {
     const counts = new RecordCounts();
     for await (const _ of parser.parse(this.writer, counts)) {
       if (counts.skipped >= SKIPS_BEFORE_EARLY_CHECK) counts.refuseIfMostlyBad(input.name, parser.format);
+      await this.sorter.settle(this.streams ? 0 : BLOCKS_BEHIND);
       yield;
     }
     counts.refuseIfMostlyBad(input.name, parser.format);
@@ -155,7 +158,7 @@ export class Pass {
       columns: parser.columns,
       timeFormat: parser.timeFormat,
       ...{ records, ignored, skipped, firstSkipped },
-      ...this.sorter.endFile(),
+      ...(await this.sorter.endFile()),
     };
     this.readings.push(reading);
     this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));

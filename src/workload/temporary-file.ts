@@ -1,4 +1,4 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readSync, rmSync, write, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -34,6 +34,15 @@ export function writeTemporary({ descriptor }: TemporaryFile, bytes: Uint8Array,
     for (let done = 0; done < bytes.length; )
       done += writeSync(descriptor, bytes, done, bytes.length - done, position + done);
   });
+}
+
+/** Writes on one of Node's own threads. */
+export async function writeTemporaryAside(file: TemporaryFile, bytes: Uint8Array, position: number): Promise<void> {
+  const written = await new Promise<number>((resolve) =>
+    write(file.descriptor, bytes, 0, bytes.length, position, (error, count) => resolve(error ? 0 : count)),
+  );
+  // What is left meets the failure again, if there was one, and reports it.
+  writeTemporary(file, bytes.subarray(written), position + written);
 }
 
 export function readTemporary(

@@ -54,6 +54,8 @@ export class EventMaker {
   readonly capture: Capture | undefined;
   private readonly web: WebSurvey | undefined;
   private row = 0;
+  /** The row time of the latest event. */
+  private latest = Number.NaN;
   private readonly fillDetector: FillDetector | undefined;
   /** By a row's key: the event's plus 1. */
   private readonly eventKeys: Int32Array | undefined;
@@ -137,8 +139,6 @@ export class EventMaker {
     const { words, values, start, end } = rows;
     const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
-    const before = batch.length;
-    if (sizes) rows.readAheadIn(sizes, 1);
     web?.watchVisitors(rows);
     for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];
@@ -147,35 +147,38 @@ export class EventMaker {
       const time = shape.time === ABSENT ? 0 : values[at + shape.time];
       const givenSize = shape.size === ABSENT ? 0 : values[at + shape.size];
       const givenTtl = shape.ttl === ABSENT ? NO_TTL : values[at + shape.ttl];
-      if (sizes && givenSize > 0 && action !== OTHER_RESPONSE) sizes[key] = givenSize;
+      let size = givenSize;
+      if (sizes !== undefined) {
+        if (givenSize > 0 && action !== OTHER_RESPONSE) sizes[key] = givenSize;
+        else size = sizes[key] || givenSize;
+      }
       if (ttls && givenTtl !== NO_TTL) ttls[key] = givenTtl;
       const ttl = ttls === undefined || ttls[key] === NO_TTL ? FOR_EVER : ttls[key];
-      const isFill = capture
-        ? capture.observe(tag, key, time / 1e9, givenTtl, words[(at + shape.detail) * 2]) && this.writes === undefined
-        : fillDetector?.observe(action, key, time / 1e9, ttl) === true;
+      const isFill =
+        capture !== undefined
+          ? capture.observe(tag, key, time / 1e9, givenTtl, words[(at + shape.detail) * 2]) && this.writes === undefined
+          : fillDetector?.observe(action, key, time / 1e9, ttl) === true;
 
       const first = batch.length;
       if (isWrite(action)) this.addWrite(action, key, isFill);
-      else if (web) this.addResponse(web, key, tag >>> ACTION_BITS, words[(at + shape.detail) * 2 + 1]);
+      else if (web !== undefined) this.addResponse(web, key, tag >>> ACTION_BITS, words[(at + shape.detail) * 2 + 1]);
       else if (action !== EXPIRE) this.emit(REQUEST, key);
       for (let event = first; event < batch.length; event++) {
-        if (Number.isNaN(this.origin)) this.origin = time;
-        if (batch.times) batch.times[event] = (time - this.origin) / 1e9;
-        if (batch.sizes) batch.sizes[event] = sizes === undefined || sizes[key] === 0 ? givenSize : sizes[key];
-        if (batch.ttls) batch.ttls[event] = ttl;
+        if (batch.times !== undefined) batch.times[event] = this.secondsAt(time);
+        if (batch.sizes !== undefined) batch.sizes[event] = size;
+        if (batch.ttls !== undefined) batch.ttls[event] = ttl;
       }
     }
-    if (batch.times) this.noteTimes(batch.times, before);
   }
 
-  private noteTimes(times: Float64Array, start: number): void {
-    let { duration, longestGap } = this;
-    for (let event = start; event < this.batch.length; event++) {
-      if (times[event] - duration > longestGap) longestGap = times[event] - duration;
-      duration = times[event];
-    }
-    this.duration = duration;
-    this.longestGap = longestGap;
+  /** An event's time. Neighbours often share one. */
+  private secondsAt(time: number): number {
+    if (time === this.latest) return this.duration;
+    if (Number.isNaN(this.origin)) this.origin = time;
+    const seconds = (time - this.origin) / 1e9;
+    this.longestGap = Math.max(this.longestGap, seconds - this.duration);
+    this.latest = time;
+    return (this.duration = seconds);
   }
 
   private addResponse(web: WebSurvey, key: number, version: number, marks: number): void {
@@ -200,7 +203,7 @@ export class EventMaker {
 
   private emit(kind: number, key: number): void {
     const { batch, eventKeys, rowKeys } = this;
-    if (eventKeys?.[key] === 0 && rowKeys) {
+    if (eventKeys !== undefined && rowKeys !== undefined && eventKeys[key] === 0) {
       rowKeys[batch.keyLimit] = key;
       eventKeys[key] = batch.keyLimit + 1;
     }

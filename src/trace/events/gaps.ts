@@ -7,6 +7,8 @@ export class Gaps {
   /** By key, for the columns that the trace has. */
   sizes: Float64Array | undefined;
   ttls: Float64Array | undefined;
+  /** By key. It says no more than `sizes`, but is small enough to stay in the processor's cache. */
+  private isSized = new Uint8Array(0);
   private keys = 0;
   private readonly shape: RowShape;
 
@@ -19,20 +21,21 @@ export class Gaps {
   /** Keys now run up to this number. */
   grow(keys: number): void {
     this.sizes &&= extended(this.sizes, this.keys, keys);
+    this.isSized = extended(this.isSized, this.keys, keys);
     this.ttls &&= extended(this.ttls, this.keys, keys, NO_TTL);
     this.keys = keys;
   }
 
   /** Takes every row in time order. */
-  survey(rows: Rows): void {
-    const { words, values, start, end } = rows;
-    const { sizes, ttls, shape } = this;
-    if (sizes) rows.readAheadIn(sizes, 1);
+  survey({ words, values, start, end }: Rows): void {
+    const { sizes, isSized, ttls, shape } = this;
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
       const key = words[at * 2];
       const action = words[at * 2 + 1] & ACTION_MASK;
-      if (sizes?.[key] === 0 && action !== OTHER_RESPONSE) sizes[key] = values[at + shape.size];
-      const lacksTtl = ttls?.[key] === NO_TTL || (ttls?.[key] === Number.POSITIVE_INFINITY && action === EXPIRE);
+      if (sizes !== undefined && isSized[key] === 0 && action !== OTHER_RESPONSE)
+        isSized[key] = (sizes[key] = values[at + shape.size]) > 0 ? 1 : 0;
+      if (ttls === undefined) continue;
+      const lacksTtl = ttls[key] === NO_TTL || (ttls[key] === Number.POSITIVE_INFINITY && action === EXPIRE);
       if (lacksTtl && values[at + shape.ttl] !== NO_TTL) ttls[key] = values[at + shape.ttl];
     }
   }

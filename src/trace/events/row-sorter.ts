@@ -62,7 +62,7 @@ export class RowSorter {
     const { earliest, ascending } = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
     this.isInOrder &&= ascending;
     this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest });
-    this.scratch.write((ascending ? rows : this.inOrder(rows, false)).bytes(rows.end));
+    this.scratch.append((ascending ? rows : this.inOrder(rows, false)).bytes(rows.end));
   }
 
   /** Hands over the rows so far, which must be in order, and forgets them. */
@@ -76,7 +76,8 @@ export class RowSorter {
   }
 
   /** Equal times keep the file's order, which in a file that runs newest first is from its end. */
-  endFile(): FileOrder {
+  async endFile(): Promise<FileOrder> {
+    await this.settle();
     const { blocks } = this;
     const { first, last, forward, back } = this.steps;
     const newestFirst = last < first && back > forward;
@@ -129,8 +130,13 @@ export class RowSorter {
     }
   }
 
-  close(): void {
-    this.scratch.close();
+  /** Waits for the blocks that are being written, but for this many. The rows can be read once there is none. */
+  settle(most = 0): Promise<void> {
+    return this.scratch.settle(most);
+  }
+
+  close(): Promise<void> {
+    return this.scratch.close();
   }
 
   /** Counts the steps forward and back in time, from the block before too. */
