@@ -50,17 +50,17 @@ export class LfruPaper extends Policy {
   use(slot: number): void {
     const key = this.entries.keys[slot];
     if (this.ranking.levels.has(slot)) {
-      this.count(key, UNPRIVILEGED);
+      this.count(key, slot, UNPRIVILEGED);
       this.useUnprivileged(slot);
     } else {
       const partition = this.privileged.of(slot);
-      this.count(key, partition);
+      this.count(key, slot, partition);
       this.privileged.move(partition, slot);
     }
   }
 
   override miss(key: number): void {
-    this.count(key, UNPRIVILEGED);
+    this.count(key, NO_SLOT, UNPRIVILEGED);
   }
 
   override admit(key: number, weight: number): boolean {
@@ -108,7 +108,7 @@ export class LfruPaper extends Policy {
   }
 
   protected countOf(slot: number): number {
-    return this.ranking.counts.count(this.entries.keys[slot]);
+    return this.ranking.counts.count(this.entries.keys[slot], slot);
   }
 
   /** Of each partition's least recently used entry, the one with the fewest requests, or `NO_SLOT`. */
@@ -132,8 +132,8 @@ export class LfruPaper extends Policy {
     this.demoteOverflow(partition);
   }
 
-  private count(key: number, partition: number): void {
-    this.ranking.request(key);
+  private count(key: number, slot: number, partition: number): void {
+    this.ranking.request(key, slot);
     this.partitionHits.add(partition);
   }
 

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { NO_SLOT } from './policy.ts';
 import { type Counted, WindowCounts, type WindowLength } from './window-counts.ts';
 
 const FIRST_PLACES = 64;
@@ -7,8 +8,8 @@ const FIRST_PLACES = 64;
 export class TimedCounts extends WindowCounts {
   private readonly seconds: number;
   private readonly secondsNow: () => number;
-  /** The requests in the window are at the places from `oldest` up to `end`. */
-  private keys = new Int32Array(0);
+  /** The records and times of the requests in the window are at the places from `oldest` up to `end`. */
+  private requested = new Int32Array(0);
   private times = new Float64Array(0);
   private oldest = 0;
   private end = 0;
@@ -21,27 +22,27 @@ export class TimedCounts extends WindowCounts {
   }
 
   /** Only time pushes a request out, through `expire`. */
-  override add(key: number): boolean {
-    if (this.end === this.keys.length) this.repack();
-    this.keys[this.end] = key;
+  override add(key: number, slot = NO_SLOT): boolean {
+    if (this.end === this.requested.length) this.repack();
+    this.requested[this.end] = this.raise(key, slot);
     this.times[this.end++] = this.secondsNow();
-    return super.add(key);
+    return false;
   }
 
   /** Forgets the oldest request if it is as old as the window is long, and returns whether it did. */
   expire(): boolean {
     if (this.oldest === this.end || this.secondsNow() - this.times[this.oldest] < this.seconds) return false;
-    this.forget(this.keys[this.oldest++]);
+    this.forget(this.requested[this.oldest++]);
     return true;
   }
 
   /** Leaves as much room as is in use, so that memory shrinks again after a burst. */
   private repack(): void {
-    const { keys, times, oldest, end } = this;
+    const { requested, times, oldest, end } = this;
     const places = Math.max(FIRST_PLACES, 2 * (end - oldest));
-    this.keys = new Int32Array(places);
+    this.requested = new Int32Array(places);
     this.times = new Float64Array(places);
-    this.keys.set(keys.subarray(oldest, end));
+    this.requested.set(requested.subarray(oldest, end));
     this.times.set(times.subarray(oldest, end));
     this.end -= oldest;
     this.oldest = 0;

@@ -1,11 +1,14 @@
 import { grown } from '../base/arrays.ts';
-import { createKeyMap, type KeyMap } from './key-map.ts';
-import type { Entries } from './policy.ts';
+import { readAhead } from '../base/read-ahead.ts';
+import { COUNT, createKeyRecords, type KeyRecords, RANKED } from './key-records.ts';
+import { type Entries, NO_SLOT } from './policy.ts';
 
 /** Bilal and Kang's Eq. 18, for an error of 0.01 at 95% confidence. */
 export const PAPER_WINDOW = 9604;
 const REQUESTS_PER_ENTRY = 20;
 const MOST_COUNT = 2 ** 30;
+/** The records of this many requests that are about to leave are read at once. */
+const READ_AHEAD = 32;
 
 /** A number of requests, which may be Infinity, or so many for each entry held. */
 export type WindowLength = number | { readonly perEntry: number };
@@ -18,20 +21,21 @@ export type Counted = Pick<Entries, 'count' | 'denseKeys' | 'secondsNow'>;
  * entries that the cache has held, so it suits a capacity in bytes, and a cache that stays empty costs nothing.
  */
 export class WindowCounts {
-  /** The key of the request that last left the window. */
+  /** The record of the request that last left the window. */
   departed = 0;
   /** Just past the latest request's place, which it took from the one that left. */
   next = 0;
-  private readonly counts: KeyMap;
+  readonly records: KeyRecords;
   private readonly entries: Pick<Entries, 'count'>;
   private readonly least: number;
   private readonly perEntry: number;
   private readonly endless: boolean;
+  /** The record of each request. */
   private ring = new Int32Array(0);
   private filled = 0;
 
   constructor(entries: Counted, length: WindowLength = { perEntry: REQUESTS_PER_ENTRY }) {
-    this.counts = createKeyMap(entries.denseKeys);
+    this.records = createKeyRecords(entries.denseKeys);
     this.entries = entries;
     this.least = typeof length === 'number' ? length : PAPER_WINDOW;
     this.perEntry = typeof length === 'number' ? 0 : length.perEntry;
@@ -39,28 +43,39 @@ export class WindowCounts {
   }
 
   /** Counts a request, hit or miss, and returns whether that pushed an older one out. */
-  add(key: number): boolean {
-    this.counts.set(key, Math.min(this.count(key) + 1, MOST_COUNT));
-    if (this.endless) return false;
+  add(key: number, slot = NO_SLOT): boolean {
+    const record = this.raise(key, slot);
+    if (this.endless === true) return false;
     if (this.next === this.ring.length) this.growOrWrap();
-    const full = this.next < this.filled;
-    if (full) this.forget(this.ring[this.next]);
-    else this.filled++;
-    this.ring[this.next++] = key;
-    return full;
+    const { ring, next, filled } = this;
+    this.next++;
+    if (next === filled) {
+      this.filled++;
+      ring[next] = record;
+      return false;
+    }
+    if (next % READ_AHEAD === 0) readAhead(this.records.words, ring, next, Math.min(filled, next + READ_AHEAD));
+    this.forget(ring[next]);
+    ring[next] = record;
+    return true;
   }
 
-  count(key: number): number {
-    const count = this.counts.get(key);
-    // An absent key's -1 becomes 0, with no branch to mispredict.
-    return count & ~(count >> 31);
+  count(key: number, slot = NO_SLOT): number {
+    return this.records.words[this.records.find(key, slot) + COUNT];
   }
 
-  protected forget(key: number): void {
-    const count = this.counts.get(key);
-    if (count === 1) this.counts.delete(key);
-    else this.counts.set(key, count - 1);
-    this.departed = key;
+  /** Adds one to a key's count, and returns its record. */
+  protected raise(key: number, slot: number): number {
+    const record = this.records.findOrAdd(key, slot);
+    const { words } = this.records;
+    words[record + COUNT] = Math.min(words[record + COUNT] + 1, MOST_COUNT);
+    return record;
+  }
+
+  protected forget(record: number): void {
+    const { words } = this.records;
+    if ((--words[record + COUNT] | words[record + RANKED]) === 0) this.records.release(record);
+    this.departed = record;
   }
 
   private growOrWrap(): void {

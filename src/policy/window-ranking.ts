@@ -1,5 +1,4 @@
-import { ABSENT } from '../base/int-map.ts';
-import { createKeyMap, type KeyMap } from './key-map.ts';
+import { COUNT, type KeyRecords, RANKED } from './key-records.ts';
 import { countLevel, densityLevel, LevelQueues } from './level-queues.ts';
 import { type Entries, NO_SLOT, type PolicyContext } from './policy.ts';
 import { isTimed, TimedCounts, type Window } from './timed-counts.ts';
@@ -24,19 +23,19 @@ export class WindowRanking {
   private readonly timed: TimedCounts | undefined;
   private readonly entries: Ranked;
   private readonly score: Score | undefined;
-  private readonly slots: KeyMap;
+  private readonly records: KeyRecords;
 
   constructor(entries: Ranked, window: Window | undefined, score?: Score) {
     if (isTimed(window)) this.counts = this.timed = new TimedCounts(entries, window.seconds);
     else this.counts = new WindowCounts(entries, window);
     this.entries = entries;
     this.score = score;
-    this.slots = createKeyMap(entries.denseKeys);
+    this.records = this.counts.records;
   }
 
   /** Counts a request. An entry's level falls with its count at once, but rises only in `rank` or `lowest`. */
-  request(key: number): void {
-    if (this.counts.add(key)) this.lowerDeparted();
+  request(key: number, slot = NO_SLOT): void {
+    if (this.counts.add(key, slot)) this.lowerDeparted();
     while (this.timed?.expire()) this.lowerDeparted();
   }
 
@@ -45,9 +44,9 @@ export class WindowRanking {
     for (;;) {
       const slot = this.levels.lowest();
       if (slot === NO_SLOT) return slot;
-      const key = this.entries.keys[slot];
-      const level = this.levelNow(slot, key);
-      if (level === this.levels.levelOf(slot) || this.slots.get(key) !== slot) return slot;
+      const record = this.records.find(this.entries.keys[slot], slot);
+      const level = this.levelNow(slot, record);
+      if (level === this.levels.levelOf(slot) || this.rankedBy(record) !== slot) return slot;
       this.levels.set(slot, level);
     }
   }
@@ -59,8 +58,7 @@ export class WindowRanking {
 
   /** The slot that is ranked by this key's count, or `NO_SLOT`. */
   slotOf(key: number): number {
-    const slot = this.slots.get(key);
-    return slot === ABSENT ? NO_SLOT : slot;
+    return this.rankedBy(this.records.find(key, NO_SLOT));
   }
 
   level(key: number, count: number, weight: number): number {
@@ -69,31 +67,36 @@ export class WindowRanking {
 
   /** Ranks an entry, or ranks it afresh. */
   rank(slot: number): void {
-    const key = this.entries.keys[slot];
-    const known = this.slots.get(key);
-    if (known !== slot) {
-      // An entry with the same hash will no longer hear that its count falls, so it must not stay high.
-      if (known !== ABSENT) this.levels.set(known, 0);
-      this.slots.set(key, slot);
-    }
-    this.levels.set(slot, this.levelNow(slot, key));
+    const record = this.records.findOrAdd(this.entries.keys[slot], slot);
+    const known = this.rankedBy(record);
+    // An entry with the same hash will no longer hear that its count falls, so it must not stay high.
+    if (known !== slot && known !== NO_SLOT) this.levels.set(known, 0);
+    this.records.words[record + RANKED] = slot + 1;
+    this.levels.set(slot, this.levelNow(slot, record));
   }
 
   drop(slot: number): void {
-    const key = this.entries.keys[slot];
-    if (this.slots.get(key) === slot) this.slots.delete(key);
+    const { records } = this;
+    const record = records.find(this.entries.keys[slot], slot);
     this.levels.delete(slot);
+    if (this.rankedBy(record) !== slot) return;
+    records.words[record + RANKED] = 0;
+    if (records.words[record + COUNT] === 0) records.release(record);
+  }
+
+  private rankedBy(record: number): number {
+    return this.records.words[record + RANKED] - 1;
   }
 
   private lowerDeparted(): void {
     const { departed } = this.counts;
-    const slot = this.slots.get(departed);
-    if (slot === ABSENT) return;
+    const slot = this.rankedBy(departed);
+    if (slot === NO_SLOT) return;
     const level = this.levelNow(slot, departed);
     if (level < this.levels.levelOf(slot)) this.levels.set(slot, level);
   }
 
-  private levelNow(slot: number, key: number): number {
-    return this.level(key, this.counts.count(key), this.entries.weightOf(slot));
+  private levelNow(slot: number, record: number): number {
+    return this.level(this.entries.keys[slot], this.records.words[record + COUNT], this.entries.weightOf(slot));
   }
 }

@@ -21,7 +21,7 @@ export class Wlfu extends Policy {
   }
 
   use(slot: number): void {
-    this.ranking.request(this.entries.keys[slot]);
+    this.ranking.request(this.entries.keys[slot], slot);
   }
 
   override miss(key: number): void {

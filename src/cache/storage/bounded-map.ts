@@ -68,7 +68,7 @@ export class BoundedMap<Key, Value> implements StoreOwner {
     const secondsNow = (): number => clock.now() / 1000;
     this.store = new Store({ capacity: size.amount, weighted, expiring: this.timed, secondsNow, policy, random }, this);
     this.policy = this.store.policy;
-    this.index = new SlotIndex(this.store, this.policy.readsKeys || this.learns || timer?.scheme === 'ttl-periodic');
+    this.index = new SlotIndex(this.policy.readsKeys || this.learns || timer?.scheme === 'ttl-periodic');
   }
 
   /** A read, which the policy and the scheme hear of. */

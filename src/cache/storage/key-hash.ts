@@ -27,3 +27,15 @@ export function hashText(text: string): number {
   hash = Math.imul(index < length ? hash ^ charCodeAt.call(text, index) : hash, GOLDEN);
   return hash ^ (hash >>> 15);
 }
+
+/** Of a text's length, and of its eight characters from `start` on. */
+export function hashEight(text: string, start: number): number {
+  const first = Math.imul(fourAt(text, start) ^ text.length, GOLDEN);
+  const hash = Math.imul(first ^ (first >>> 15) ^ fourAt(text, start + 4), GOLDEN);
+  return mix(hash);
+}
+
+function fourAt(text: string, at: number): number {
+  const low = charCodeAt.call(text, at) ^ (charCodeAt.call(text, at + 1) << 8);
+  return low ^ (charCodeAt.call(text, at + 2) << 16) ^ (charCodeAt.call(text, at + 3) << 24);
+}
