@@ -20,7 +20,7 @@ export async function openTrace(
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
   if (repeated !== undefined) throw new InputError(`${quote(repeated)} is given twice; give each file once.`);
   const opened: { path: string; input: Input }[] = [];
-  for (const path of paths) opened.push({ path, input: await openInput(path) });
+  for (const path of paths) opened.push({ path, input: await openInput(path, undefined, options.threads) });
   // A log that has just been rotated is empty.
   const filled = opened.filter(({ input }) => input.head.length > 0);
   if (filled.length === 0) throw new InputError(`${opened[0].input.name}: it is empty; give a trace with requests.`);

@@ -68,6 +68,12 @@ export const DRAWN = {
   keys: ['', (r) => r.key],
   numbers: ['', (r) => r.id * 1_000_003],
   csv: ['time,key,size', (r) => `${Math.floor(r.time)},${r.key},${1000 + r.id}`],
+  'csv with times of every precision': [
+    'timestamp,key',
+    (r) =>
+      `${r.pick(r.time.toFixed(r.id % 12), `${Math.floor(r.time)}${'123456789'.slice(0, 3 * (r.id % 4))}`)},${r.key}`,
+  ],
+  'csv with decimal commas': ['time;key', (r) => `${(r.time - START).toFixed(2).replace('.', ',')};${r.key}`],
   'csv with no times': ['key,note', (r) => (r.id === 500 ? 'key,note' : `${r.key},${r.cache}`)],
   'csv with quotes and CRLF': [
     '"time","op","key","size"\r',

@@ -15,3 +15,12 @@ export async function firstBytes(chunks: Chunks, length: number): Promise<Buffer
   }
   return Buffer.concat(parts);
 }
+
+/** All but the first `length` bytes. */
+export async function* after(chunks: Chunks, length: number): Chunks {
+  let left = length;
+  for await (const chunk of chunks) {
+    yield chunk.subarray(left);
+    left = Math.max(0, left - chunk.length);
+  }
+}

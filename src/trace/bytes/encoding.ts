@@ -1,7 +1,7 @@
 // Text as editors and spreadsheets save it.
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
-import type { Chunks } from './chunks.ts';
+import { after, type Chunks } from './chunks.ts';
 import type { Input } from './input.ts';
 
 /** Bytes 0x80 to 0x9f, where Windows-1252 departs from Latin-1. Node 20's decoder treats the two alike. */
@@ -79,14 +79,6 @@ async function* fromUtf16(chunks: Chunks, encoding: string): Chunks {
   const decoder = new TextDecoder(encoding);
   for await (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
   yield Buffer.from(decoder.decode());
-}
-
-async function* after(chunks: Chunks, length: number): Chunks {
-  let left = length;
-  for await (const chunk of chunks) {
-    yield chunk.subarray(left);
-    left = Math.max(0, left - chunk.length);
-  }
 }
 
 async function* withLineFeeds(chunks: Chunks): Chunks {

@@ -2,12 +2,15 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../../base/errors.ts';
 import { printable } from '../../base/text.ts';
-import { CHUNK_BYTES, type Chunks, firstBytes } from './chunks.ts';
+import { after, CHUNK_BYTES, type Chunks, firstBytes } from './chunks.ts';
 import { type Compression, compressionOf, decompressed } from './compression.ts';
 import { Scratch } from './scratch.ts';
+import { contentFromThread } from './unpacking-thread.ts';
 
 /** Formats are recognised from this much of a file's start. */
 export const HEAD_BYTES = 2 ** 18;
+
+const ARCHIVE_BYTES_WORTH_A_THREAD = 4 * 2 ** 20;
 
 export interface Input {
   /** For messages. */
@@ -82,8 +85,14 @@ function openStored(path: string): { storedBytes?: number; read: () => Chunks } 
   return { read: rereadable(createReadStream(path)) };
 }
 
+/** Most readings are of samples, which the head answers without starting on the rest. */
+async function* headThenRest(head: Buffer, whole: () => Chunks): Chunks {
+  yield head;
+  yield* after(whole(), head.length);
+}
+
 /** `option` is the one that gave the path, if any, as `named` spells it. */
-export async function openInput(path: string, option?: string): Promise<Input> {
+export async function openInput(path: string, option?: string, threads = 1): Promise<Input> {
   const shown = path === '-' ? 'standard input' : printable(String(path));
   const name = option ? `${option}: ${shown}` : shown;
   try {
@@ -105,7 +114,11 @@ export async function openInput(path: string, option?: string): Promise<Input> {
     const head = await firstBytes(chunks(), HEAD_BYTES);
     const reach = (reached: number): void => void (position = reached);
     const file = storedBytes === undefined || compression ? undefined : { path, reach };
-    return { name, compression, head, storedBytes, position: () => position, chunks, file };
+    const isUnpackedAside = compression && threads > 1 && (storedBytes ?? 0) >= ARCHIVE_BYTES_WORTH_A_THREAD;
+    const content = isUnpackedAside
+      ? () => headThenRest(head, () => contentFromThread(path, reach) ?? chunks())
+      : chunks;
+    return { name, compression, head, storedBytes, position: () => position, chunks: content, file };
   } catch (error) {
     throw unreadable(name, error);
   }

@@ -19,16 +19,18 @@ export const AS_KEY = 0;
 export const AS_REQUEST = 1;
 /** The value is a hash of 64 bits. */
 export const AS_TEXT = 2;
-/** The value is a double: the cell's digits, or -1. */
-export const AS_NUMBER = 3;
-/** The same if it is above 0. Otherwise it is 0, and the cell goes into the line's kind. */
-export const AS_SIZE = 4;
+/** The value is the seconds and the nanoseconds of a number such as `12.5`. The second word is -1 for anything else. */
+export const AS_SECONDS = 3;
+/** The same, and 13, 16 or 19 digits are milliseconds, microseconds or nanoseconds. */
+export const AS_EPOCH = 4;
+/** The value is a double: the cell's digits if they are above 0. Otherwise it is 0, and the cell goes into the kind. */
+export const AS_SIZE = 5;
 /** The value's first word is what `hashSpan` gives. */
-export const AS_ADDRESS = 5;
-export const AS_ADDRESS_AND_PORT = 6;
-export const AS_SPAN = 7;
+export const AS_ADDRESS = 6;
+export const AS_ADDRESS_AND_PORT = 7;
+export const AS_SPAN = 8;
 /** This one gives no field. The cell goes into the line's kind. */
-export const AS_KIND = 8;
+export const AS_KIND = 9;
 
 // Each line gives a record of words.
 /** Where the next line starts. */

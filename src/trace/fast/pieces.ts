@@ -1,10 +1,10 @@
 // A file's pieces, worked on by as many threads as repay their start, and handed over in order.
 import { closeSync, openSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import type { Chunks } from '../bytes/chunks.ts';
 import { type Input, unreadable } from '../bytes/input.ts';
+import { startThread } from '../bytes/threads.ts';
 import { type Piece, Ring, type RingShape } from './ring.ts';
 import { type Job, workOf } from './work.ts';
 
@@ -93,16 +93,8 @@ export class Pieces {
   }
 
   private startHelpers(count: number, workerData: HelperStart): Worker[] {
-    const helpers: Worker[] = [];
-    try {
-      while (helpers.length < count) {
-        const helper = new Worker(createRequire(import.meta.url).resolve('#read-thread'), { workerData, execArgv: [] });
-        helper.on('error', (error) => (this.failure ??= error)).unref();
-        helpers.push(helper);
-      }
-    } catch {
-      // Where threads are forbidden, the reader works on every piece itself.
-    }
+    const helpers = Array.from({ length: count }, () => startThread('#read-thread', workerData) ?? []).flat();
+    for (const helper of helpers) helper.on('error', (error) => (this.failure ??= error)).unref();
     return helpers;
   }
 }

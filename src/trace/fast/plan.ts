@@ -15,11 +15,16 @@ export interface ScanPlan {
   readonly recordWords: number;
 }
 
+function timeTreatmentOf(times: RowSchema['times']): number {
+  if (times?.kind === 'epoch' && times.mark === '.') return layout.AS_EPOCH;
+  return times?.kind === 'count' && times.mark === '.' && times.digits === 0 ? layout.AS_SECONDS : layout.AS_TEXT;
+}
+
 /** A role that is not listed holds one of a few words, which together are a line's kind. */
 function treatmentsOf({ requestLine, times, clientHasPort }: RowSchema): Partial<Record<Role, number>> {
   return {
     key: requestLine ? layout.AS_REQUEST : layout.AS_KEY,
-    time: times?.kind === 'calendar' ? layout.AS_TEXT : layout.AS_NUMBER,
+    time: timeTreatmentOf(times),
     size: layout.AS_SIZE,
     client: clientHasPort ? layout.AS_ADDRESS_AND_PORT : layout.AS_ADDRESS,
     date: layout.AS_SPAN,

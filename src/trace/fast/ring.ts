@@ -2,6 +2,7 @@
 // next one and works on it. The reader does so too when it has nothing else to do, so no core waits for another.
 import { readSync } from 'node:fs';
 import { CHUNK_BYTES } from '../bytes/chunks.ts';
+import { copyToShared } from '../bytes/threads.ts';
 import { PLAN_BYTES } from './layout.ts';
 
 /** A piece is a whole number of chunks, up to this. Each costs some work of its own, so they are large. */
@@ -63,8 +64,7 @@ export class Ring {
   append(chunk: Buffer): Buffer {
     const start = this.startOf(this.words[OFFERED]) + this.filled;
     const length = Math.min(chunk.length, this.shape.pieceBytes - this.filled);
-    // Unlike `copy` and `set`, `fill` copies into shared memory at full speed.
-    if (length > 0) this.bytes.fill(chunk, start, start + length);
+    copyToShared(chunk.subarray(0, length), this.bytes, start);
     this.filled += length;
     return chunk.subarray(length);
   }

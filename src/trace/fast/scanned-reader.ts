@@ -5,7 +5,7 @@ import { isBlankSpan } from '../fields/amounts.ts';
 import { LONGEST_KEY } from '../records.ts';
 import { RowReader } from '../tables/row-reader.ts';
 import type { Kernel } from './kernel.ts';
-import { AS_SPAN, RECORD_KIND, RECORD_NEXT, RECORD_SCANNED } from './layout.ts';
+import { AS_SPAN, AS_TEXT, RECORD_KIND, RECORD_NEXT, RECORD_SCANNED } from './layout.ts';
 import type { ScanPlan } from './plan.ts';
 
 const REMEMBERED_KINDS = 2 ** 14;
@@ -43,8 +43,8 @@ export class ScannedReader extends RowReader {
   private readonly spanFields: Int32Array;
   private readonly hasDetails: boolean;
   private readonly hasDate: boolean;
-  private readonly hasCalendarTimes: boolean;
-  /** The fingerprint of the time that the writer holds, where that is known. */
+  private readonly hashesTimes: boolean;
+  /** The hash of the time that the writer holds, where that is known. */
   private knowsTime = false;
   private timeLow = 0;
   private timeHigh = 0;
@@ -65,7 +65,7 @@ export class ScannedReader extends RowReader {
     this.spanFields = Int32Array.from(spans.flatMap(({ role, column }) => [fields[role] as number, column]));
     this.hasDetails = (fields.etag ?? fields.lastModified ?? fields.originTime) !== undefined;
     this.hasDate = fields.date !== undefined;
-    this.hasCalendarTimes = this.schema.times?.kind === 'calendar';
+    this.hashesTimes = cells.some(({ role, treatment }) => role === 'time' && treatment === AS_TEXT);
   }
 
   /** Reads a piece's whole lines, and returns where it stopped. */
@@ -162,12 +162,13 @@ export class ScannedReader extends RowReader {
 
   private setTime(field: number): boolean {
     const { words } = this;
-    if (!this.hasCalendarTimes && this.setWholeTime(this.numbers[(field >> 1) + 1])) return true;
+    if (!this.hashesTimes && words[field + 3] >= 0 && this.setSeconds(words[field + 2] >>> 0, words[field + 3]))
+      return true;
     if (this.knowsTime && words[field + 2] === this.timeLow && words[field + 3] === this.timeHigh) return true;
     this.cells.set(this.places.time, words[field], words[field + 1]);
     this.timeLow = words[field + 2];
     this.timeHigh = words[field + 3];
-    this.knowsTime = this.hasCalendarTimes && !this.hasDate;
+    this.knowsTime = this.hashesTimes && !this.hasDate;
     return this.readTime(this.bytes) === undefined;
   }
 

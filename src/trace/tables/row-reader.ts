@@ -195,7 +195,7 @@ export class RowReader extends CellReader {
     if (times === undefined) return undefined;
     const { starts, ends } = this.cells;
     const { time, date } = this.places;
-    if (this.setWholeTime(wholeNumber(bytes, starts[time], ends[time]))) return undefined;
+    if (this.setSeconds(wholeNumber(bytes, starts[time], ends[time]), 0)) return undefined;
     if (date === NO_COLUMN) {
       if (!times.read(bytes, starts[time], ends[time])) return this.unreadable('time', bytes);
     } else {
@@ -211,11 +211,11 @@ export class RowReader extends CellReader {
   }
 
   /** Returns whether the number is simply seconds, which need no reading. */
-  protected setWholeTime(whole: number): boolean {
+  protected setSeconds(whole: number, nanoseconds: number): boolean {
     const times = this.times as TimeReader;
     if (whole < times.plainFrom || whole >= times.plainTo) return false;
     times.seconds = whole;
-    times.nanoseconds = 0;
+    times.nanoseconds = nanoseconds;
     this.writer.setTime(times);
     return true;
   }

@@ -3,10 +3,11 @@
 import {
   AS_ADDRESS,
   AS_ADDRESS_AND_PORT,
+  AS_EPOCH,
   AS_KEY,
   AS_KIND,
-  AS_NUMBER,
   AS_REQUEST,
+  AS_SECONDS,
   AS_SIZE,
   AS_TEXT,
   FIELD_WORDS,
@@ -26,12 +27,28 @@ import { fingerprint, hashSpan, withCell } from './hashes';
 import { reached, splitAccess, splitDelimited, UNUSUAL } from './split';
 
 const HASH: u8 = 35;
+const SECONDS_DIGITS = 10;
+const DOT: u8 = 46;
 const COLON: u8 = 58;
 /** ` HTTP/`, as little-endian bytes. */
 const PROTOCOL: u64 = 0x2f5054544820;
 
 function planned(word: i32): i32 {
   return load<i32>(word * 4);
+}
+
+/** The seconds in the low word and the nanoseconds in the high one, or -1. */
+function timeIn(start: i32, end: i32, isEpoch: bool): i64 {
+  let point = min(end, start < end ? find(start, DOT) : end);
+  let fraction = point + 1;
+  if (isEpoch && point === end && end - start > SECONDS_DIGITS && (end - start - SECONDS_DIGITS) % 3 === 0)
+    point = fraction = start + SECONDS_DIGITS;
+  const seconds = wholeNumber(start, point);
+  if (point - start > SECONDS_DIGITS || seconds >> 32 !== 0 || end - fraction > 9) return -1;
+  if (point === end) return seconds;
+  let nanoseconds = wholeNumber(fraction, end);
+  for (let digits = end - fraction; digits < 9; digits++) nanoseconds *= 10;
+  return nanoseconds < 0 ? -1 : (nanoseconds << 32) | seconds;
 }
 
 /** Fills a record from a line's cells, and returns whether it could. */
@@ -58,7 +75,8 @@ export function describe(cells: i32, count: i32, record: i32): bool {
     }
     if (treatment === AS_KEY || treatment === AS_REQUEST) store<u64>(field, fingerprint(start, end), 8);
     else if (treatment === AS_TEXT) store<u64>(field, withCell(0, start, end), 8);
-    else if (treatment === AS_NUMBER) store<f64>(field, f64(wholeNumber(start, end)), 8);
+    else if (treatment === AS_SECONDS || treatment === AS_EPOCH)
+      store<i64>(field, timeIn(start, end, treatment === AS_EPOCH), 8);
     else if (treatment === AS_SIZE) {
       const size = max<i64>(wholeNumber(start, end), 0);
       if (size === 0) kind = ~withCell(kind, start, end);
