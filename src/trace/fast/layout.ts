@@ -46,13 +46,12 @@ export const ORACLE_START = 0;
 export const ORACLE_LATEST = 2;
 export const ORACLE_DISORDERED = 4;
 
-// A table of ids starts with these words. Its cells come later, and end the memory.
+// A table of ids starts with these words. Its cells follow, and end the memory.
 /** Ids are looked up this many at a time. */
 export const GROUP = 256;
 export const TABLE_SIZE = 0;
 /** It has 2 to this power cells. */
 export const TABLE_BITS = 1;
-export const TABLE_CELLS = 2;
 export const TABLE_NEWCOMERS = 16;
 export const TABLE_SPARE = TABLE_NEWCOMERS + GROUP;
 export const TABLE_WORDS = TABLE_SPARE + GROUP;

@@ -9,11 +9,12 @@ import * as layout from './layout.ts';
 import { Pieces } from './pieces.ts';
 import { ORACLE_TABLE } from './work.ts';
 
+const ORACLE_CELLS = ORACLE_TABLE + layout.TABLE_WORDS * 4;
 const PIECE_BYTES = 2 * CHUNK_BYTES;
 
 /** Decodes on another thread where there is one, which leaves this one to replay. Undefined if the kernel cannot run. */
 export function createFastDecoder(input: Input, threads: number): OracleDecoder | undefined {
-  const kernel = createKernel(ORACLE_TABLE + layout.TABLE_WORDS * 4);
+  const kernel = createKernel(ORACLE_CELLS);
   if (!kernel) return undefined;
   const { buffer } = kernel.memory;
   const pieces = new Pieces(input, { kernel, plan: 'oracleGeneral' }, threads);
@@ -43,7 +44,7 @@ export function createFastDecoder(input: Input, threads: number): OracleDecoder 
     ids() {
       pieces.settle();
       const words = layout.CELL_WORDS << table[layout.TABLE_BITS];
-      return idsIn(new Int32Array(kernel.memory.buffer, table[layout.TABLE_CELLS], words), table[layout.TABLE_SIZE]);
+      return idsIn(new Int32Array(kernel.memory.buffer, ORACLE_CELLS, words), table[layout.TABLE_SIZE]);
     },
   };
 }
