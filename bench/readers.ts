@@ -1,6 +1,6 @@
 // `npm run bench -- readers [KIND...]` reads each format, and numbers its keys, beside the plain way to do that in Node.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'tsdown';
@@ -42,15 +42,19 @@ try {
   // Bundled as the package is, so that no loader's time or memory is counted.
   const entry = [join(import.meta.dirname, 'readers/run.ts')];
   await build({ config: false, entry, outDir: folder, platform: 'node', dts: false, logLevel: 'error' });
+  // The kernel and the threads are found through the package's imports.
+  for (const name of ['package.json', 'dist'])
+    cpSync(join(import.meta.dirname, '..', name), join(folder, name), { recursive: true });
   const lines = table<ReturnType<typeof compare>>(
     [
       { title: 'format', align: 'left', cell: ({ kind }) => kind },
       { title: 'records', cell: ({ ours }) => formatCount(ours.requests) },
+      { title: 'seconds', cell: ({ ours }) => ours.seconds.toFixed(2) },
       { title: 'CPU s', cell: ({ ours }) => ours.cpuSeconds.toFixed(2) },
-      { title: 'million/s', cell: ({ ours }) => (ours.requests / ours.cpuSeconds / 1e6).toFixed(1) },
       { title: 'memory', cell: ({ ours }) => formatBytes(ours.peakBytes) },
       { title: 'baseline, with a Map', align: 'left', cell: ({ kind }) => BASELINES[kind].name },
-      { title: 'time ratio', cell: ({ ours, baseline }) => (ours.cpuSeconds / baseline.cpuSeconds).toFixed(2) },
+      { title: 'time ratio', cell: ({ ours, baseline }) => (ours.seconds / baseline.seconds).toFixed(2) },
+      { title: 'CPU ratio', cell: ({ ours, baseline }) => (ours.cpuSeconds / baseline.cpuSeconds).toFixed(2) },
       { title: 'memory ratio', cell: ({ ours, baseline }) => (ours.peakBytes / baseline.peakBytes).toFixed(2) },
     ],
     kinds.map(compare),

@@ -1,5 +1,6 @@
 // Whole processes, side by side, on 10 million requests (Zipf 0.8, a million keys).
 // The peer is libCacheSim's `cachesim` if CACHESIM names it, and otherwise the lru-cache package in a plain loop.
+// For a web log it is another build of unstale, if EARLIER names its `cli.js`.
 // `npm run bench -- simulator scale` measures growth with requests and keys, and the cost of each freshness scheme.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

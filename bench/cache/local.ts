@@ -86,9 +86,10 @@ async function compare(size: number, length: string): Promise<void> {
 // Both choose their array types by size, so each size gets a process that has seen no other.
 if (givenSize) await compare(Number(givenSize), givenKeys);
 else {
+  const sizes = ['1000', '10000', '100000'];
   const cases = [
-    ...Object.keys(SPELLINGS).flatMap((keys) => ['1000', '100000'].map((size) => [size, keys, 'lru'])),
-    ...['sieve', 's3fifo', 'lfru'].map((name) => ['100000', 'UUID', name]),
+    ...sizes.map((size) => [size, 'short', 'lru']),
+    ...['lru', 'sieve', 's3fifo', 'lfru'].flatMap((name) => sizes.map((size) => [size, 'UUID', name])),
   ];
   for (const each of cases)
     spawnSync(process.execPath, ['--expose-gc', import.meta.filename, ...each], { stdio: 'inherit' });

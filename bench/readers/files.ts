@@ -1,6 +1,7 @@
 // The same Zipf traffic, written in each format.
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { mix, Random } from '../../src/base/random.ts';
+import { commonTime, hashedWord, textKey } from '../support/simulator-traces.ts';
 
 const KEYS = 1e6;
 const EXPONENT = 0.8;
@@ -22,23 +23,19 @@ export interface FileKind {
 const path = (id: number): string => `/products/${id}/details`;
 const iso = (time: number): string => new Date(time * 1000).toISOString();
 
-function commonTime(time: number): string {
-  const [, day, month, year, clock] = new Date(time * 1000).toUTCString().split(' ');
-  return `${day}/${month}/${year}:${clock} +0000`;
-}
-
 function oracleRecord({ time, id, size }: Request): Buffer {
-  const record = Buffer.allocUnsafe(24).fill(0, 0, 16).fill(0xff, 16);
+  const record = Buffer.allocUnsafe(24).fill(0xff, 16);
   record.writeUInt32LE(Math.floor(time), 0);
   record.writeUInt32LE(id, 4);
+  record.writeUInt32LE(hashedWord(id, 1), 8);
   record.writeUInt32LE(size, 12);
   return record;
 }
 
 export const FILE_KINDS = {
   oracleGeneral: { encode: oracleRecord },
-  csv: { header: 'time,key,size\n', encode: ({ time, id, size }) => `${Math.floor(time)},${id},${size}\n` },
-  keys: { encode: ({ id }) => `${id}\n` },
+  csv: { header: 'time,key,size\n', encode: ({ time, id, size }) => `${Math.floor(time)},${textKey(id)},${size}\n` },
+  keys: { encode: ({ id }) => `${textKey(id)}\n` },
   combined: {
     // A server logs a request when it ends, so one line in ten is up to three seconds late.
     encode: ({ time, id, size }) =>
@@ -48,7 +45,7 @@ export const FILE_KINDS = {
     encode: ({ time, id, size }) =>
       `${JSON.stringify({ level: 'info', ts: iso(time), request: { method: 'GET', uri: path(id), agent: AGENT }, status: 200, size })}\n`,
   },
-  redis: { encode: ({ time, id }) => `${time.toFixed(6)} [0 127.0.0.1:50412] "GET" "product:${id}"\n` },
+  redis: { encode: ({ time, id }) => `${time.toFixed(6)} [0 127.0.0.1:50412] "GET" "${textKey(id)}"\n` },
 } satisfies Record<string, FileKind>;
 
 export function writeRequests(file: string, { header = '', encode }: FileKind, requests: number): void {

@@ -33,8 +33,8 @@ export function timeInTurn(commands: readonly (readonly string[])[], cwd: string
   return commands.map((_, index) => runs.map((run) => run[index]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1]);
 }
 
-export function describeTiming({ seconds, mebibytes }: Timing): string {
-  return `${seconds.toFixed(2)} s${Number.isNaN(mebibytes) ? '' : `, ${Math.round(mebibytes)} MiB`}`;
+export function describeTiming({ seconds, cpuSeconds, mebibytes }: Timing): string {
+  return `${seconds.toFixed(2)} s${Number.isNaN(mebibytes) ? '' : `, CPU ${cpuSeconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`}`;
 }
 
 export function describeShare(ours: Timing, theirs: Timing): string {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeShare, describeTiming, type Timing, timeInTurn, timeProcess, unstale } from './processes.ts';
-import { BINARY, CSV, writeTraces } from './simulator-traces.ts';
+import { BINARY, CSV, LOG, writeTraces } from './simulator-traces.ts';
 
 const SWEEP_SIZES = '1000,3000,10000,30000,100000,200000,300000,500000';
 
@@ -14,9 +14,10 @@ interface Case {
 }
 
 const CASES: readonly Case[] = [
-  { name: 'LRU, 100,000 entries, oracleGeneral', file: BINARY, policies: 'lru', sizes: '100000', rounds: 5 },
+  { name: 'LRU, 100,000 entries, oracleGeneral', file: BINARY, policies: 'lru', sizes: '100000', rounds: 7 },
   { name: 'S3-FIFO, the same', file: BINARY, policies: 's3fifo', sizes: '100000', rounds: 3 },
   { name: 'LRU, the same from CSV', file: CSV, policies: 'lru', sizes: '100000', rounds: 3 },
+  { name: 'LRU, the same from a Combined log', file: LOG, policies: 'lru', sizes: '100000', rounds: 3 },
   {
     name: '4 policies × 8 sizes, 2 threads',
     file: BINARY,
@@ -26,7 +27,14 @@ const CASES: readonly Case[] = [
   },
 ];
 
-function peerCommand({ file, policies, sizes }: Case, cachesim: string | undefined): string[] | undefined {
+function ownCommand({ file, policies, sizes }: Case): string[] {
+  return unstale('simulate', file, '--policy', policies, '--size', sizes, '--threads', '2', '--json');
+}
+
+function peerCommand(each: Case, cachesim: string | undefined): string[] | undefined {
+  const { file, policies, sizes } = each;
+  // No other simulator reads a web log.
+  if (file === LOG) return process.env.EARLIER ? ownCommand(each).with(1, resolve(process.env.EARLIER)) : undefined;
   if (!cachesim) {
     const script = fileURLToPath(new URL('./plain-lru.ts', import.meta.url));
     return policies === 'lru' ? [process.execPath, ...process.execArgv, script, file, sizes] : undefined;
@@ -38,8 +46,9 @@ function peerCommand({ file, policies, sizes }: Case, cachesim: string | undefin
 
 /** The first miss ratio that each side printed: a fast wrong answer would be no win. */
 function missRatios(ours: Timing, theirs: Timing): string {
-  const own = 1 - JSON.parse(ours.output).results[0].hitRatio;
-  return `${own.toFixed(4)} and ${/miss ratio ([\d.]+)/.exec(theirs.output)?.[1]}`;
+  const missRatio = ({ output }: Timing): string =>
+    /miss ratio ([\d.]+)/.exec(output)?.[1] ?? (1 - JSON.parse(output).results[0].hitRatio).toFixed(4);
+  return `${missRatio(ours)} and ${missRatio(theirs)}`;
 }
 
 export async function compareWithPeer(folder: string): Promise<void> {
@@ -50,17 +59,7 @@ export async function compareWithPeer(folder: string): Promise<void> {
 
   console.log('| Run | Peer | unstale | Share | Miss ratios |\n| --- | --- | --- | --- | --- |');
   for (const each of CASES) {
-    const own = unstale(
-      'simulate',
-      each.file,
-      '--policy',
-      each.policies,
-      '--size',
-      each.sizes,
-      '--threads',
-      '2',
-      '--json',
-    );
+    const own = ownCommand(each);
     const peer = peerCommand(each, cachesim);
     const [ours, theirs] = timeInTurn(peer ? [own, peer] : [own], folder, each.rounds);
     const [peerTiming, share, misses] = theirs

@@ -6,31 +6,62 @@ import { timeProcess, unstale } from './processes.ts';
 
 export const BINARY = 'trace.oracleGeneral';
 export const CSV = 'trace.csv';
+export const LOG = 'access.log';
 const RECORD_BYTES = 24;
 
 /** `mix` is one to one, so different ranks stay different keys. */
-const hashedWord = (rank: number, word: number): number => mix(rank + word * 2 ** 24) >>> 0;
+export const hashedWord = (rank: number, word: number): number => mix(rank + word * 2 ** 24) >>> 0;
 
-function textKey(rank: number): string {
+export function textKey(rank: number): string {
   return `user:${[1, 2, 3, 4].map((word) => hashedWord(rank, word).toString(16).padStart(8, '0')).join('')}`;
 }
 
-/** Writes `BINARY`, with hashed 64-bit ids, and `CSV`, with keys of 37 bytes. */
+const sizeOf = (rank: number): number => 200 + (hashedWord(rank, 5) % 50_000);
+
+const AGENTS = [
+  'Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/120.0 Safari/537.36',
+  'Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/605.1.15 (KHTML, like Gecko) Safari/605.1.15',
+  'Mozilla/5.0 (X11; Linux x86_64; rv:121.0) Gecko/20100101 Firefox/121.0',
+];
+
+export function commonTime(time: number): string {
+  const [, day, month, year, clock] = new Date(time * 1000).toUTCString().split(' ');
+  return `${day}/${month}/${year}:${clock} +0000`;
+}
+
+const stamps: string[] = [];
+
+/** One of 50,000 clients asks, and one answer in 16 is a 304. */
+function combinedLine(second: number, key: string, size: number, seed: number): string {
+  const drawn = mix(seed) >>> 0;
+  const client = drawn % 50_000;
+  const stamp = (stamps[second] ??= commonTime(1_700_000_000 + second));
+  const answer = drawn >>> 28 === 0 ? '304 0' : `200 ${size}`;
+  const request = `"GET /${key.replace(':', '/')} HTTP/1.1" ${answer}`;
+  return `10.0.${client >> 8}.${client & 255} - - [${stamp}] ${request} "https://shop.example/c/${drawn % 97}" "${AGENTS[client % 3]}"\n`;
+}
+
+/** Writes `BINARY`, with hashed 64-bit ids, `CSV`, with keys of 37 bytes, and `LOG`, with lines of about 240. */
 export function writeTraces(folder: string): void {
   const workload = ['--keys', '1m', '--requests', '10m'];
   timeProcess(unstale('generate', ...workload, '--format', 'oracleGeneral', '-o', BINARY), folder);
   const records = readFileSync(join(folder, BINARY));
   const keys: string[] = new Array(2 ** 20);
-  writeFileSync(join(folder, CSV), 'time,key,size\n');
-  for (let at = 0; at < records.length; ) {
-    let text = '';
-    for (; at < records.length && text.length < 2 ** 22; at += RECORD_BYTES) {
-      const rank = records.readUInt32LE(at + 4);
-      text += `${records.readUInt32LE(at)},${(keys[rank] ??= textKey(rank))},${records.readUInt32LE(at + 12)}\n`;
-      records.writeUInt32LE(hashedWord(rank, 1), at + 4);
-      records.writeUInt32LE(hashedWord(rank, 2), at + 8);
+  for (const file of [CSV, LOG]) {
+    let text = file === CSV ? 'time,key,size\n' : '';
+    for (let at = 0; at < records.length; at += RECORD_BYTES) {
+      const [time, rank] = [records.readUInt32LE(at), records.readUInt32LE(at + 4)];
+      const key = (keys[rank] ??= textKey(rank));
+      text += file === CSV ? `${time},${key},${sizeOf(rank)}\n` : combinedLine(time, key, sizeOf(rank), at);
+      if (text.length < 2 ** 22 && at + RECORD_BYTES < records.length) continue;
+      appendFileSync(join(folder, file), text);
+      text = '';
     }
-    appendFileSync(join(folder, CSV), text);
+  }
+  for (let at = 0; at < records.length; at += RECORD_BYTES) {
+    const rank = records.readUInt32LE(at + 4);
+    records.writeUInt32LE(hashedWord(rank, 1), at + 4);
+    records.writeUInt32LE(hashedWord(rank, 2), at + 8);
   }
   writeFileSync(join(folder, BINARY), records);
 }

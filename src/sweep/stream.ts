@@ -23,7 +23,9 @@ interface Consumer {
 }
 
 function startThread(): Worker {
-  return new Worker(createRequire(import.meta.url).resolve('#replay-thread'), { execArgv: [] });
+  // A replay makes next to no garbage, so more room for it would only be memory lost.
+  const resourceLimits = { maxYoungGenerationSizeMb: 2 };
+  return new Worker(createRequire(import.meta.url).resolve('#replay-thread'), { execArgv: [], resourceLimits });
 }
 
 /** Replays on another thread, so that reading and replaying each have a core and its cache. */

@@ -1,16 +1,13 @@
 import { type Batch, type Columns, createBatch } from '../workload/batch.ts';
 import type { WorkloadSummary } from '../workload/workload.ts';
 import { type Input, isLong } from './bytes/input.ts';
-import { type Capture, surveyCapture } from './events/capture.ts';
-import { EventMaker } from './events/event-maker.ts';
-import { fillsByHabit } from './events/fills.ts';
-import { Hindsight } from './events/hindsight.ts';
+import type { EventMaker } from './events/event-maker.ts';
 import { RowSorter } from './events/row-sorter.ts';
 import { RowWriter } from './events/row-writer.ts';
-import { ABSENT, type RowShape, type Rows, rowShape } from './events/rows.ts';
-import { WebSurvey } from './events/web-survey.ts';
+import { type Rows, rowShape } from './events/rows.ts';
 import { HELD_AT_START } from './evidence.ts';
 import { createFastIdTable } from './fast/id-table.ts';
+import { FirstPasses } from './first-passes.ts';
 import type { FileParser } from './formats/format.ts';
 import { PlainIdTable } from './keys/id-table.ts';
 import type { ReadOptions } from './options.ts';
@@ -41,33 +38,31 @@ export class Pass {
   readonly writer: RowWriter;
   events: EventMaker | undefined;
   values: Float32Array | undefined;
-  private web: WebSurvey | undefined;
-  /** Begun on the first rows, and dropped unless they and all the rest come in order. */
-  private hindsight: Hindsight | undefined;
-  private surveyed: Capture | undefined;
-  private readonly shape: RowShape;
+  private readonly firstPasses: FirstPasses;
   private rowsDone = 0;
   /** Whether rows still go out as they are parsed, with no sorting. */
   private streams: boolean;
   private readonly files: readonly TraceFile[];
   private readonly columns: Columns;
-  private readonly options: ReadOptions;
   private readonly sorter: RowSorter;
 
   constructor(files: readonly TraceFile[], columns: Columns, options: ReadOptions, mayStream = false) {
     this.files = files;
     this.columns = columns;
-    this.options = options;
-    this.shape = rowShape(
-      columns,
-      files.some(({ parser }) => parser.web || parser.watchesCache),
-    );
-    // The rest need hindsight: of other files, of a key's later lines, or of the options' means and omissions.
-    const isPlain = files.length === 1 && this.shape.detail === ABSENT && !columns.ttls;
+    const parsers = files.map(({ parser }) => parser);
+    const hasDetails = parsers.some(({ web, watchesCache }) => web || watchesCache);
+    const shape = rowShape(columns, hasDetails);
+    // In other traces, what a row means can depend on any later one.
+    const isPlain = files.length === 1 && !hasDetails && !columns.ttls;
     this.streams = mayStream && isPlain && !options.value && options.writes !== 'ignore';
-    this.sorter = new RowSorter(this.shape);
+    const sorter = (this.sorter = new RowSorter(shape));
     const ids = (files.some(({ input }) => isLong(input)) && createFastIdTable()) || new PlainIdTable();
-    this.writer = new RowWriter(this.shape, (block) => this.take(block), ids, options);
+    const take = (block: Rows): void => {
+      sorter.add(block);
+      this.firstPasses.follow(block);
+    };
+    const writer = (this.writer = new RowWriter(shape, take, ids, options));
+    this.firstPasses = new FirstPasses({ parsers, shape, writer, sorter }, options);
   }
 
   /** Unless it streams, no event is known until all are parsed, so empty batches mark the progress of that. */
@@ -112,22 +107,24 @@ export class Pass {
       filtered: writer.filtered,
       start: events && this.columns.times ? startDate(writer.origin + events.origin / 1e9) : null,
       keyKind: this.files.some(({ parser }) => parser.keyKind === 'url') ? 'url' : 'key',
-      unshareable: this.web?.unshareable() ?? [],
-      automated: this.web?.automation?.list(events?.requests ?? 0, (key) => writer.keyName(key)) ?? [],
+      unshareable: events?.web?.unshareable() ?? [],
+      automated: events?.web?.automation?.list(events?.requests ?? 0, (key) => writer.keyName(key)) ?? [],
       heldAtStart: events?.warmRequests ?? 0,
     };
   }
 
   evidenceOf(key: number): number {
     const rowKey = this.events?.rowKeyOf(key) ?? key;
-    return (this.web?.evidenceOf(rowKey) ?? 0) | (this.events?.capture?.heldAtStart[rowKey] ? HELD_AT_START : 0);
+    return (
+      (this.events?.web?.evidenceOf(rowKey) ?? 0) | (this.events?.capture?.heldAtStart[rowKey] ? HELD_AT_START : 0)
+    );
   }
 
   /** The parts of a summary that only some logs have. */
   findings(): Partial<WorkloadSummary> {
-    const { events, web } = this;
+    const { events } = this;
     if (!events) return {};
-    const { requests, passes, capture, changeDetector: changes } = events;
+    const { requests, passes, web, capture, changeDetector: changes } = events;
     const { count, sum } = this.writer.originTimes;
     // A write may store what was there, and a new size may be a new encoding. Only a new version is surely an update.
     const areSure = changes !== undefined && events.updates === changes.changes - changes.resizes;
@@ -164,25 +161,6 @@ export class Pass {
     this.warnings.push(...fileWarnings(input.name, reading, [...(parser.warnings ?? []), ...counts.warnings]));
   }
 
-  private take(block: Rows): void {
-    const { sorter, writer } = this;
-    sorter.add(block);
-    if (writer.rows === block.end) this.hindsight = this.startHindsight();
-    if (!sorter.isInOrder || this.files.length > 1 || this.hindsight?.isOutdated) this.hindsight = undefined;
-    this.hindsight?.survey(block);
-  }
-
-  private startHindsight(): Hindsight {
-    const { files, shape, writer, options } = this;
-    const sizesHaveHeaders = files.some(({ parser }) => parser.sizesHaveHeaders);
-    const isWeb = files.some(({ parser }) => parser.web);
-    return new Hindsight(
-      shape,
-      writer,
-      isWeb ? new WebSurvey(shape, writer, sizesHaveHeaders, options.shareAll) : undefined,
-    );
-  }
-
   /** A late line belongs among earlier events, and a set or a gap changes what those meant. */
   private keepsStreaming(): boolean {
     if (!this.streams) return false;
@@ -192,7 +170,8 @@ export class Pass {
   }
 
   private *stream(): Generator<Batch> {
-    if (this.sorter.hasRows) yield* this.emit((this.events ??= this.startEvents()), this.sorter.drain());
+    if (this.sorter.hasRows)
+      yield* this.emit((this.events ??= this.firstPasses.startEvents(this.columns)), this.sorter.drain());
   }
 
   private *emit(events: EventMaker, runs: Iterable<Rows>): Generator<Batch> {
@@ -205,41 +184,10 @@ export class Pass {
     }
   }
 
-  /** Makes the first passes over the rows that their meaning depends on. */
-  private startEvents(): EventMaker {
-    const { writer, sorter, columns, options, shape } = this;
-    const parsers = this.files.map(({ parser }) => parser);
-    const { hasSets } = writer;
-    const keys = writer.keys.size;
-    const hindsight = this.hindsight ?? this.startHindsight();
-    if (!this.hindsight && hindsight.isNeeded) for (const rows of sorter.sorted()) hindsight.survey(rows);
-    const { web, gaps } = hindsight;
-    web?.finish();
-    this.web = web;
-    const surveyed = (this.surveyed = parsers.every(({ watchesCache }) => watchesCache)
-      ? surveyCapture(sorter.sorted(), shape, keys)
-      : undefined);
-    const inOrder = this.readings.every(
-      ({ newestFirst, disordered }, file) => file === 0 && !newestFirst && !disordered,
-    );
-    // A cache's first reads mostly hit if it is warm, so its fills need no proof.
-    const mayBeStore = parsers.some(({ watchesCache, showsMisses }) => !watchesCache && !showsMisses);
-    const inDoubt = hasSets && mayBeStore && options.writes === undefined;
-    const guessesMisses = !inDoubt || fillsByHabit(sorter.sorted(), shape, keys);
-    const events = new EventMaker(
-      { columns, keys, shape, web, surveyed, hasSets, guessesMisses, gaps, inOrder },
-      options.writes,
-    );
-    return events;
-  }
-
   private *replay(): Generator<Batch> {
     const { writer } = this;
-    const events = (this.events ??= this.startEvents());
-    if (this.surveyed) {
-      events.guessSizes();
-      yield* events.warm(this.surveyed.heldAtStart);
-    }
+    const events = (this.events ??= this.firstPasses.startEvents(this.columns));
+    yield* events.warm();
     yield* this.emit(events, this.sorter.sorted());
     if (events.requests === 0)
       refuseNoRequests(

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import { mix } from '../../src/base/random.ts';
 import { hashText } from '../../src/cache/storage/key-hash.ts';
 import { Cache, InputError } from '../../src/index.ts';
 import { POLICY_NAMES, parsePolicy } from '../../src/policy/catalog.ts';
@@ -57,6 +58,32 @@ test('keys are still found after the index has grown', () => {
   const keys = [...colliding, ...Array.from({ length: 4000 }, (_, index) => String(index).padEnd(index % 40, '.'))];
   for (const key of keys) cache.set(key, key);
   expect(keys.map((key) => cache.get(key))).toEqual(keys);
+});
+
+const hex = (id) => (mix(id) >>> 0).toString(16).padStart(8, '0');
+
+test.each([
+  ['at their end', (id) => `session:00000000-0000-4000-8000-0000${hex(id)}`, false],
+  ['before a long ending', (id) => `user:${hex(id)}:profile:settings:version-2`, false],
+  ['at their start', (id) => `${id}${'.'.repeat(30)}`, false],
+  ['in places far apart', (id) => [...String(id).padStart(5, '0')].join('-'.repeat(9)), true],
+])('long keys that differ %s are told apart', (_, keyOf, usesMap) => {
+  const cache = new Cache({ size: 2000 });
+  const model = new Map();
+  const stored = vi.spyOn(Map.prototype, 'set');
+  for (let step = 0; step < 20_000; step++) {
+    const id = (mix(step) >>> 0) % 4000;
+    const key = step % 10 === 0 ? `short${id}` : keyOf(id);
+    if (step === 15_000) stored.mockClear();
+    const expected = model.get(key);
+    if (cache.get(key) !== expected) expect.fail(`${key} is wrong at step ${step}.`);
+    if (expected === undefined) cache.set(key, step);
+    model.delete(key);
+    if (model.set(key, expected ?? step).size > 2000) model.delete(model.keys().next().value);
+  }
+  expect(stored.mock.contexts.some((map) => map !== model && map.size > 1000)).toBe(usesMap);
+  cache.clear();
+  expect([cache.size, [...model.keys()].some((key) => cache.has(key))]).toEqual([0, false]);
 });
 
 test.each(LIVE_POLICIES)('%s keeps to a byte budget and never returns a replaced value', (policy) => {

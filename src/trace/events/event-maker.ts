@@ -52,7 +52,9 @@ export class EventMaker {
   private readonly rowKeys: Int32Array | undefined;
   readonly changeDetector: ChangeDetector | undefined;
   readonly capture: Capture | undefined;
-  private readonly web: WebSurvey | undefined;
+  readonly web: WebSurvey | undefined;
+  /** By a row's key: 1 if a captured server had it before the capture began. */
+  private readonly heldAtStart: Uint8Array | undefined;
   private row = 0;
   /** The row time of the latest event. */
   private latest = Number.NaN;
@@ -72,6 +74,7 @@ export class EventMaker {
     this.batch = createBatch(columns);
     this.shape = shape;
     this.web = web;
+    this.heldAtStart = surveyed?.heldAtStart;
     this.capture = surveyed && new Capture(keys, !surveyed.rewritesByHabit);
     this.writes = writes;
     this.guessesMisses = guessesMisses;
@@ -104,7 +107,7 @@ export class EventMaker {
   }
 
   /** A capture shows no size for a key that is never set, so such a key is taken to be of the mean size. */
-  guessSizes(): void {
+  private guessSizes(): void {
     const { sizes } = this;
     const known = sizes?.reduce((count, size) => count + Number(size > 0), 0);
     if (!sizes || !known) return;
@@ -112,9 +115,11 @@ export class EventMaker {
     for (let key = 0; key < sizes.length; key++) sizes[key] ||= mean;
   }
 
-  /** Reads each key that the server began with, in an order that tells a small cache nothing of what is to come. */
-  *warm(held: Uint8Array): Generator<Batch> {
-    const { batch, sizes, ttls } = this;
+  /** Reads each key that a captured server began with, in an order that tells a small cache nothing of what is to come. */
+  *warm(): Generator<Batch> {
+    const { batch, sizes, ttls, heldAtStart: held } = this;
+    if (!held) return;
+    this.guessSizes();
     const order = new Int32Array(held.reduce((count, flag) => count + flag, 0));
     const random = new Random(1, 'keys held at the start');
     for (let key = 0; key < held.length; key++) {

@@ -2,6 +2,7 @@
 import { firstIndex } from '../../base/arrays.ts';
 import { Scratch } from '../bytes/scratch.ts';
 import { ABSENT, type RowShape, Rows } from './rows.ts';
+import { countSteps, noSteps, stableOrder } from './time-order.ts';
 
 export const BLOCK_ROWS = 2 ** 16;
 /** A merge holds this many rows of each block whose times it has reached and not yet passed. */
@@ -28,16 +29,6 @@ interface FileOrder {
   /** Rows whose time goes against that direction from the row before. */
   readonly disordered: number;
 }
-
-/** The first and last times of a file, and how often its time has moved each way. */
-type Steps = Record<'first' | 'last' | 'forward' | 'back', number>;
-
-const noSteps = (): Steps => ({
-  first: Number.NaN,
-  last: 0,
-  forward: 0,
-  back: 0,
-});
 
 export class RowSorter {
   /** Whether no row of a file has been earlier than the one before it. */
@@ -197,37 +188,4 @@ export class RowSorter {
     }
     return target;
   }
-}
-
-/** Adds these times to the steps, and returns the earliest. */
-function countSteps(steps: Steps, values: Float64Array, start: number, limit: number, stride: number): number {
-  let { last, forward, back } = steps;
-  let earliest = values[start];
-  for (let at = start; at < limit; at += stride) {
-    const time = values[at];
-    if (time > last) forward++;
-    else if (time < last) back++;
-    if (time < earliest) earliest = time;
-    last = time;
-  }
-  Object.assign(steps, { last, forward, back });
-  return earliest;
-}
-
-/** The first `length` indices by their times: a merge sort that leaves alone whatever is in order already. */
-function stableOrder(times: Float64Array, length: number): Int32Array {
-  const order = new Int32Array(length);
-  const left = new Int32Array(length);
-  for (let index = 0; index < length; index++) order[index] = index;
-  for (let width = 1; width < length; width *= 2) {
-    for (let middle = width; middle < length; middle += width * 2) {
-      const end = Math.min(middle + width, length);
-      let to = middle;
-      for (; to > middle - width && times[order[to - 1]] > times[order[middle]]; to--) left[to - 1] = order[to - 1];
-      for (let from = to, right = middle; from < middle; to++) {
-        order[to] = right < end && times[order[right]] < times[left[from]] ? order[right++] : left[from++];
-      }
-    }
-  }
-  return order;
 }

@@ -10,7 +10,7 @@ import { type Job, workOf } from './work.ts';
 
 const BYTES_WORTH_THREADS = 24 * 2 ** 20;
 /** More than these would only wait for the one thread that takes the pieces. */
-const MOST_HELPERS = 5;
+const MOST_HELPERS = 6;
 const PATIENCE_MS = 100;
 
 export interface HelperStart {
@@ -52,7 +52,7 @@ export class Pieces {
       descriptor = file && openSync(file.path, 'r');
       const work = workOf(job);
       const helpers = Math.min(this.threads - 1, work.inTurn ? 1 : MOST_HELPERS);
-      const shape = { slots: helpers === 0 ? 1 : 2 * helpers + 6, pieceBytes, descriptor };
+      const shape = { slots: helpers === 0 ? 1 : 2 * helpers + 4, pieceBytes, descriptor };
       const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, shape));
       for await (const _ of filling(ring, content)) {
         ring.offer();

@@ -1,7 +1,7 @@
 // What the scanner is to keep of a table's lines, and where that then lies in a record.
 import { ROLES, type Role } from '../fields/role.ts';
 import { RESPONSE_ROLES } from '../tables/response-roles.ts';
-import type { RowSchema } from '../tables/row-reader.ts';
+import type { RowSchema } from '../tables/row-schema.ts';
 import { NO_COLUMN, type SplitterRecipe } from '../tables/table.ts';
 import * as layout from './layout.ts';
 

@@ -56,6 +56,7 @@ export class ScannedReader extends RowReader {
     this.bytes = Buffer.from(memory.buffer);
     this.words = new Int32Array(memory.buffer);
     this.numbers = new Float64Array(memory.buffer);
+    this.writer.keys.borrow(new DataView(memory.buffer));
     this.recordWords = plan.recordWords;
     this.keyField = fields.key as number;
     this.timeField = fields.time ?? ABSENT;
@@ -70,10 +71,9 @@ export class ScannedReader extends RowReader {
 
   /** Reads a piece's whole lines, and returns where it stopped. */
   readRecords(linesStart: number, limit: number, recordsStart: number, recordsEnd: number): number {
-    const { bytes, words, kinds, recordWords } = this;
+    const { words, kinds, recordWords } = this;
     let start = linesStart;
     this.afterPlainLines();
-    this.writer.keys.borrow(bytes);
     for (let record = recordsStart >> 2; record < recordsEnd >> 2 && start < limit; record += recordWords) {
       let next = words[record + RECORD_NEXT];
       // It has been read already, perhaps as part of a quoted cell.

@@ -13,7 +13,7 @@ export class KeyTable {
   private readonly texts = new KeyTexts();
   /** Each queued key's start and end in `lent`, or the complement of its start, and its end, in `copies`. */
   private readonly spans = new Int32Array(GROUP * 2);
-  private lent: Uint8Array = new Uint8Array(0);
+  private lent: DataView = new DataView(new ArrayBuffer(0));
   private copies = new Int32Array(4096);
   private copiedWords = 0;
 
@@ -45,7 +45,7 @@ export class KeyTable {
   }
 
   /** Names the bytes in which `enqueueScanned` finds its keys. They must stay as they are until `resolve`. */
-  borrow(bytes: Uint8Array): void {
+  borrow(bytes: DataView): void {
     this.lent = bytes;
   }
 
@@ -64,7 +64,7 @@ export class KeyTable {
     const { ids, spans, lent } = this;
     const before = ids.size;
     ids.number(this.queued);
-    const copied = this.copiedWords > 0 ? new Uint8Array(this.copies.buffer) : lent;
+    const copied = this.copiedWords > 0 ? new DataView(this.copies.buffer) : lent;
     for (let added = 0; added < ids.size - before; added++) {
       const at = ids.newcomers[added] * 2;
       if (spans[at] < 0) this.texts.add(copied, ~spans[at], spans[at + 1]);

@@ -21,18 +21,20 @@ export class KeyTexts {
   private count = 0;
   private readonly scratch = new Scratch();
   private readonly pages: Page[] = [];
-  private filling = Buffer.allocUnsafeSlow(PAGE_BYTES);
+  private filling = new DataView(new ArrayBuffer(PAGE_BYTES));
   private filled = 0;
   private firstKey = 0;
 
-  add(bytes: Uint8Array, start: number, end: number): void {
-    const needed = LENGTH_BYTES + end - start;
-    if (this.filled + needed > this.filling.length) this.closePage();
-    if (needed > this.filling.length) this.filling = Buffer.allocUnsafeSlow(needed);
+  /** It copies whole words, so `source` must have three bytes after the key. */
+  add(source: DataView, start: number, end: number): void {
+    const needed = LENGTH_BYTES + end - start + 3;
+    if (this.filled + needed > this.filling.byteLength) this.closePage();
+    if (needed > this.filling.byteLength) this.filling = new DataView(new ArrayBuffer(needed));
     const { filling } = this;
-    let to = filling.writeInt32LE(end - start, this.filled);
-    for (let from = start; from < end; from++) filling[to++] = bytes[from];
-    this.filled = to;
+    filling.setInt32(this.filled, end - start, true);
+    const to = this.filled + LENGTH_BYTES;
+    for (let at = 0; at < end - start; at += 4) filling.setInt32(to + at, source.getInt32(start + at, true), true);
+    this.filled = to + end - start;
     this.count++;
   }
 
@@ -55,7 +57,7 @@ export class KeyTexts {
       );
     }
     this.pages.push({ firstKey, position: scratch.length, length: filled });
-    scratch.write(this.filling.subarray(0, filled));
+    scratch.write(new Uint8Array(this.filling.buffer, 0, filled));
     this.firstKey = this.count;
     this.filled = 0;
   }

@@ -20,7 +20,7 @@ import {
 import { isBlank } from '../fields/numbers.ts';
 import { Vocabulary } from '../fields/operations.ts';
 import type { Role } from '../fields/role.ts';
-import type { RowSchema } from './row-reader.ts';
+import type { RowSchema } from './row-schema.ts';
 import { type Cells, NO_COLUMN } from './table.ts';
 
 const MARKERS = {

@@ -18,34 +18,16 @@ import { NO_TTL } from '../events/rows.ts';
 import { BLANK, isBlankSpan, readSize, readTtl, UNREADABLE } from '../fields/amounts.ts';
 import { LONGEST_TIME } from '../fields/calendar.ts';
 import { plainName } from '../fields/names.ts';
-import type { DecimalMark } from '../fields/numbers.ts';
 import { isKnownMethod, methodOf, operationOf, outcomeOf, Vocabulary, webAction } from '../fields/operations.ts';
 import type { Role } from '../fields/role.ts';
-import { createTimeReader, type TimeReader, type TimeSpelling } from '../fields/time-reader.ts';
+import { createTimeReader, type TimeReader } from '../fields/time-reader.ts';
 import type { ReadOptions } from '../options.ts';
 import { KEY_TOO_LONG, LONGEST_KEY, MOST_REPEATS, type RecordCounts } from '../records.ts';
 import { ResponseReader } from './response-reader.ts';
+import type { RowSchema } from './row-schema.ts';
 import { CellReader, NO_COLUMN, type Table } from './table.ts';
 
 const PROTOCOL = Buffer.from(' HTTP/');
-
-/** Where a table's cells are, by role, and how they are written. */
-export interface RowSchema {
-  /** Each role's column, or `NO_COLUMN`. */
-  readonly places: Readonly<Record<Role, number>>;
-  /** Whether methods and statuses decide what a record means. */
-  readonly web: boolean;
-  /** Whether the key's cell holds a method too: `GET /path HTTP/1.1`. */
-  readonly requestLine: boolean;
-  readonly times: TimeSpelling | undefined;
-  readonly ttlMark: DecimalMark;
-  readonly ttlUnit: string;
-  /** Whether Cache-Control gives the TTLs. */
-  readonly ttlsInHeaders: boolean;
-  /** The seconds in one unit of a bare origin time. */
-  readonly originUnit: number;
-  readonly clientHasPort: boolean;
-}
 
 /** The three digits of `200`, `200 OK`, a data frame's `200.0` or Squid's `TCP_HIT/200`, or -1. */
 function readStatus(bytes: Buffer, start: number, end: number): number {

@@ -20,7 +20,8 @@ import type { TextSample } from '../sample.ts';
 import { type Column, columnsNamed, columnsOf, holdsNumbers, holdsUrls, isRequestLine, nameRank } from './columns.ts';
 import { RESPONSE_ROLES } from './response-roles.ts';
 import { findRoles, type Roles } from './roles.ts';
-import { RowReader, type RowSchema } from './row-reader.ts';
+import { RowReader } from './row-reader.ts';
+import type { RowSchema } from './row-schema.ts';
 import { CellVisitor, NO_COLUMN, sampleRows, type Table } from './table.ts';
 
 export const SAMPLE_ROWS = 2000;
