@@ -34,6 +34,8 @@ export class ReplayedCache implements StoreOwner {
   protected slots = new Int32Array(0);
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
   protected outdated = new Uint8Array(0);
+  /** Until a copy has been, `runStretch` leaves that table alone. */
+  private hasOutdated = false;
   /** The time of the current event, where `tracksTime`. */
   protected time = 0;
   private readonly tracksTime: boolean;
@@ -100,12 +102,12 @@ export class ReplayedCache implements StoreOwner {
         policy.miss(key);
         const added = store.add(key, weighted && size > 1 ? size : 1, expiry);
         if (added === NO_SLOT) this.counts.refusals++;
-        else this.outdated[added] = 0;
+        else if (this.hasOutdated === true) this.outdated[added] = 0;
         slots[key] = added + 1;
         continue;
       }
       policy.use(slot);
-      const outdated = this.outdated[slot];
+      const outdated = this.hasOutdated === true ? this.outdated[slot] : 0;
       if (valid && !(revalidates && outdated === 1)) {
         hits++;
         staleHits += outdated;
@@ -151,6 +153,7 @@ export class ReplayedCache implements StoreOwner {
     const action = this.freshness.onUpdate(key);
     if (action !== REMOVE && action !== RENEW) {
       this.outdated[slot] = 1;
+      this.hasOutdated = true;
       return;
     }
     if (this.hiddenPushes) this.counts.pushes += this.hiddenPushes.beforeEvent(slot, key, this.time);

@@ -147,11 +147,15 @@ describe('a trace that is in order', () => {
   const fileOf = (lines) => scratchFile(`time,op,key,size\n${lines.join('\n')}\n`);
   const run = (trace, size = 500) => simulate({ trace, policy: 'lru', size, freshness: 'remove' });
 
-  test('is replayed with no rows set aside', async () => {
-    const sorted = vi.spyOn(RowSorter.prototype, 'drain');
-    const { workload } = await run(fileOf(rows));
-    expect(workload.requests).toBe(rows.length);
-    expect(sorted).toHaveBeenCalledTimes(2);
+  test('needs no temporary file, even for the text of its keys', async () => {
+    const keys = Array.from({ length: 300_000 }, (_, index) => `user:${String(index % 250_000).padStart(32, '0')}`);
+    const trace = fileOf(keys.map((key, index) => `${index},get,${key},1`));
+    vi.stubEnv('TMPDIR', `${trace}.absent`);
+    const { workload, hottest } = await inspect({ trace, top: 1 }).finally(() => vi.unstubAllEnvs());
+    expect([workload.requests, workload.keys, hottest[0].key]).toEqual([300_000, 250_000, keys[0]]);
+    expect((await inspect({ trace: fileOf(keys.toReversed().map((key) => `0,get,${key},1`)) })).hottest[0].key).toBe(
+      keys.at(-1),
+    );
   });
 
   test.each([

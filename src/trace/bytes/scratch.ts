@@ -72,10 +72,15 @@ export class Scratch {
   }
 
   private moveToFile(): TemporaryFile {
-    this.file = openTemporary();
-    abandoned.register(this, this.file, this);
-    writeTemporary(this.file, this.memory.subarray(0, this.length), 0);
+    const file = openTemporary();
+    try {
+      writeTemporary(file, this.memory.subarray(0, this.length), 0);
+    } catch (error) {
+      removeTemporary(file);
+      throw error;
+    }
+    abandoned.register(this, file, this);
     this.memory = new Uint8Array(0);
-    return this.file;
+    return (this.file = file);
   }
 }

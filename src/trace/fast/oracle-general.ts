@@ -1,16 +1,15 @@
 import type { Batch } from '../../workload/batch.ts';
 import { unpackBatch } from '../../workload/packed-batch.ts';
-import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import type { Input } from '../bytes/input.ts';
 import { ORACLE_COLUMNS, type OracleDecoder, RECORD_BYTES, refusePartRecord } from '../formats/oracle-records.ts';
 import { checkKeyCount, idsIn } from '../keys/id-table.ts';
 import { createKernel } from './kernel.ts';
 import * as layout from './layout.ts';
 import { Pieces } from './pieces.ts';
+import { MOST_PIECE_BYTES } from './ring.ts';
 import { ORACLE_TABLE } from './work.ts';
 
 const ORACLE_CELLS = ORACLE_TABLE + layout.TABLE_WORDS * 4;
-const PIECE_BYTES = 2 * CHUNK_BYTES;
 
 /** Decodes on another thread where there is one, which leaves this one to replay. Undefined if the kernel cannot run. */
 export function createFastDecoder(input: Input, threads: number): OracleDecoder | undefined {
@@ -23,16 +22,15 @@ export function createFastDecoder(input: Input, threads: number): OracleDecoder 
   const counts = { records: 0, keys: 0 };
   return {
     async *batches(): AsyncGenerator<Batch> {
-      const kinds = new Uint8Array(PIECE_BYTES / RECORD_BYTES);
       for await (const { start, end, output, result } of pieces.read(
         input.file ? undefined : input.chunks(),
-        PIECE_BYTES,
+        MOST_PIECE_BYTES,
       )) {
         refusePartRecord(input.name, (end - start) % RECORD_BYTES);
         const length = (end - start) / RECORD_BYTES;
         counts.records += length;
         counts.keys = checkKeyCount(result);
-        yield { ...unpackBatch(buffer, ORACLE_COLUMNS, length, result, output), kinds };
+        yield unpackBatch(buffer, ORACLE_COLUMNS, length, result, output);
       }
     },
     totals: () => ({

@@ -5,7 +5,7 @@ import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import { copyToShared } from '../bytes/threads.ts';
 import { PLAN_BYTES } from './layout.ts';
 
-/** A piece is a whole number of chunks, up to this. Each costs some work of its own, so they are large. */
+/** A piece is a whole number of chunks, up to this: as much oracleGeneral as makes one batch. */
 export const MOST_PIECE_BYTES = 4 * CHUNK_BYTES;
 export const MOST_SLOTS = 16;
 /** Searches read a little past a piece, and numbers a little before it. */

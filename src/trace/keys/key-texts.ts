@@ -10,15 +10,23 @@ const LENGTH_BYTES = 4;
 /** Keys end to end, each after its length. */
 interface Page {
   readonly firstKey: number;
+  readonly keys: number;
   readonly position: number;
   readonly length: number;
-  /** Once a key has been asked for: the page's bytes, and where each key starts. */
-  loaded?: { readonly bytes: Buffer; readonly starts: Int32Array };
+  /** Once one of its keys has been asked for. */
+  loaded?: LoadedPage;
+}
+
+interface LoadedPage {
+  readonly bytes: Buffer;
+  readonly starts: Int32Array;
 }
 
 /** The text of each key, by number. A replay needs none of it, so it stays out of memory until it is asked for. */
 export class KeyTexts {
   private count = 0;
+  private bytes = 0;
+  private staysInMemory = false;
   private readonly scratch = new Scratch();
   private readonly pages: Page[] = [];
   private filling = new DataView(new ArrayBuffer(PAGE_BYTES));
@@ -41,9 +49,8 @@ export class KeyTexts {
   get(key: number): Buffer {
     if (key >= this.firstKey) this.closePage();
     const { pages } = this;
-    const next = firstIndex(pages.length, (index) => pages[index].firstKey > key);
-    const page = pages[next - 1];
-    const { bytes, starts } = (page.loaded ??= this.load(page, pages[next]?.firstKey ?? this.firstKey));
+    const page = pages[firstIndex(pages.length, (index) => pages[index].firstKey > key) - 1];
+    const { bytes, starts } = (page.loaded ??= this.load(page));
     const start = starts[key - page.firstKey];
     return bytes.subarray(start, start + bytes.readInt32LE(start - LENGTH_BYTES));
   }
@@ -51,23 +58,35 @@ export class KeyTexts {
   private closePage(): void {
     const { scratch, firstKey, filled } = this;
     if (filled === 0) return;
-    if (scratch.length + filled > MOST_BYTES) {
+    if ((this.bytes += filled) > MOST_BYTES) {
       throw new InputError(
         `The trace's keys take over 4GiB, the limit; narrow it with ${named('keyPrefix')} or ${named('dropQuery')}.`,
       );
     }
-    this.pages.push({ firstKey, position: scratch.length, length: filled });
-    scratch.write(new Uint8Array(this.filling.buffer, 0, filled));
+    const page: Page = { firstKey, keys: this.count - firstKey, position: scratch.length, length: filled };
+    const content = Buffer.from(this.filling.buffer, 0, filled);
+    try {
+      if (!this.staysInMemory) scratch.write(content);
+    } catch {
+      // The temporary file only saves memory, so its failure need not end the run.
+      this.staysInMemory = true;
+    }
+    if (this.staysInMemory) page.loaded = indexed(Buffer.from(content), page.keys);
+    this.pages.push(page);
     this.firstKey = this.count;
     this.filled = 0;
   }
 
-  private load({ firstKey, position, length }: Page, keyLimit: number): NonNullable<Page['loaded']> {
+  private load({ keys, position, length }: Page): LoadedPage {
     const bytes = Buffer.allocUnsafeSlow(length);
     this.scratch.read(bytes, position);
-    const starts = new Int32Array(keyLimit - firstKey);
-    for (let index = 0, at = 0; at < length; at += LENGTH_BYTES + bytes.readInt32LE(at))
-      starts[index++] = at + LENGTH_BYTES;
-    return { bytes, starts };
+    return indexed(bytes, keys);
   }
+}
+
+function indexed(bytes: Buffer, keys: number): LoadedPage {
+  const starts = new Int32Array(keys);
+  for (let index = 0, at = 0; index < keys; at += LENGTH_BYTES + bytes.readInt32LE(at))
+    starts[index++] = at + LENGTH_BYTES;
+  return { bytes, starts };
 }

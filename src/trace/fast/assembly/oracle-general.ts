@@ -4,7 +4,7 @@ import { numberIds } from './id-table';
 
 const RECORD_BYTES = 24;
 
-/** Writes a piece's times, sizes and keys as a packed batch. Returns how many ids the table then holds. */
+/** Writes a piece's records as a packed batch. Returns how many ids the table then holds. */
 export function decodeOracle(table: u32, start: i32, end: i32, batch: i32): u32 {
   const count = (end - start) / RECORD_BYTES;
   let size = load<u32>(table, TABLE_SIZE * 4);
@@ -22,6 +22,8 @@ export function decodeOracle(table: u32, start: i32, end: i32, batch: i32): u32 
   store<f64>(ORACLE_LATEST * 4, f64(latest));
   store<f64>(ORACLE_DISORDERED * 4, load<f64>(ORACLE_DISORDERED * 4) + disordered);
   const keys = batch + count * 16;
+  // Every kind is 0, a request.
+  memory.fill(keys + count * 4, 0, count);
   for (let done = 0; done < count; done += GROUP)
     size = numberIds(table, start + done * RECORD_BYTES + 4, RECORD_BYTES, min(GROUP, count - done), keys + done * 4);
   return size;
