@@ -20,7 +20,7 @@ const PARSING_SHARE = 0.85;
 /** A file that is mostly unreadable is refused once this many lines are, without reading on. */
 const SKIPS_BEFORE_EARLY_CHECK = 100_000;
 /** Parsing goes on while this many blocks of rows are being written. */
-const BLOCKS_BEHIND = 2;
+const BLOCKS_BEHIND = 4;
 
 export interface TraceFile {
   readonly path: string;
@@ -57,9 +57,10 @@ export class Pass {
     this.streams = mayStream && isPlain && !options.value && options.writes !== 'ignore';
     const sorter = (this.sorter = new RowSorter(shape));
     const ids = (files.some(({ input }) => isLong(input)) && createFastIdTable()) || new PlainIdTable();
-    const take = (block: Rows): void => {
+    const take = (block: Rows): boolean => {
       sorter.add(block);
       this.firstPasses.follow(block);
+      return sorter.isInOrder;
     };
     const writer = (this.writer = new RowWriter(shape, take, ids, options));
     this.firstPasses = new FirstPasses({ parsers, shape, writer, sorter }, options);

@@ -9,7 +9,7 @@ import {
 } from '../../workload/temporary-file.ts';
 
 const MOST_BYTES_IN_MEMORY = 4 * 2 ** 20;
-const MOST_WRITES_ASIDE = 3;
+const MOST_WRITES_ASIDE = 8;
 
 const abandoned = new FinalizationRegistry(removeTemporary);
 

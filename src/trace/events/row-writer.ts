@@ -11,6 +11,9 @@ import { BLOCK_ROWS } from './row-sorter.ts';
 import { ABSENT, NO_TTL, type RowShape, Rows } from './rows.ts';
 import { Visitors } from './visitors.ts';
 
+/** Large blocks serve only sorting and `markEarlyFills`. Small ones stay in the processor's cache. */
+const ORDERED_BLOCK_ROWS = 2 ** 13;
+
 /** Where the path begins in a whole URL, or `start` in any other key. */
 function pathStart(bytes: Buffer, start: number, end: number): number {
   const slash = find(bytes, SLASH, start, end);
@@ -51,7 +54,9 @@ export class RowWriter {
   private sawMiss = false;
   private firstHost: Buffer | undefined;
   private readonly shape: RowShape;
-  private readonly take: (block: Rows) => void;
+  /** Returns whether the rows are still in order. */
+  private readonly take: (block: Rows) => boolean;
+  private blockRows = BLOCK_ROWS;
   private readonly block: Rows;
   private readonly dropQuery: boolean;
   private readonly prefixes: readonly Buffer[];
@@ -124,7 +129,7 @@ export class RowWriter {
     if (action === SET || action === FILL || action === EXPIRE) this.hasSets = true;
     this.rows++;
     if (keys.queued === GROUP) this.resolveKeys();
-    if (block.end === BLOCK_ROWS) this.flush();
+    if (block.end === this.blockRows) this.flush();
   }
 
   /** Adds a row whose key is in three spans of `bytes`, each a start and an end: its host, path and query. `mark` follows a host that no slash does. */
@@ -185,7 +190,8 @@ export class RowWriter {
   private flush(): void {
     this.resolveKeys();
     if (this.sawMiss) this.markEarlyFills();
-    if (this.block.end > 0) this.take(this.block);
+    const isInOrder = this.block.end > 0 && this.take(this.block);
+    this.blockRows = isInOrder && !this.sawMiss ? ORDERED_BLOCK_ROWS : BLOCK_ROWS;
     this.block.end = 0;
   }
 
