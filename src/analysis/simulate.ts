@@ -1,6 +1,7 @@
 import { searchRenewed } from '../freshness/auto-renewed.ts';
 import type { FreshnessSpec } from '../freshness/spec.ts';
 import type { Recommendation } from '../planner/answer.ts';
+import type { ReplayOutcome } from '../replay/replay.ts';
 import { type ReplayResult, replayResult } from '../replay/result.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
 import { loadPolicies, withOwnPolicy } from '../sweep/own-policy.ts';
@@ -79,9 +80,9 @@ function afterLoading(setup: ReplaySetup, workload: Workload): ReplaySetup {
 async function stream(setup: ReplaySetup, workload: Workload, options: ParsedOptions): Promise<ReplayResult> {
   await loadPolicies(options.policy);
   const complete = withOwnPolicy(setup, options.policy, workload.keyName);
-  const { counted } = await readRestartably(workload, () =>
-    replayStream(() => afterLoading(complete, workload), workload, options),
-  );
+  const replay = (): Promise<ReplayOutcome> => replayStream(() => afterLoading(complete, workload), workload, options);
+  // A user's code may keep state of its own, so it must see the events only once.
+  const { counted } = await (complete.ownPolicy ? replay() : readRestartably(workload, replay));
   if (counted.requests === 0) checkWarmup(setup.warmup, workload.summary().requests);
   return replayResult(setup, counted, workload.columns);
 }

@@ -1,11 +1,11 @@
 // One replay that needs no foresight runs as the events are read, with no copy of them kept.
 
 import { on } from 'node:events';
-import { createRequire } from 'node:module';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import type { ReplayOutcome } from '../replay/replay.ts';
 import type { ReplaySetup } from '../replay/setup.ts';
 import { startReplay } from '../server/servers.ts';
+import { startThread } from '../trace/bytes/threads.ts';
 import { BATCH_EVENTS, type Batch } from '../workload/batch.ts';
 import { packBatch, packedBytes } from '../workload/packed-batch.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -16,16 +16,12 @@ import type { StreamedBatch, StreamStart } from './stream-follower.ts';
 /** Below this many events, starting a thread takes longer than it saves. */
 const EVENTS_WORTH_A_THREAD = 3e6;
 const BATCHES_AHEAD = 6;
+/** A replay makes next to no garbage, so more room for it would only be memory lost. */
+const SMALL_HEAP = { maxYoungGenerationSizeMb: 2 };
 
 interface Consumer {
   feed(batch: Batch): void | Promise<void>;
   finish(): ReplayOutcome | Promise<ReplayOutcome>;
-}
-
-function startThread(): Worker {
-  // A replay makes next to no garbage, so more room for it would only be memory lost.
-  const resourceLimits = { maxYoungGenerationSizeMb: 2 };
-  return new Worker(createRequire(import.meta.url).resolve('#replay-thread'), { execArgv: [], resourceLimits });
 }
 
 /** Replays on another thread, so that reading and replaying each have a core and its cache. */
@@ -79,7 +75,8 @@ export async function replayStream(
     for await (const batch of workload.batches()) {
       // A trace may know its length before its first event, and the thread can then start meanwhile.
       const expected = consumer ? 0 : (workload.expectedEvents?.() ?? batch.length / (workload.progress() || 1));
-      if (expected >= EVENTS_WORTH_A_THREAD && options.threads > 1) worker ??= startThread();
+      if (expected >= EVENTS_WORTH_A_THREAD && options.threads > 1)
+        worker ??= startThread('#replay-thread', undefined, SMALL_HEAP);
       if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, worker)).feed(batch);
       options.onProgress?.({ stage: 'replaying', share: workload.progress() });
     }

@@ -5,6 +5,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { inspect } from '../../src/analysis/inspect.ts';
 import { simulate } from '../../src/analysis/simulate.ts';
 import { Random } from '../../src/base/random.ts';
+import { Lru } from '../../src/policy/lru.ts';
 import { RowSorter } from '../../src/trace/events/row-sorter.ts';
 import { createFastIdTable } from '../../src/trace/fast/id-table.ts';
 import { GROUP, PlainIdTable } from '../../src/trace/keys/id-table.ts';
@@ -156,6 +157,21 @@ describe('a trace that is in order', () => {
     expect((await inspect({ trace: fileOf(keys.toReversed().map((key) => `0,get,${key},1`)) })).hottest[0].key).toBe(
       keys.at(-1),
     );
+  });
+
+  test("but for its last line shows a user's code each request once", async () => {
+    let requests = 0;
+    class Counting extends Lru {
+      use(slot) {
+        requests++;
+        super.use(slot);
+      }
+      miss() {
+        requests++;
+      }
+    }
+    await simulate({ trace: fileOf([...rows, '3,get,k1,4']), policy: Counting, size: 500 });
+    expect(requests).toBe(rows.length + 1);
   });
 
   test.each([

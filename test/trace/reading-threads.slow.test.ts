@@ -1,8 +1,9 @@
 // Files long enough for threads, which use the built package.
+import { spawnSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { unstale, unstaleJson } from '../support/cli.ts';
+import { CLI, unstale, unstaleJson } from '../support/cli.ts';
 import { scratchFile } from '../support/files.ts';
 import { DRAWN, drawTrace } from './drawn-traces.ts';
 import { digestOf, oracleGeneral, plainly } from './read.ts';
@@ -38,3 +39,24 @@ test('a pipe, and a Node with no WebAssembly, give the same results', async () =
   const { stdout } = await unstale(['simulate', short, ...args, '--json'], { env: { NODE_OPTIONS: '--jitless' } });
   expect(JSON.parse(stdout)).toEqual(await unstaleJson(['simulate', short, ...args]));
 });
+
+// At these limits, in KiB, there is room for the kernel's memories or for Node alone, and then none for a thread.
+test.runIf(process.platform === 'linux').each([1_500_000, 12_000_000, 22_500_000])(
+  'ulimit -v %i stops no run',
+  (limit) => {
+    const trace = scratchFile(gzipSync(longText('csv'), { level: 1 }));
+    const command = `ulimit -v ${limit} && exec "$@"`;
+    const { status, stderr } = spawnSync('sh', [
+      '-c',
+      command,
+      'sh',
+      process.execPath,
+      CLI,
+      'simulate',
+      trace,
+      '--threads',
+      '8',
+    ]);
+    expect(status, String(stderr)).toBe(0);
+  },
+);

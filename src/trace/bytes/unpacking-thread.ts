@@ -43,7 +43,7 @@ export async function serveContent(
   }
 }
 
-/** The reader's side. Undefined where threads are forbidden. */
+/** The reader's side. Undefined where no thread can start. */
 export function contentFromThread(path: string, reach: (position: number) => void): Chunks | undefined {
   const shared = new SharedArrayBuffer(BUFFERS * BUFFER_BYTES);
   const worker = startThread('#unpack-thread', { path, shared });

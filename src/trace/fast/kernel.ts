@@ -1,6 +1,7 @@
 // Loads the WebAssembly that `assembly/kernel.ts` compiles to.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { isAddressSpaceLimited } from '../bytes/threads.ts';
 
 /** The part of the global that is used here. Node's types leave it out. */
 declare const WebAssembly: {
@@ -29,6 +30,7 @@ let module: object | undefined;
 
 /** Undefined where WebAssembly cannot run: under `--jitless` or `ulimit -v`, or on a processor with no SIMD. */
 export function createKernel(bytes: number): Kernel | undefined {
+  if (isAddressSpaceLimited()) return undefined;
   try {
     const memory = new WebAssembly.Memory({
       initial: Math.ceil(bytes / PAGE_BYTES),

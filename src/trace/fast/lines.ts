@@ -5,6 +5,7 @@ import type { Input } from '../bytes/input.ts';
 import { LineFeeder } from '../bytes/lines.ts';
 import type { RecordCounts } from '../records.ts';
 import type { RowReader } from '../tables/row-reader.ts';
+import type { SplitterRecipe } from '../tables/table.ts';
 import { createKernel } from './kernel.ts';
 import { Pieces } from './pieces.ts';
 import { planScan, writePlan } from './plan.ts';
@@ -46,6 +47,12 @@ function pieceBytesOf({ head }: Input): number {
   return Math.min(MOST_PIECE_BYTES, Math.ceil((end * 16) / CHUNK_BYTES) * CHUNK_BYTES);
 }
 
+/** One thread takes all the pieces. More helpers than keep it busy would only wait, and take memory. */
+function usefulHelpers({ name }: SplitterRecipe, pieceBytes: number): number {
+  if (name !== 'delimited' && name !== 'access') return 4;
+  return pieceBytes < MOST_PIECE_BYTES ? 1 : 2;
+}
+
 /** Reads a table as `feedLines` and a `RowReader` would. Undefined if the kernel cannot. */
 export function readScanned(
   input: Input,
@@ -58,6 +65,8 @@ export function readScanned(
   const plan = planScan(recipe, table.names.length, schema);
   writePlan(plan, new Int32Array(kernel.memory.buffer));
   const content = input.file && isPlainText(input.head) ? undefined : textChunks(input);
-  const pieces = new Pieces(input, { kernel, plan }, threads).read(content, pieceBytesOf(input));
+  const pieceBytes = pieceBytesOf(input);
+  const helpers = Math.min(threads - 1, usefulHelpers(recipe, pieceBytes));
+  const pieces = new Pieces(input, { kernel, plan }, helpers).read(content, pieceBytes);
   return feedPieces(input.name, pieces, new ScannedReader(kernel, plan, ...args), counts);
 }

@@ -16,7 +16,7 @@ export function createFastDecoder(input: Input, threads: number): OracleDecoder 
   const kernel = createKernel(ORACLE_CELLS);
   if (!kernel) return undefined;
   const { buffer } = kernel.memory;
-  const pieces = new Pieces(input, { kernel, plan: 'oracleGeneral' }, threads);
+  const pieces = new Pieces(input, { kernel, plan: 'oracleGeneral' }, Math.min(threads - 1, 1));
   const totals = new Float64Array(buffer);
   const table = new Uint32Array(buffer, ORACLE_TABLE);
   const counts = { records: 0, keys: 0 };

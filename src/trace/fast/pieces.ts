@@ -9,8 +9,6 @@ import { type Piece, Ring, type RingShape } from './ring.ts';
 import { type Job, workOf } from './work.ts';
 
 const BYTES_WORTH_THREADS = 24 * 2 ** 20;
-/** More than these would only wait for the one thread that takes the pieces. */
-const MOST_HELPERS = 6;
 const PATIENCE_MS = 100;
 
 export interface HelperStart {
@@ -35,12 +33,12 @@ export class Pieces {
   private failure: unknown;
   private readonly input: Input;
   private readonly job: Job;
-  private readonly threads: number;
+  private readonly mostHelpers: number;
 
-  constructor(input: Input, job: Job, threads: number) {
+  constructor(input: Input, job: Job, mostHelpers: number) {
     this.input = input;
     this.job = job;
-    this.threads = threads;
+    this.mostHelpers = mostHelpers;
   }
 
   /** Each piece holds only until the next. Without `content`, they are the bytes of the input's own file. */
@@ -51,7 +49,7 @@ export class Pieces {
     try {
       descriptor = file && openSync(file.path, 'r');
       const work = workOf(job);
-      const helpers = Math.min(this.threads - 1, work.inTurn ? 1 : MOST_HELPERS);
+      const helpers = this.mostHelpers;
       const shape = { slots: helpers === 0 ? 1 : 2 * helpers + 4, pieceBytes, descriptor };
       const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, shape));
       for await (const _ of filling(ring, content)) {
