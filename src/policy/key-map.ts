@@ -19,7 +19,7 @@ class DenseMap implements KeyMap {
   }
 
   delete(key: number): void {
-    this.set(key, ABSENT);
+    if (key < this.values.length) this.values[key] = 0;
   }
 }
 

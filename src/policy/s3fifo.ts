@@ -56,7 +56,7 @@ export class S3Fifo extends Policy {
   }
 
   victim(): number {
-    if (this.mainWeight > this.mainSize && !this.searchingSmall) return this.mainVictim();
+    if (this.mainWeight > this.mainSize && this.searchingSmall === false) return this.mainVictim();
     const slot = this.small.oldest();
     return slot !== NO_SLOT && this.states[slot] < HITS_TO_PROMOTE ? slot : this.searchSmall();
   }
@@ -76,7 +76,7 @@ export class S3Fifo extends Policy {
   }
 
   insert(slot: number): void {
-    if (this.admittedGhost || (!this.hasEvicted && this.smallIsFull(slot))) this.enterMain(slot);
+    if (this.admittedGhost === true || (this.hasEvicted === false && this.smallIsFull(slot))) this.enterMain(slot);
     else {
       this.states[slot] = 0;
       this.small.push(slot);

@@ -66,7 +66,7 @@ export class Store implements Entries {
   }
 
   weightOf(slot: number): number {
-    return this.weighted ? this.weights[slot] : 1;
+    return this.weighted === true ? this.weights[slot] : 1;
   }
 
   userKeyOf(slot: number): unknown {
@@ -80,7 +80,7 @@ export class Store implements Entries {
     const slot =
       this.weighted === false && this.count === this.capacity ? this.takeOverVictim() : this.takeFree(weight);
     this.keys[slot] = key;
-    if (this.expiring) this.expiries[slot] = expiry;
+    if (this.expiring === true) this.expiries[slot] = expiry;
     policy.insert(slot);
     return slot;
   }

@@ -15,6 +15,7 @@ export function hashSpan(bytes: Buffer, start: number, end: number): number {
   return hash ^ (hash >>> 15);
 }
 
+/** Spreads the bits of a key's number, or of another hash. */
 export function scrambled(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x45d9f3b);
   bits = Math.imul(bits ^ (bits >>> 16), 0x45d9f3b);
