@@ -6,7 +6,7 @@ export const COUNT = 0;
 /** The slot that is ranked by the count, plus 1. */
 export const RANKED = 1;
 /** The record of every key that has none. Its words stay 0. */
-export const NO_RECORD = 0;
+const NO_RECORD = 0;
 
 /**
  * A record for each key that has a count or a rank. A record stays in its place, so that a window can list records and

@@ -7,7 +7,7 @@ import { PLAN_BYTES } from './layout.ts';
 
 /** A piece is a whole number of chunks, up to this: as much oracleGeneral as makes one batch. */
 export const MOST_PIECE_BYTES = 4 * CHUNK_BYTES;
-export const MOST_SLOTS = 12;
+const MOST_SLOTS = 12;
 /** Searches read a little past a piece, and numbers a little before it. */
 const MARGIN_BYTES = 64;
 /** Only what is written takes memory. */
