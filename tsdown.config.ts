@@ -51,6 +51,8 @@ const kernel: Rolldown.Plugin = {
 const CHUNKS = {
   base: ['base/'],
   policies: ['policy/', 'freshness/'],
+  // What the live cache takes from the layers below. Kept apart, so that an application loads and bundles no readers.
+  live: ['trace/version.ts', 'trace/option-files/module-file.ts', 'replay/replayed-cache.ts', 'workload/batch.ts'],
   replays: ['workload/', 'replay/', 'server/'],
   sources: ['trace/source', 'trace/formats/oracle-general.ts', 'trace/formats/parquet.ts', 'trace/option-files/'],
   texts: ['trace/'],
