@@ -1,7 +1,8 @@
-import { extended, withRoom } from '../../base/arrays.ts';
+import { withRoom } from '../../base/arrays.ts';
+import { KeySet } from '../../base/key-set.ts';
 import { ClientSizes } from './client-sizes.ts';
-import type { Rows } from './rows.ts';
 import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
+import type { UrlRecords } from './url-records.ts';
 import { Variety } from './variety.ts';
 
 /** What is kept of a URL once it has had two answers. */
@@ -22,57 +23,43 @@ export class ChangeDetector {
   changes = 0;
   /** Those of the changes that only sizes show. */
   resizes = 0;
-  /**
-   * Two values a key. While it has had one answer: that answer, or 0, and how often it came. From then on, the second
-   * is its place in `varied`, from 1, made negative.
-   */
-  private answers = new Float64Array(0);
-  private keys = 0;
+  private readonly urls: UrlRecords;
+  /** Once a URL has had two answers, its `repeats` are its place here, from 1, made negative. */
   private readonly varied: (Varied | undefined)[] = [];
   /** By key: its ETag and its date, with 0 for unknown. */
   private versions = new Int32Array(0);
-  /** By key, once any has a version: 1 if it has. */
-  private versioned = new Uint8Array(0);
+  private readonly versioned = new KeySet();
   /** One bit a row, up to the last edit. */
   private edits = new Uint8Array(0);
   private readonly noise: SizeNoise;
   private readonly jitterBytes: number;
 
-  constructor(sizesHaveHeaders: boolean) {
+  constructor(urls: UrlRecords, sizesHaveHeaders: boolean) {
+    this.urls = urls;
     this.noise = new SizeNoise(sizesHaveHeaders);
     this.jitterBytes = sizesHaveHeaders ? HEADER_JITTER_BYTES : 0;
   }
 
-  /** Keys now run up to this number. */
-  grow(keys: number): void {
-    this.answers = extended(this.answers, this.keys * 2, keys * 2);
-    this.keys = keys;
-  }
-
-  /** Speeds up the survey of these rows. */
-  expect(rows: Rows): void {
-    rows.readAheadIn(this.answers, 2);
-  }
-
   /** A response's size or version is 0 where it says nothing of that. */
   survey(row: number, key: number, size: number, version: number, client: number): void {
-    if (version !== 0 && !this.isVersioned(key)) {
-      this.versioned = withRoom(this.versioned, this.keys);
-      this.versioned[key] = 1;
-      this.answers.fill(0, key * 2, key * 2 + 2);
+    const { urls, versioned } = this;
+    if (version !== 0 && !versioned.has(key)) {
+      versioned.add(key);
+      urls.setRepeats(key, 0);
     }
-    const answer = this.isVersioned(key) ? -version : size;
+    const answer = versioned.has(key) ? -version : size;
     if (answer === 0) return;
-    const { answers } = this;
-    const count = answers[key * 2 + 1];
+    const count = urls.repeats(key);
     if (count >= 0) {
-      const first = count === 0 ? (answers[key * 2] = answer) : answers[key * 2];
-      answers[key * 2 + 1] = count + 1;
+      if (count === 0) urls.setFirstAnswer(key, answer);
+      const first = urls.firstAnswer(key);
+      urls.setRepeats(key, count + 1);
       if (first === answer || (answer > 0 && this.noise.same(first, answer))) return;
-      answers[key * 2 + 1] = -this.varied.push({
+      const place = this.varied.push({
         sizes: answer > 0 ? new SizeHistory(first, count, this.noise, this.markEdit) : undefined,
         variety: new Variety(first, count, this.jitterBytes),
       });
+      urls.setRepeats(key, -place);
     }
     const varied = this.variedOf(key) as Varied;
     varied.sizes?.observe(answer, row);
@@ -91,14 +78,14 @@ export class ChangeDetector {
   surveyWrite(key: number): void {
     const varied = this.variedOf(key);
     if (varied) varied.sizes?.close();
-    else this.answers[key * 2 + 1] = 0;
+    else this.urls.setRepeats(key, 0);
   }
 
   /** Ends the survey of a key, and returns what its answers show against sharing it. */
   conclude(key: number): number {
     const varied = this.variedOf(key);
     if (varied === undefined) return 0;
-    this.varied[-this.answers[key * 2 + 1] - 1] = undefined;
+    this.varied[-this.urls.repeats(key) - 1] = undefined;
     varied.sizes?.close();
     return varied.variety.evidence();
   }
@@ -111,7 +98,7 @@ export class ChangeDetector {
       this.changes++;
       return true;
     }
-    this.versions = withRoom(this.versions, this.keys * 2);
+    this.versions = withRoom(this.versions, this.urls.keys * 2);
     const at = key * 2 + Number(isDate);
     const changed = this.versions[at] !== 0 && this.versions[at] !== version;
     if (changed) {
@@ -126,12 +113,8 @@ export class ChangeDetector {
     this.versions.fill(0, key * 2, key * 2 + 2);
   }
 
-  private isVersioned(key: number): boolean {
-    return key < this.versioned.length && this.versioned[key] === 1;
-  }
-
   private variedOf(key: number): Varied | undefined {
-    const count = this.answers[key * 2 + 1];
+    const count = this.urls.repeats(key);
     return count < 0 ? this.varied[-count - 1] : undefined;
   }
 

@@ -64,6 +64,9 @@ export class EventMaker {
   /** By a row's key: the latest size and TTL given for it, or before any, the first. */
   private readonly sizes: Float64Array | undefined;
   private readonly ttls: Float64Array | undefined;
+  /** Those of the tables above that there are, as words. */
+  private readonly tablesByKey: readonly Int32Array[];
+  private readonly keys: number;
   private readonly shape: RowShape;
   private readonly writes: ReadOptions['writes'];
 
@@ -83,6 +86,10 @@ export class EventMaker {
     this.eventKeys = keepsNumbers ? undefined : new Int32Array(keys).fill(0);
     this.sizes = gaps?.sizes?.subarray(0, keys);
     this.ttls = columns.ttls ? (gaps?.ttls ?? new Float64Array(keys).fill(NO_TTL)) : undefined;
+    this.keys = keys;
+    this.tablesByKey = [this.eventKeys, this.sizes, this.ttls?.subarray(0, keys)].flatMap((table) =>
+      table ? new Int32Array(table.buffer, 0, table.byteLength / 4) : [],
+    );
     this.fillDetector =
       hasSets && !surveyed && writes === undefined ? new FillDetector(keys, guessesMisses) : undefined;
     this.changeDetector = writes === undefined || writes === 'updates' ? web?.changes : undefined;
@@ -145,6 +152,7 @@ export class EventMaker {
     const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
     web?.watchVisitors(rows);
+    for (const table of this.tablesByKey) rows.readAheadIn(table, table.length / this.keys);
     for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];

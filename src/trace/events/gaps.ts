@@ -1,4 +1,5 @@
 import { extended } from '../../base/arrays.ts';
+import { KeySet } from '../../base/key-set.ts';
 import { ACTION_MASK, EXPIRE, OTHER_RESPONSE } from './actions.ts';
 import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
 
@@ -7,8 +8,7 @@ export class Gaps {
   /** By key, for the columns that the trace has. */
   sizes: Float64Array | undefined;
   ttls: Float64Array | undefined;
-  /** By key. It says no more than `sizes`, but is small enough to stay in the processor's cache. */
-  private isSized = new Uint8Array(0);
+  private readonly sized = new KeySet();
   private keys = 0;
   private readonly shape: RowShape;
 
@@ -21,19 +21,20 @@ export class Gaps {
   /** Keys now run up to this number. */
   grow(keys: number): void {
     this.sizes &&= extended(this.sizes, this.keys, keys);
-    this.isSized = extended(this.isSized, this.keys, keys);
     this.ttls &&= extended(this.ttls, this.keys, keys, NO_TTL);
     this.keys = keys;
   }
 
   /** Takes every row in time order. */
   survey({ words, values, start, end }: Rows): void {
-    const { sizes, isSized, ttls, shape } = this;
+    const { sizes, sized, ttls, shape } = this;
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride) {
       const key = words[at * 2];
       const action = words[at * 2 + 1] & ACTION_MASK;
-      if (sizes !== undefined && isSized[key] === 0 && action !== OTHER_RESPONSE)
-        isSized[key] = (sizes[key] = values[at + shape.size]) > 0 ? 1 : 0;
+      if (sizes !== undefined && !sized.has(key) && action !== OTHER_RESPONSE) {
+        sizes[key] = values[at + shape.size];
+        if (sizes[key] > 0) sized.add(key);
+      }
       if (ttls === undefined) continue;
       const lacksTtl = ttls[key] === NO_TTL || (ttls[key] === Number.POSITIVE_INFINITY && action === EXPIRE);
       if (lacksTtl && values[at + shape.ttl] !== NO_TTL) ttls[key] = values[at + shape.ttl];

@@ -39,12 +39,12 @@ export class Rows {
     this.words = new Int32Array(this.values.buffer);
   }
 
-  /** Reads ahead each row's entry in a table that has this many values for a key. */
-  readAheadIn(table: Float64Array, valuesPerKey: number): void {
+  /** Reads ahead each row's entry in a table that has this many words for a key. */
+  readAheadIn(table: Int32Array, wordsPerKey: number): void {
     // A merge of files that overlap hands over a row or two at a time.
     if (this.end - this.start < FEWEST_READ_AHEAD) return;
     const step = this.stride * 2;
-    readAhead(new Int32Array(table.buffer), this.words, this.start * step, this.end * step, step, valuesPerKey * 2);
+    readAhead(table, this.words, this.start * step, this.end * step, step, wordsPerKey);
   }
 
   /** The memory of the first rows. */

@@ -5,6 +5,7 @@ import { hashSpan } from '../fields/hashes.ts';
 import type { Automated } from '../trace.ts';
 
 const SLOTS = 2 ** 12;
+const AGENT_BITS = 14;
 /** A visitor is named once it leads its slot by this many requests. */
 const NAMED_FROM = 16;
 const SAMPLED_BYTES = 16;
@@ -39,8 +40,8 @@ export class Visitors {
   private readonly leads = new Float64Array(SLOTS);
   private readonly requests = new Float64Array(SLOTS);
   private readonly named = new Array<Visitor | undefined>(SLOTS).fill(undefined);
-  private readonly agentHashes = new Int32Array(SLOTS);
-  private readonly robots = new Array<Visitor | undefined>(SLOTS).fill(undefined);
+  private readonly agentHashes = new Int32Array(2 ** AGENT_BITS);
+  private readonly robots = new Array<Visitor | undefined>(2 ** AGENT_BITS).fill(undefined);
 
   /** Returns a line's visitor's id, or 0 if the line does not say. Only a request that was served counts. */
   identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number, served: boolean): number {
@@ -84,12 +85,17 @@ export class Visitors {
   }
 
   /** User agents are long and few, so each is known again by its length and some of its bytes. */
-  robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
+  private robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
     if (start >= end) return undefined;
     const step = 1 + (((end - start) / SAMPLED_BYTES) | 0);
     let hash = end - start;
     for (let at = end - 1; at >= start; at -= step) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-    const slot = hash >>> 20;
+    return this.robotKnownAs(hash, bytes, start, end);
+  }
+
+  /** `robotIn`, for a caller that has a hash of the user agent. */
+  robotKnownAs(hash: number, bytes: Buffer, start: number, end: number): Visitor | undefined {
+    const slot = hash >>> (32 - AGENT_BITS);
     if (this.agentHashes[slot] !== hash) {
       this.agentHashes[slot] = hash;
       this.robots[slot] = robotOf(bytes.toString('latin1', start, Math.min(end, start + LONGEST_AGENT)));

@@ -1,5 +1,6 @@
 // A first pass over a web log's rows, for what can be known of a URL only from all of them.
-import { extended, withRoom } from '../../base/arrays.ts';
+import { withRoom } from '../../base/arrays.ts';
+import { KeySet } from '../../base/key-set.ts';
 import {
   AGAINST_SHARING,
   AUTHENTICATED,
@@ -18,6 +19,7 @@ import { ChangeDetector } from './changes.ts';
 import { EVIDENCE_MASK, LOGGED_MISS, LOGGED_OTHER } from './marks.ts';
 import type { RowWriter } from './row-writer.ts';
 import { ABSENT, type RowShape, type Rows } from './rows.ts';
+import { UrlRecords } from './url-records.ts';
 
 /** A cache that misses a URL this often, each time this soon after fetching it, and never hits, does not keep it. */
 const TELLING_MISSES = 10;
@@ -35,14 +37,15 @@ export class WebSurvey {
   hits = 0;
   statuses = 0;
   private row = 0;
-  /** By key: all that its lines show; the reasons that hold for each of its requests; and the requests that passed. */
-  private evidence = new Uint16Array(0);
+  private readonly urls = new UrlRecords();
+  /** The keys that have a verdict. */
+  private readonly judged = new KeySet();
+  /** By key: the reasons that hold for each of its requests, and the requests that passed. */
   private verdicts = new Uint8Array(0);
   private passes = new Float64Array(0);
   /** By key, once the logged cache has missed any. */
   private missedAt = new Float64Array(0);
   private quickMisses = new Uint8Array(0);
-  private keys = 0;
   private readonly passesByReason = REASONS.map(() => 0);
   private readonly sharesAll: boolean;
   private readonly shape: RowShape;
@@ -52,23 +55,21 @@ export class WebSurvey {
     this.sharesAll = sharesAll;
     this.shape = shape;
     this.writer = writer;
-    this.changes = new ChangeDetector(sizesHaveHeaders);
+    this.changes = new ChangeDetector(this.urls, sizesHaveHeaders);
   }
 
   /** Keys now run up to this number. */
   grow(keys: number): void {
-    this.evidence = extended(this.evidence, this.keys, keys);
-    this.changes.grow(keys);
-    this.keys = keys;
+    this.urls.grow(keys);
   }
 
   evidenceOf(key: number): number {
-    return this.evidence[key];
+    return this.urls.evidence(key);
   }
 
   /** Whether no shared cache may answer this request, which is then counted. */
   countsAsPass(key: number, marks: number): boolean {
-    const against = (marks & AGAINST_SHARING) | this.verdicts[key];
+    const against = (marks & AGAINST_SHARING) | (this.judged.has(key) ? this.verdicts[key] : 0);
     if (against === 0 || this.sharesAll) return false;
     this.passes[key]++;
     this.passesByReason[REASONS.findIndex(({ bit }) => against & bit)]++;
@@ -77,14 +78,14 @@ export class WebSurvey {
 
   /** The passes that were counted, by their strongest reason. */
   unshareable(): Unshareable[] {
-    const { passes, evidence } = this;
+    const { passes, urls } = this;
     const groups = REASONS.flatMap(({ bit, reason, words }, index) => {
       const requests = this.passesByReason[index];
       if (requests === 0) return [];
       let keys = 0;
       let top: number[] = [];
       for (let key = 0; key < passes.length; key++) {
-        if (passes[key] === 0 || !(evidence[key] & bit)) continue;
+        if (passes[key] === 0 || !(urls.evidence(key) & bit)) continue;
         keys++;
         if (top.length < EXAMPLES || passes[key] > passes[top[EXAMPLES - 1]])
           top = [...top, key].sort((a, b) => passes[b] - passes[a]).slice(0, EXAMPLES);
@@ -98,16 +99,16 @@ export class WebSurvey {
   /** Ends the survey, once it has seen every row. */
   finish(): void {
     this.automation = new Automation(this.writer.visitors);
-    this.verdicts = new Uint8Array(this.keys);
-    this.passes = new Float64Array(this.keys);
-    this.quickMisses = withRoom(this.quickMisses, this.keys);
-    for (let key = 0; key < this.keys; key++) this.conclude(key);
+    this.verdicts = new Uint8Array(this.urls.keys);
+    this.passes = new Float64Array(this.urls.keys);
+    this.quickMisses = withRoom(this.quickMisses, this.urls.keys);
+    for (let key = 0; key < this.urls.keys; key++) this.conclude(key);
   }
 
   survey(rows: Rows): void {
     const { words, values, start, end } = rows;
-    const { shape, changes, evidence } = this;
-    changes.expect(rows);
+    const { shape, changes, urls } = this;
+    urls.expect(rows);
     for (let at = start * shape.stride; at < end * shape.stride; at += shape.stride, this.row++) {
       const key = words[at * 2];
       const tag = words[at * 2 + 1];
@@ -119,7 +120,7 @@ export class WebSurvey {
       const client = words[(at + shape.detail) * 2];
       const marks = words[(at + shape.detail) * 2 + 1];
       const size = shape.size === ABSENT || action !== WHOLE_RESPONSE ? 0 : values[at + shape.size];
-      evidence[key] = (evidence[key] & ~NOT_FOUND) | (marks & (EVIDENCE_MASK | NOT_FOUND));
+      urls.setEvidence(key, (urls.evidence(key) & ~NOT_FOUND) | (marks & (EVIDENCE_MASK | NOT_FOUND)));
       if (marks & LOGGED_HIT) this.hits++;
       if (marks & (LOGGED_HIT | LOGGED_MISS | LOGGED_OTHER)) this.statuses++;
       if (marks & LOGGED_MISS && action === WHOLE_RESPONSE) this.noteMiss(key, this.secondsAt(values, at));
@@ -145,8 +146,8 @@ export class WebSurvey {
   }
 
   private noteMiss(key: number, time: number): void {
-    const missedAt = (this.missedAt = withRoom(this.missedAt, this.keys));
-    const quickMisses = (this.quickMisses = withRoom(this.quickMisses, this.keys));
+    const missedAt = (this.missedAt = withRoom(this.missedAt, this.urls.keys));
+    const quickMisses = (this.quickMisses = withRoom(this.quickMisses, this.urls.keys));
     const isQuick = quickMisses[key] === 0 || time - missedAt[key] <= SOON_SECONDS;
     if (isQuick && quickMisses[key] <= TELLING_MISSES) quickMisses[key]++;
     missedAt[key] = time;
@@ -154,7 +155,7 @@ export class WebSurvey {
 
   /** What a server or its cache has said of a URL outweighs what its answers suggest. */
   private conclude(key: number): void {
-    const shown = this.evidence[key];
+    const shown = this.urls.evidence(key);
     const { challenges, keys } = this.writer;
     const differsByClient = this.changes.differsByClient(key);
     let verdict = this.changes.conclude(key);
@@ -164,7 +165,9 @@ export class WebSurvey {
     if (shown & (LOGGED_HIT | PUBLIC_HEADERS)) verdict = 0;
     const isNeverKept = this.hits > 0 && this.quickMisses[key] > TELLING_MISSES;
     if (isNeverKept && !(shown & (LOGGED_HIT | PUBLIC_HEADERS | AGAINST_SHARING))) verdict |= LOGGED_BYPASS;
+    if (verdict === 0) return;
+    this.judged.add(key);
     this.verdicts[key] = verdict;
-    this.evidence[key] |= verdict;
+    this.urls.setEvidence(key, shown | verdict);
   }
 }

@@ -37,7 +37,7 @@ export const AS_KIND = 9;
 export const RECORD_NEXT = 0;
 /** 1 if the line was scanned, or 0 if it is left to the plain reader. */
 export const RECORD_SCANNED = 1;
-/** Two words: a hash of the cells that hold one of a few words, such as the method, status and user agent. */
+/** Two words: a hash of the cells that hold one of a few words, such as the method and the status. */
 export const RECORD_KIND = 2;
 export const RECORD_FIELDS = 4;
 

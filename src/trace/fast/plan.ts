@@ -27,6 +27,7 @@ function treatmentsOf({ requestLine, times, clientHasPort }: RowSchema): Partial
     time: timeTreatmentOf(times),
     size: layout.AS_SIZE,
     client: clientHasPort ? layout.AS_ADDRESS_AND_PORT : layout.AS_ADDRESS,
+    agent: layout.AS_TEXT,
     date: layout.AS_SPAN,
     host: layout.AS_SPAN,
     query: layout.AS_SPAN,

@@ -1,6 +1,5 @@
 import { UNFINISHED } from '../bytes/lines.ts';
 import { ACTION_BITS, IGNORED } from '../events/actions.ts';
-import type { Visitor } from '../events/visitors.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { LONGEST_KEY } from '../records.ts';
 import { RowReader } from '../tables/row-reader.ts';
@@ -22,7 +21,6 @@ interface Kind {
   readonly sizeAdded: number;
   readonly ttl: number;
   readonly marks: number;
-  readonly robot: Visitor | undefined;
 }
 
 /**
@@ -39,6 +37,7 @@ export class ScannedReader extends RowReader {
   private readonly timeField: number;
   private readonly sizeField: number;
   private readonly clientField: number;
+  private readonly agentField: number;
   /** The cells that the plain reader's own steps read for each line: a field and a column each. */
   private readonly spanFields: Int32Array;
   private readonly hasDetails: boolean;
@@ -62,6 +61,7 @@ export class ScannedReader extends RowReader {
     this.timeField = fields.time ?? ABSENT;
     this.sizeField = fields.size ?? ABSENT;
     this.clientField = fields.client ?? ABSENT;
+    this.agentField = fields.agent ?? ABSENT;
     const spans = cells.filter(({ treatment }) => treatment === AS_SPAN);
     this.spanFields = Int32Array.from(spans.flatMap(({ role, column }) => [fields[role] as number, column]));
     this.hasDetails = (fields.etag ?? fields.lastModified ?? fields.originTime) !== undefined;
@@ -123,7 +123,6 @@ export class ScannedReader extends RowReader {
       sizeAdded: writer.size - this.sizeIn(record) * sizeFactor,
       ttl: writer.ttl,
       marks: writer.marks,
-      robot: this.responses?.robot(this.bytes, this.cells, writer),
     };
   }
 
@@ -173,8 +172,11 @@ export class ScannedReader extends RowReader {
   }
 
   /** Returns the response's version. */
-  private setResponse({ marks, robot, status }: Kind, record: number): number {
+  private setResponse({ marks, status }: Kind, record: number): number {
     const { bytes, words, writer } = this;
+    const agent = record + this.agentField;
+    const robot =
+      this.agentField === ABSENT ? undefined : writer.visitors.robotKnownAs(words[agent + 2], bytes, words[agent], words[agent + 1]);
     const client = record + this.clientField;
     const start = words[client];
     const end = this.clientField === ABSENT ? start : words[client + 1];

@@ -16,6 +16,7 @@ export class KeyTable {
   private lent: DataView = new DataView(new ArrayBuffer(0));
   private copies = new Int32Array(4096);
   private copiedWords = 0;
+  touched = 0;
 
   constructor(ids: IdTable) {
     this.ids = ids;
@@ -65,12 +66,23 @@ export class KeyTable {
     const before = ids.size;
     ids.number(this.queued);
     const copied = this.copiedWords > 0 ? new DataView(this.copies.buffer) : lent;
+    if (this.copiedWords === 0) this.readAheadTexts(ids.size - before);
     for (let added = 0; added < ids.size - before; added++) {
       const at = ids.newcomers[added] * 2;
       if (spans[at] < 0) this.texts.add(copied, ~spans[at], spans[at + 1]);
       else this.texts.add(lent, spans[at], spans[at + 1]);
     }
     this.queued = this.copiedWords = 0;
+  }
+
+  /** Another core has most likely read the lent bytes. These waits for its cache overlap. */
+  private readAheadTexts(count: number): void {
+    const { spans, lent } = this;
+    const { newcomers } = this.ids;
+    let sum = 0;
+    for (let added = 0; added < count; added++)
+      sum ^= lent.getUint8(spans[newcomers[added] * 2]) ^ lent.getUint8(spans[newcomers[added] * 2 + 1]);
+    this.touched = sum;
   }
 
   bytesOf(key: number): Buffer {

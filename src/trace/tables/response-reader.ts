@@ -4,7 +4,6 @@ import { COLON, DOT, find, isDigit, QUOTE, wholeNumber } from '../bytes/ascii.ts
 import { DATED } from '../events/marks.ts';
 import type { RowWriter } from '../events/row-writer.ts';
 import { NO_TTL } from '../events/rows.ts';
-import type { Visitor } from '../events/visitors.ts';
 import { AGAINST_SHARING, AUTHENTICATED, DECLARED_PRIVATE, LOGGED_HIT, NOT_FOUND } from '../evidence.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { hashEtag } from '../fields/hashes.ts';
@@ -76,10 +75,6 @@ export class ResponseReader {
     if (version !== 0) return version;
     writer.marks |= DATED;
     return hashEtag(bytes, starts[lastModified], ends[lastModified]);
-  }
-
-  robot(bytes: Buffer, { starts, ends }: Cells, { visitors }: RowWriter): Visitor | undefined {
-    return visitors.robotIn(bytes, starts[this.places.agent], ends[this.places.agent]);
   }
 
   visitor(bytes: Buffer, { starts, ends }: Cells, { visitors }: RowWriter, served: boolean): number {
