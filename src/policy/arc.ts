@@ -27,8 +27,8 @@ export class Arc extends Policy {
     super();
     this.entries = entries;
     this.lists = new Segments(entries, 2);
-    this.ghostsOnce = new Ghosts(entries.denseKeys);
-    this.ghostsAgain = new Ghosts(entries.denseKeys);
+    this.ghostsOnce = new Ghosts(entries);
+    this.ghostsAgain = new Ghosts(entries);
   }
 
   grow(slots: number): void {

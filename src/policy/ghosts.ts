@@ -1,5 +1,6 @@
 import { ABSENT } from '../base/int-map.ts';
 import { createKeyMap, type KeyMap } from './key-map.ts';
+import type { Entries } from './policy.ts';
 import { ringLength } from './slot-ring.ts';
 
 /**
@@ -11,12 +12,15 @@ export class Ghosts {
   weight = 0;
   private readonly positions: KeyMap;
   private keys = new Int32Array(1);
-  private weights = new Float64Array(1);
+  private weights: Float64Array | Uint8Array;
+  private readonly weighted: boolean;
   private mask = 0;
   private oldest = 0;
   private next = 0;
 
-  constructor(denseKeys: boolean) {
+  constructor({ denseKeys, weighted }: Entries) {
+    this.weighted = weighted;
+    this.weights = this.createWeights(1);
     this.positions = createKeyMap(denseKeys);
   }
 
@@ -36,7 +40,7 @@ export class Ghosts {
     const at = this.positions.get(key);
     if (at === ABSENT) return false;
     this.positions.delete(key);
-    this.weight -= this.weights[at];
+    this.weight -= this.weighted === true ? this.weights[at] : 1;
     this.weights[at] = 0;
     return true;
   }
@@ -52,14 +56,20 @@ export class Ghosts {
     }
   }
 
+  /** Bytes are enough for weights of 1, and leave more of the processor's cache to the rest. */
+  private createWeights(length: number): Float64Array | Uint8Array {
+    return this.weighted ? new Float64Array(length) : new Uint8Array(length);
+  }
+
   /** Closes the gaps of a full ring. */
   private repack(): void {
     const { keys, weights, oldest, mask } = this;
-    const kept = weights.reduce((count, weight) => (weight > 0 ? count + 1 : count), 0);
+    let kept = 0;
+    for (let at = 0; at <= mask; at++) if (weights[at] > 0) kept++;
     const length = ringLength(kept);
     if (length !== keys.length) {
       this.keys = new Int32Array(length);
-      this.weights = new Float64Array(length);
+      this.weights = this.createWeights(length);
     }
     this.mask = length - 1;
     this.oldest = this.next = oldest & this.mask;

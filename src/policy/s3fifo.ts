@@ -32,7 +32,7 @@ export class S3Fifo extends Policy {
   constructor(entries: Entries) {
     super();
     this.entries = entries;
-    this.ghosts = new Ghosts(entries.denseKeys);
+    this.ghosts = new Ghosts(entries);
     this.smallSize = Math.floor(entries.capacity * SMALL_SHARE);
     this.mainSize = entries.capacity - this.smallSize;
     this.ghostSize = Math.floor(entries.capacity * GHOST_SHARE);
