@@ -1,5 +1,9 @@
-/** What the early reads add up to. Keeping it stops the compiler from dropping them. */
 const kept = new Int32Array(1);
+
+/** Takes what some early reads add up to, which stops the compiler from dropping them. */
+export function keepReads(sum: number): void {
+  kept[0] = sum;
+}
 
 /**
  * Brings a table's entries into the processor's cache before they are needed: those at `scale` times each of `places`,
@@ -22,5 +26,5 @@ export function readAhead(
       table[Math.imul(places[at + 2 * step], scale)] ^
       table[Math.imul(places[at + 3 * step], scale)];
   }
-  kept[0] = sum;
+  keepReads(sum);
 }

@@ -24,10 +24,20 @@ interface Consumer {
   finish(): ReplayOutcome | Promise<ReplayOutcome>;
 }
 
+interface ReplayThread {
+  readonly worker: Worker;
+  readonly answers: AsyncIterator<[ReplayOutcome | null]>;
+}
+
+/** It listens from the start, so that a failure before the first batch is kept for whoever asks. */
+function startReplayThread(): ReplayThread | undefined {
+  const worker = startThread('#replay-thread', undefined, SMALL_HEAP);
+  return worker && { worker, answers: on(worker, 'message', { close: ['exit'] }) as ReplayThread['answers'] };
+}
+
 /** Replays on another thread, so that reading and replaying each have a core and its cache. */
-function otherThread(worker: Worker, start: StreamStart): Consumer {
+function otherThread({ worker, answers }: ReplayThread, start: StreamStart): Consumer {
   worker.postMessage(start);
-  const answers = on(worker, 'message', { close: ['exit'] });
   const nextAnswer = async (): Promise<ReplayOutcome | null> => {
     const { done, value } = await answers.next();
     if (done) throw new Error(`The thread that replayed ${start.setup.policy} ended before it had finished.`);
@@ -54,12 +64,12 @@ function otherThread(worker: Worker, start: StreamStart): Consumer {
   };
 }
 
-function chooseConsumer(setup: ReplaySetup, workload: Workload, worker: Worker | undefined): Consumer {
+function chooseConsumer(setup: ReplaySetup, workload: Workload, thread: ReplayThread | undefined): Consumer {
   const hints = workload.hints();
   // A table of ranks is still growing, so a copy of it would fall behind.
   const shareable = !(hints.ranks instanceof Int32Array) && canBeSent(setup);
-  return shareable && worker
-    ? otherThread(worker, { ...toSend(setup), columns: workload.columns, hints })
+  return shareable && thread
+    ? otherThread(thread, { ...toSend(setup), columns: workload.columns, hints })
     : startReplay(setup, workload.hints);
 }
 
@@ -70,18 +80,17 @@ export async function replayStream(
   options: ParsedSweepOptions,
 ): Promise<ReplayOutcome> {
   let consumer: Consumer | undefined;
-  let worker: Worker | undefined;
+  let thread: ReplayThread | undefined;
   try {
     for await (const batch of workload.batches()) {
       // A trace may know its length before its first event, and the thread can then start meanwhile.
       const expected = consumer ? 0 : (workload.expectedEvents?.() ?? batch.length / (workload.progress() || 1));
-      if (expected >= EVENTS_WORTH_A_THREAD && options.threads > 1)
-        worker ??= startThread('#replay-thread', undefined, SMALL_HEAP);
-      if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, worker)).feed(batch);
+      if (expected >= EVENTS_WORTH_A_THREAD && options.threads > 1) thread ??= startReplayThread();
+      if (batch.length > 0) await (consumer ??= chooseConsumer(setupOf(), workload, thread)).feed(batch);
       options.onProgress?.({ stage: 'replaying', share: workload.progress() });
     }
     return await (consumer ?? startReplay(setupOf(), workload.hints)).finish();
   } finally {
-    await worker?.terminate();
+    await thread?.worker.terminate();
   }
 }

@@ -16,7 +16,7 @@ interface Surveys {
   readonly gaps: Gaps | undefined;
 }
 
-export interface ParsedRows {
+interface ParsedRows {
   readonly parsers: readonly FileParser[];
   readonly shape: RowShape;
   readonly writer: RowWriter;

@@ -51,6 +51,17 @@ describe('a long trace reads as it does with no WebAssembly', () => {
     await expectSameAsPlain(`${'key\n'.padStart(2000, 'k').repeat(150)}${'a\nb\n'.repeat(1e5)}`);
   });
 
+  test('with thousands of user agents, of which the robots differ from the rest in one letter', async () => {
+    const random = new Random(seed, 'agents');
+    const lines = Array.from({ length: 20_000 }, (_, index) => {
+      const word = index % 4 === 0 ? 'Shopbot' : 'Shopbox';
+      const agent = `Mozilla/5.0 (compatible; ${word}/${1000 + random.below(3000)}; +https://example.com/about/the/program)`;
+      return `10.0.${index % 200}.${index % 251} - - [02/Mar/2026:00:00:00 +0000] "GET /${index % 900} HTTP/1.1" 200 5 "-" "${agent}"`;
+    });
+    const { reading } = await expectSameAsPlain(`${lines.join('\n')}\n`);
+    expect(reading.automated).toMatchObject([{ kind: 'crawler', name: 'Shopbot', requests: 5000 }]);
+  });
+
   test('and one that turns bad is refused at the same line', async () => {
     const path = scratchFile(`${drawTrace('combined', seed, 4e5)}\n${'this line is no request at all\n'.repeat(15e4)}`);
     const message = await refusal(readPaths([path]));

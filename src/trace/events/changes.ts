@@ -1,5 +1,5 @@
 import { withRoom } from '../../base/arrays.ts';
-import { KeySet } from '../../base/key-set.ts';
+import { BitSet } from '../../base/bit-set.ts';
 import { ClientSizes } from './client-sizes.ts';
 import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
 import type { UrlRecords } from './url-records.ts';
@@ -28,7 +28,7 @@ export class ChangeDetector {
   private readonly varied: (Varied | undefined)[] = [];
   /** By key: its ETag and its date, with 0 for unknown. */
   private versions = new Int32Array(0);
-  private readonly versioned = new KeySet();
+  private readonly versioned = new BitSet();
   /** One bit a row, up to the last edit. */
   private edits = new Uint8Array(0);
   private readonly noise: SizeNoise;

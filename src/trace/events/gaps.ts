@@ -1,5 +1,5 @@
 import { extended } from '../../base/arrays.ts';
-import { KeySet } from '../../base/key-set.ts';
+import { BitSet } from '../../base/bit-set.ts';
 import { ACTION_MASK, EXPIRE, OTHER_RESPONSE } from './actions.ts';
 import { ABSENT, NO_TTL, type RowShape, type Rows } from './rows.ts';
 
@@ -8,7 +8,7 @@ export class Gaps {
   /** By key, for the columns that the trace has. */
   sizes: Float64Array | undefined;
   ttls: Float64Array | undefined;
-  private readonly sized = new KeySet();
+  private readonly sized = new BitSet();
   private keys = 0;
   private readonly shape: RowShape;
 

@@ -8,7 +8,6 @@ const SLOTS = 2 ** 12;
 const AGENT_BITS = 14;
 /** A visitor is named once it leads its slot by this many requests. */
 const NAMED_FROM = 16;
-const SAMPLED_BYTES = 16;
 const LONGEST_AGENT = 400;
 const LONGEST_NAME = 60;
 const MONITOR =
@@ -20,6 +19,11 @@ export interface Visitor {
   readonly name: string;
   /** What its user agent says that it is. */
   readonly kind: Automated['kind'] | undefined;
+}
+
+function stirred(hash: number): number {
+  const product = Math.imul(hash, 0x9e3779b1);
+  return product ^ (product >>> 15);
 }
 
 function robotOf(agent: string): Visitor | undefined {
@@ -84,12 +88,14 @@ export class Visitors {
     return named.sort((a, b) => leadOf(b) - leadOf(a)).slice(0, count);
   }
 
-  /** User agents are long and few, so each is known again by its length and some of its bytes. */
+  /** User agents are long and few, so each is known again by a hash, which takes four bytes a step. */
   private robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
     if (start >= end) return undefined;
-    const step = 1 + (((end - start) / SAMPLED_BYTES) | 0);
     let hash = end - start;
-    for (let at = end - 1; at >= start; at -= step) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+    let at = start;
+    for (; at + 4 <= end; at += 4)
+      hash = stirred(hash ^ bytes[at] ^ (bytes[at + 1] << 8) ^ (bytes[at + 2] << 16) ^ (bytes[at + 3] << 24));
+    for (; at < end; at++) hash = stirred(hash ^ bytes[at]);
     return this.robotKnownAs(hash, bytes, start, end);
   }
 

@@ -1,6 +1,6 @@
 // A first pass over a web log's rows, for what can be known of a URL only from all of them.
 import { withRoom } from '../../base/arrays.ts';
-import { KeySet } from '../../base/key-set.ts';
+import { BitSet } from '../../base/bit-set.ts';
 import {
   AGAINST_SHARING,
   AUTHENTICATED,
@@ -39,7 +39,7 @@ export class WebSurvey {
   private row = 0;
   private readonly urls = new UrlRecords();
   /** The keys that have a verdict. */
-  private readonly judged = new KeySet();
+  private readonly judged = new BitSet();
   /** By key: the reasons that hold for each of its requests, and the requests that passed. */
   private verdicts = new Uint8Array(0);
   private passes = new Float64Array(0);

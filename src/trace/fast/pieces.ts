@@ -43,19 +43,19 @@ export class Pieces {
 
   /** Each piece holds only until the next. Without `content`, they are the bytes of the input's own file. */
   async *read(content: Chunks | undefined, pieceBytes: number): AsyncGenerator<Piece> {
-    const { input, job } = this;
+    const { input, job, mostHelpers } = this;
     const file = content ? undefined : input.file;
     let descriptor: number | undefined;
     try {
       descriptor = file && openSync(file.path, 'r');
       const work = workOf(job);
-      const helpers = this.mostHelpers;
-      const shape = { slots: helpers === 0 ? 1 : 2 * helpers + 4, pieceBytes, descriptor };
+      const shape = { slots: mostHelpers === 0 ? 1 : 2 * mostHelpers + 4, pieceBytes, descriptor };
       const ring = (this.ring = new Ring(job.kernel.memory.buffer, work, shape));
       for await (const _ of filling(ring, content)) {
         ring.offer();
-        const isLong = Math.max(input.storedBytes ?? 0, ++this.offered * pieceBytes) >= BYTES_WORTH_THREADS;
-        if (isLong) this.helpers ??= this.startHelpers(helpers, { job, shape });
+        this.offered++;
+        const knownBytes = Math.max(input.storedBytes ?? 0, this.offered * pieceBytes);
+        if (knownBytes >= BYTES_WORTH_THREADS) this.helpers ??= this.startHelpers(mostHelpers, { job, shape });
         if (this.helpers && this.offered - this.taken < shape.slots) continue;
         const piece = await this.next(ring);
         const length = piece.end - piece.start;

@@ -176,7 +176,9 @@ export class ScannedReader extends RowReader {
     const { bytes, words, writer } = this;
     const agent = record + this.agentField;
     const robot =
-      this.agentField === ABSENT ? undefined : writer.visitors.robotKnownAs(words[agent + 2], bytes, words[agent], words[agent + 1]);
+      this.agentField === ABSENT
+        ? undefined
+        : writer.visitors.robotKnownAs(words[agent + 2], bytes, words[agent], words[agent + 1]);
     const client = record + this.clientField;
     const start = words[client];
     const end = this.clientField === ABSENT ? start : words[client + 1];

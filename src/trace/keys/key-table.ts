@@ -1,4 +1,5 @@
 import { withRoom } from '../../base/arrays.ts';
+import { keepReads } from '../../base/read-ahead.ts';
 import { fingerprint } from './fingerprint.ts';
 import { GROUP, type IdTable } from './id-table.ts';
 import { KeyTexts } from './key-texts.ts';
@@ -16,7 +17,6 @@ export class KeyTable {
   private lent: DataView = new DataView(new ArrayBuffer(0));
   private copies = new Int32Array(4096);
   private copiedWords = 0;
-  touched = 0;
 
   constructor(ids: IdTable) {
     this.ids = ids;
@@ -82,7 +82,7 @@ export class KeyTable {
     let sum = 0;
     for (let added = 0; added < count; added++)
       sum ^= lent.getUint8(spans[newcomers[added] * 2]) ^ lent.getUint8(spans[newcomers[added] * 2 + 1]);
-    this.touched = sum;
+    keepReads(sum);
   }
 
   bytesOf(key: number): Buffer {

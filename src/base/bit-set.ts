@@ -1,7 +1,7 @@
 import { withRoom } from './arrays.ts';
 
 /** A set of ids counted up from 0. At one bit each, it stays in the processor's cache where a table by key would not. */
-export class KeySet {
+export class BitSet {
   private words = new Int32Array(0);
 
   has(key: number): boolean {
@@ -11,9 +11,5 @@ export class KeySet {
   add(key: number): void {
     if (key >> 5 >= this.words.length) this.words = withRoom(this.words, (key >> 5) + 1);
     this.words[key >> 5] |= 1 << key;
-  }
-
-  delete(key: number): void {
-    if (key >> 5 < this.words.length) this.words[key >> 5] &= ~(1 << key);
   }
 }
