@@ -1,7 +1,7 @@
 import { grown } from '../../base/arrays.ts';
-import { createKeyMap, type KeyMap } from '../../policy/key-map.ts';
 import { NO_SLOT } from '../../policy/policy.ts';
 import { Store, type StoreOptions, type StoreOwner } from '../../policy/store.ts';
+import { createKeyMap, type KeyMap } from './key-map.ts';
 import type { Content } from './packets.ts';
 
 /** A router's copies, by name, under any policy. */

@@ -1,5 +1,5 @@
-import { withRoom } from '../base/arrays.ts';
-import { ABSENT, IntMap } from '../base/int-map.ts';
+import { withRoom } from '../../base/arrays.ts';
+import { ABSENT, IntMap } from '../../base/int-map.ts';
 
 /** A map from a key to an integer from 0 up. `get` gives `ABSENT` for a key that it lacks. */
 export type KeyMap = Pick<IntMap, 'get' | 'set' | 'delete'>;
