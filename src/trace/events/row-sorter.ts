@@ -2,7 +2,7 @@
 import { firstIndex } from '../../base/arrays.ts';
 import { Scratch } from '../bytes/scratch.ts';
 import { ABSENT, type RowShape, Rows } from './rows.ts';
-import { countSteps, noSteps, stableOrder } from './time-order.ts';
+import { BlockSorter, countSteps, noSteps } from './time-order.ts';
 
 export const BLOCK_ROWS = 2 ** 16;
 /** A merge holds this many rows of each block whose times it has reached and not yet passed. */
@@ -39,7 +39,7 @@ export class RowSorter {
   private blocks: Block[] = [];
   private steps = noSteps();
   private draining: Rows | undefined;
-  private sorting: { readonly target: Rows; readonly times: Float64Array } | undefined;
+  private blockSorter: BlockSorter | undefined;
 
   constructor(shape: RowShape) {
     this.shape = shape;
@@ -49,11 +49,13 @@ export class RowSorter {
     return this.blocks.length > 0;
   }
 
+  /** It leaves the rows sorted. */
   add(rows: Rows): void {
     const { earliest, ascending } = this.shape.time === ABSENT ? { earliest: 0, ascending: true } : this.survey(rows);
     this.isInOrder &&= ascending;
     this.blocks.push({ position: this.scratch.length, rows: rows.end, earliest });
-    this.scratch.append((ascending ? rows : this.inOrder(rows, false)).bytes(rows.end));
+    if (!ascending) this.sort(rows);
+    this.scratch.append(rows.bytes(rows.end));
   }
 
   /** Hands over the rows so far, which must be in order, and forgets them. */
@@ -163,29 +165,18 @@ export class RowSorter {
   }
 
   private reverseTies(blocks: readonly Block[]): void {
-    const block = new Rows(this.shape, BLOCK_ROWS);
+    const [block, reversed] = [new Rows(this.shape, BLOCK_ROWS), new Rows(this.shape, BLOCK_ROWS)];
     for (const { position, rows } of blocks) {
-      block.end = rows;
       this.scratch.read(block.bytes(rows), position);
-      this.scratch.write(this.inOrder(block, true).bytes(rows), position);
+      for (let row = 0; row < rows; row++) reversed.copyRow(row, block, rows - 1 - row);
+      reversed.end = rows;
+      this.sort(reversed);
+      this.scratch.write(reversed.bytes(rows), position);
     }
   }
 
-  /** A sorted copy of a block, which holds until the next. */
-  private inOrder({ values, words, end }: Rows, fromEnd: boolean): Rows {
-    const { stride, time } = this.shape;
-    const { target, times } = (this.sorting ??= {
-      target: new Rows(this.shape, BLOCK_ROWS),
-      times: new Float64Array(BLOCK_ROWS),
-    });
-    const startOf = (row: number): number => (fromEnd ? end - 1 - row : row) * stride;
-    for (let row = 0; row < end; row++) times[row] = values[startOf(row) + time];
-    const order = stableOrder(times, end);
-    const sorted = target.words;
-    for (let row = 0, to = 0; row < end; row++) {
-      const from = startOf(order[row]) * 2;
-      for (let word = 0; word < stride * 2; word++) sorted[to++] = words[from + word];
-    }
-    return target;
+  private sort(rows: Rows): void {
+    this.blockSorter ??= new BlockSorter(this.shape, BLOCK_ROWS);
+    this.blockSorter.sort(rows);
   }
 }

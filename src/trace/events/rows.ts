@@ -47,6 +47,18 @@ export class Rows {
     readAhead(table, this.words, this.start * step, this.end * step, step, wordsPerKey);
   }
 
+  /** By words, since a double that is no number might not keep its bits. */
+  copyRow(to: number, source: Rows, from: number): void {
+    const width = this.stride * 2;
+    for (let word = 0; word < width; word++) this.words[to * width + word] = source.words[from * width + word];
+  }
+
+  /** Moves the rows from `start` up to `end` by this many places. */
+  move(start: number, end: number, places: number): void {
+    const width = this.stride * 2;
+    if (start < end) this.words.copyWithin((start + places) * width, start * width, end * width);
+  }
+
   /** The memory of the first rows. */
   bytes(rows: number): Uint8Array {
     return new Uint8Array(this.values.buffer, 0, rows * this.stride * 8);

@@ -1,4 +1,5 @@
 // How far a run of rows is from time order, and the order itself.
+import { type RowShape, Rows } from './rows.ts';
 
 /** The first and last times of a file, and how often its time has moved each way. */
 export type Steps = Record<'first' | 'last' | 'forward' | 'back', number>;
@@ -26,7 +27,7 @@ export function countSteps(steps: Steps, values: Float64Array, start: number, li
 }
 
 /** The first `length` indices by their times: a merge sort that leaves alone whatever is in order already. */
-export function stableOrder(times: Float64Array, length: number): Int32Array {
+function stableOrder(times: Float64Array, length: number): Int32Array {
   const order = new Int32Array(length);
   const left = new Int32Array(length);
   for (let index = 0; index < length; index++) order[index] = index;
@@ -41,4 +42,59 @@ export function stableOrder(times: Float64Array, length: number): Int32Array {
     }
   }
   return order;
+}
+
+/** Sorts blocks of rows by time, in place. In a log only a few lines are late, so only those are sorted. */
+export class BlockSorter {
+  private readonly shape: RowShape;
+  private readonly late: Rows;
+  private readonly lateTimes: Float64Array;
+
+  constructor(shape: RowShape, mostRows: number) {
+    this.shape = shape;
+    this.late = new Rows(shape, mostRows);
+    this.lateTimes = new Float64Array(mostRows);
+  }
+
+  /** Equal times keep their order. */
+  sort(rows: Rows): void {
+    this.setLateAside(rows);
+    this.putLateBack(rows);
+  }
+
+  /** Closes up the rows that are no earlier than any before them. */
+  private setLateAside(rows: Rows): void {
+    const { late, lateTimes } = this;
+    const { stride, time } = this.shape;
+    const { values, end } = rows;
+    let latest = Number.NEGATIVE_INFINITY;
+    let runStart = 0;
+    late.end = 0;
+    for (let row = 0; row < end; row++) {
+      const seen = values[row * stride + time];
+      if (seen >= latest) latest = seen;
+      else {
+        late.copyRow(late.end, rows, row);
+        rows.move(runStart, row, -late.end);
+        lateTimes[late.end++] = seen;
+        runStart = row + 1;
+      }
+    }
+    rows.move(runStart, end, -late.end);
+  }
+
+  private putLateBack(rows: Rows): void {
+    const { late, lateTimes } = this;
+    const { stride, time } = this.shape;
+    const { values } = rows;
+    const order = stableOrder(lateTimes, late.end);
+    let place = rows.end - late.end;
+    for (let rank = late.end - 1; rank >= 0; rank--) {
+      const runEnd = place;
+      const due = lateTimes[order[rank]];
+      while (place > 0 && values[(place - 1) * stride + time] > due) place--;
+      rows.move(place, runEnd, rank + 1);
+      rows.copyRow(place + rank, late, order[rank]);
+    }
+  }
 }

@@ -1,11 +1,12 @@
 // Who makes a web log's requests. Only the busiest are named, so memory does not grow with their number.
+import { ABSENT, IntMap } from '../../base/int-map.ts';
 import { decode } from '../bytes/encoding.ts';
 import { isBlankSpan } from '../fields/amounts.ts';
 import { hashSpan } from '../fields/hashes.ts';
 import type { Automated } from '../trace.ts';
 
 const SLOTS = 2 ** 12;
-const AGENT_BITS = 14;
+const REMEMBERED_AGENTS = 2 ** 16;
 /** A visitor is named once it leads its slot by this many requests. */
 const NAMED_FROM = 16;
 const LONGEST_AGENT = 400;
@@ -44,8 +45,9 @@ export class Visitors {
   private readonly leads = new Float64Array(SLOTS);
   private readonly requests = new Float64Array(SLOTS);
   private readonly named = new Array<Visitor | undefined>(SLOTS).fill(undefined);
-  private readonly agentHashes = new Int32Array(2 ** AGENT_BITS);
-  private readonly robots = new Array<Visitor | undefined>(2 ** AGENT_BITS).fill(undefined);
+  /** By a user agent's hash: its place in `robots`, where the first stands for every agent that is no robot. */
+  private agents = new IntMap();
+  private robots: (Visitor | undefined)[] = [undefined];
 
   /** Returns a line's visitor's id, or 0 if the line does not say. Only a request that was served counts. */
   identify(bytes: Buffer, start: number, end: number, agentStart: number, agentEnd: number, served: boolean): number {
@@ -101,11 +103,15 @@ export class Visitors {
 
   /** `robotIn`, for a caller that has a hash of the user agent. */
   robotKnownAs(hash: number, bytes: Buffer, start: number, end: number): Visitor | undefined {
-    const slot = hash >>> (32 - AGENT_BITS);
-    if (this.agentHashes[slot] !== hash) {
-      this.agentHashes[slot] = hash;
-      this.robots[slot] = robotOf(bytes.toString('latin1', start, Math.min(end, start + LONGEST_AGENT)));
-    }
-    return this.robots[slot];
+    const place = this.agents.get(hash);
+    if (place === ABSENT) return this.meetAgent(hash, bytes, start, end);
+    return this.robots[place];
+  }
+
+  private meetAgent(hash: number, bytes: Buffer, start: number, end: number): Visitor | undefined {
+    if (this.agents.size === REMEMBERED_AGENTS) [this.agents, this.robots] = [new IntMap(), [undefined]];
+    const robot = robotOf(bytes.toString('latin1', start, Math.min(end, start + LONGEST_AGENT)));
+    this.agents.set(hash, robot ? this.robots.push(robot) - 1 : 0);
+    return robot;
   }
 }
