@@ -1,4 +1,5 @@
 import { Ghosts } from './ghosts.ts';
+import type { StoreContext } from './key-slots.ts';
 import { type Entries, Policy } from './policy.ts';
 import { Segments } from './segments.ts';
 
@@ -23,12 +24,12 @@ export class Arc extends Policy {
   /** The list that remembered the key being admitted. */
   private returningTo = NEITHER;
 
-  constructor(entries: Entries) {
+  constructor({ entries, keySlots }: StoreContext) {
     super();
     this.entries = entries;
     this.lists = new Segments(entries, 2);
-    this.ghostsOnce = new Ghosts(entries);
-    this.ghostsAgain = new Ghosts(entries);
+    this.ghostsOnce = new Ghosts(entries.weighted, keySlots);
+    this.ghostsAgain = new Ghosts(entries.weighted, keySlots);
   }
 
   grow(slots: number): void {

@@ -91,9 +91,9 @@ const POLICIES = new Map(
     },
     clock: { build: () => new ClockEviction() },
     sieve: { build: () => new Sieve() },
-    s3fifo: { build: ({ entries }) => new S3Fifo(entries) },
+    s3fifo: { build: (context) => new S3Fifo(context) },
     wtinylfu: { build: ({ entries }) => new WTinyLfu(entries) },
-    arc: { build: ({ entries }) => new Arc(entries) },
+    arc: { build: (context) => new Arc(context) },
     'lfu-perfect': {
       isLimit: true,
       admitsByCount: true,

@@ -1,11 +1,12 @@
-import { withRoom } from '../base/arrays.ts';
 import { mix } from '../base/random.ts';
-import type { Entries } from './policy.ts';
+import { type KeySlots, NOTE_MASK } from './key-slots.ts';
 import { ringLength } from './slot-ring.ts';
+
+const TURN_MASK = NOTE_MASK;
 
 /**
  * The keys and weights of evicted entries, oldest first, in a ring. A key that is taken out leaves a gap of weight 0,
- * which is cheaper than keeping links. Each ghost has a turn, which counts up and wraps at 32 bits. The index holds
+ * which is cheaper than keeping links. Each ghost has a turn, which counts up and wraps at 31 bits. The index holds
  * turns, so forgetting a ghost needs no search: its turn has passed, and that ends any chain that leads to it.
  */
 export class Ghosts {
@@ -13,18 +14,18 @@ export class Ghosts {
   weight = 0;
   private keys = new Int32Array(1);
   private weights: Float64Array | Uint8Array;
-  /** By bucket, the turn of its latest ghost. Dense keys have a bucket each. */
+  /** In a replay, a key's turn is its note there. */
+  private readonly keySlots: KeySlots | undefined;
+  /** Elsewhere, keys are chained: by bucket, the latest turn, and by place in the ring, the bucket's turn before. */
   private latest = new Int32Array(1);
-  /** By place in the ring, where keys share buckets: the turn of the ghost before in that bucket. */
   private earlier = new Int32Array(1);
-  private readonly denseKeys: boolean;
   private readonly weighted: boolean;
   private mask = 0;
   private oldest = 1;
   private next = 1;
 
-  constructor({ denseKeys, weighted }: Pick<Entries, 'denseKeys' | 'weighted'>) {
-    this.denseKeys = denseKeys;
+  constructor(weighted: boolean, keySlots: KeySlots | undefined) {
+    this.keySlots = keySlots;
     this.weighted = weighted;
     this.weights = this.createWeights(1);
   }
@@ -34,33 +35,30 @@ export class Ghosts {
     const { next, mask } = this;
     this.keys[next & mask] = key;
     this.weights[next & mask] = weight;
-    if (this.denseKeys === true) {
-      if (key >= this.latest.length) this.latest = withRoom(this.latest, key + 1);
-      this.latest[key] = next;
-    } else {
+    if (this.keySlots !== undefined) this.keySlots.setNote(key, next);
+    else {
       const bucket = mix(key) & mask;
       this.earlier[next & mask] = this.latest[bucket];
       this.latest[bucket] = next;
     }
     this.weight += weight;
-    this.next = (next + 1) | 0;
-    if (((this.next - this.oldest) | 0) > mask) this.repack();
+    this.next = (next + 1) & TURN_MASK;
+    if (this.placeOf(this.next) > mask) this.repack();
   }
 
   /** Forgets a key, and returns whether it was here. */
   take(key: number): boolean {
-    const { oldest, mask, denseKeys } = this;
-    const bucket = denseKeys === true ? key : mix(key) & mask;
-    if (bucket >= this.latest.length) return false;
+    const { mask, keySlots } = this;
+    let turn = keySlots !== undefined ? keySlots.noteOf(key) : this.latest[mix(key) & mask];
     // A turn from long ago can look current once the count has wrapped, so each step must also lead further back.
-    for (let turn = this.latest[bucket], later = this.next; (turn - oldest) >>> 0 < (later - oldest) >>> 0; ) {
+    for (let later = this.next; this.placeOf(turn) < this.placeOf(later); ) {
       const at = turn & mask;
       if (this.keys[at] === key && this.weights[at] > 0) {
         this.weight -= this.weights[at];
         this.weights[at] = 0;
         return true;
       }
-      if (denseKeys === true) break;
+      if (keySlots !== undefined) break;
       later = turn;
       turn = this.earlier[at];
     }
@@ -71,8 +69,13 @@ export class Ghosts {
   trim(most: number): void {
     while (this.weight > most && this.oldest !== this.next) {
       this.weight -= this.weights[this.oldest & this.mask];
-      this.oldest = (this.oldest + 1) | 0;
+      this.oldest = (this.oldest + 1) & TURN_MASK;
     }
+  }
+
+  /** How far after the oldest turn this one comes. */
+  private placeOf(turn: number): number {
+    return (turn - this.oldest) & TURN_MASK;
   }
 
   /** Bytes are enough for weights of 1, and leave more of the processor's cache to the rest. */
@@ -89,7 +92,7 @@ export class Ghosts {
     if (length !== keys.length) {
       this.keys = new Int32Array(length);
       this.weights = this.createWeights(length);
-      if (!this.denseKeys) [this.latest, this.earlier] = [new Int32Array(length), new Int32Array(length)];
+      if (!this.keySlots) [this.latest, this.earlier] = [new Int32Array(length), new Int32Array(length)];
     }
     this.mask = length - 1;
     this.oldest = this.next;

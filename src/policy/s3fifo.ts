@@ -1,5 +1,6 @@
 import { grown } from '../base/arrays.ts';
 import { Ghosts } from './ghosts.ts';
+import type { StoreContext } from './key-slots.ts';
 import { type Entries, NO_SLOT, Policy } from './policy.ts';
 import { SlotRing } from './slot-ring.ts';
 
@@ -29,10 +30,10 @@ export class S3Fifo extends Policy {
   /** A search of the small queue runs until it evicts, even if its promotions overfill the main one. */
   private searchingSmall = false;
 
-  constructor(entries: Entries) {
+  constructor({ entries, keySlots }: StoreContext) {
     super();
     this.entries = entries;
-    this.ghosts = new Ghosts(entries);
+    this.ghosts = new Ghosts(entries.weighted, keySlots);
     this.smallSize = Math.floor(entries.capacity * SMALL_SHARE);
     this.mainSize = entries.capacity - this.smallSize;
     this.ghostSize = Math.floor(entries.capacity * GHOST_SHARE);

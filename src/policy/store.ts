@@ -1,5 +1,6 @@
 import { grown } from '../base/arrays.ts';
 import type { Random } from '../base/random.ts';
+import type { KeySlots, StoreContext } from './key-slots.ts';
 import {
   type Entries,
   type Foresight,
@@ -26,6 +27,8 @@ export interface StoreOptions {
   readonly expiring: boolean;
   /** Whether keys are ids counted up from 0. Policies then trade memory for speed, and index arrays by them. */
   readonly denseKeys?: boolean;
+  /** Where the owner keeps its slots by such keys. */
+  readonly keySlots?: KeySlots;
   readonly secondsNow?: () => number;
   readonly policy: PolicyFactory;
   readonly random: Random;
@@ -61,8 +64,9 @@ export class Store implements Entries {
     this.denseKeys = options.denseKeys ?? false;
     this.secondsNow = options.secondsNow;
     this.owner = owner;
-    const { random, foresight, keyValue } = options;
-    this.policy = options.policy({ entries: this, random, foresight, keyValue });
+    const { random, foresight, keyValue, keySlots } = options;
+    const context: StoreContext = { entries: this, random, foresight, keyValue, keySlots };
+    this.policy = options.policy(context);
   }
 
   weightOf(slot: number): number {

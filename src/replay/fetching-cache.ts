@@ -60,7 +60,7 @@ export class FetchingCache extends ReplayedCache {
 
   private request(key: number, size: number, ttl: number): void {
     const { store, freshness, counts } = this;
-    const slot = this.slots[key] - 1;
+    const slot = this.slots.slotOf(key);
     const now = (store.now = freshness.clock === 'seconds' ? this.time : this.requests);
     if (freshness.learns) freshness.observe(key);
     const unexpired = slot !== NO_SLOT && (!store.expiring || now < store.expiries[slot]);
@@ -102,7 +102,7 @@ export class FetchingCache extends ReplayedCache {
   }
 
   private hearUpdate(key: number, size: number): void {
-    const slot = this.slots[key] - 1;
+    const slot = this.slots.slotOf(key);
     const action = this.freshness.onUpdate(key);
     const running = this.current.get(key);
     if (running) {
@@ -122,13 +122,13 @@ export class FetchingCache extends ReplayedCache {
     this.current.delete(key);
     this.time = endsAt;
     if (this.freshness.clock === 'seconds') store.now = endsAt;
-    const held = this.slots[key] - 1;
+    const held = this.slots.slotOf(key);
     const slot = held === NO_SLOT ? store.add(key, store.weighted && size > 1 ? size : 1, expiry) : held;
     if (slot === NO_SLOT) {
       this.counts.refusals++;
       return;
     }
-    this.slots[key] = slot + 1;
+    this.slots.hold(key, slot);
     this.outdated[slot] = fetch.outdated;
     this.pushEnds[slot] = 0;
     if (store.expiring) store.expiries[slot] = expiry;

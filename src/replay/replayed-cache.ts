@@ -1,9 +1,10 @@
-import { grown, withRoom } from '../base/arrays.ts';
+import { grown } from '../base/arrays.ts';
 import { InputError } from '../base/errors.ts';
 import { readAhead } from '../base/read-ahead.ts';
 import { named } from '../base/spelling.ts';
 import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE, RENEW } from '../freshness/freshness.ts';
+import { KeySlots } from '../policy/key-slots.ts';
 import { NO_SLOT } from '../policy/policy.ts';
 import { Store, type StoreOptions, type StoreOwner } from '../policy/store.ts';
 import { type Batch, PASS, REQUEST, UPDATE } from '../workload/batch.ts';
@@ -17,7 +18,7 @@ import { Tally } from './tally.ts';
  */
 const STRETCH = 256;
 
-export interface CacheOptions extends Omit<StoreOptions, 'expiring' | 'secondsNow'> {
+export interface CacheOptions extends Omit<StoreOptions, 'expiring' | 'secondsNow' | 'keySlots'> {
   /** Whether the policy reads the time. */
   readonly timed?: boolean;
 }
@@ -30,8 +31,7 @@ export class ReplayedCache implements StoreOwner {
   protected readonly store: Store;
   protected readonly freshness: Freshness;
   private readonly hiddenPushes: HiddenPushes | undefined;
-  /** By key: its slot plus 1, so that new memory reads as absent. */
-  protected slots = new Int32Array(0);
+  protected readonly slots: KeySlots = new KeySlots();
   /** By slot: 1 if the origin has updated the key since this copy was fetched. */
   protected outdated = new Uint8Array(0);
   /** False until an update has outdated a copy. Till then, no request needs to read `outdated`. */
@@ -47,7 +47,8 @@ export class ReplayedCache implements StoreOwner {
     this.hiddenPushes = timeline && new HiddenPushes(timeline);
     this.tracksTime = timed || timeline !== undefined;
     const secondsNow = timed ? () => this.time : undefined;
-    this.store = new Store({ ...options, secondsNow, denseKeys: true, expiring: freshness.clock !== undefined }, this);
+    const expiring = freshness.clock !== undefined;
+    this.store = new Store({ ...options, secondsNow, denseKeys: true, keySlots: this.slots, expiring }, this);
     this.onlyEvicts = !(this.tracksTime || this.store.expiring || this.store.weighted || freshness.learns);
   }
 
@@ -58,7 +59,7 @@ export class ReplayedCache implements StoreOwner {
         `A window in seconds needs times, and this trace has none; add ${named('rate')}, or give one such as 50k.`,
       );
     }
-    this.slots = withRoom(this.slots, batch.keyLimit);
+    this.slots.grow(batch.keyLimit);
     for (let from = start; from < end; from += STRETCH) this.runStretch(batch, from, Math.min(end, from + STRETCH));
   }
 
@@ -73,12 +74,12 @@ export class ReplayedCache implements StoreOwner {
     let bytesRequested = 0;
     let bytesHit = 0;
 
-    readAhead(slots, keys, start, end);
+    readAhead(slots.words, keys, start, end);
     const first = this.onlyEvicts && !this.hasOutdated ? this.runRequests(batch, start, end) : start;
 
     for (let index = first; index < end; index++) {
       const key = keys[index];
-      const slot = slots[key] - 1;
+      const slot = slots.slotOf(key);
       const size = sizes === undefined ? 0 : sizes[index];
       if (tracksTime) this.time = (times as Float64Array)[index];
       const kind = kinds[index];
@@ -106,8 +107,10 @@ export class ReplayedCache implements StoreOwner {
         policy.miss(key);
         const added = store.add(key, weighted && size > 1 ? size : 1, expiry);
         if (added === NO_SLOT) this.counts.refusals++;
-        else if (this.hasOutdated === true) this.outdated[added] = 0;
-        slots[key] = added + 1;
+        else {
+          slots.hold(key, added);
+          if (this.hasOutdated === true) this.outdated[added] = 0;
+        }
         continue;
       }
       policy.use(slot);
@@ -138,7 +141,7 @@ export class ReplayedCache implements StoreOwner {
     let index = start;
     for (; index < end && kinds[index] === REQUEST; index++) {
       const key = keys[index];
-      const slot = slots[key] - 1;
+      const slot = slots.slotOf(key);
       const size = sizes === undefined ? 0 : sizes[index];
       this.requests++;
       bytesRequested += size;
@@ -146,7 +149,7 @@ export class ReplayedCache implements StoreOwner {
         policy.miss(key);
         const added = store.add(key, 1, NEVER);
         if (added === NO_SLOT) counts.refusals++;
-        slots[key] = added + 1;
+        else slots.hold(key, added);
       } else {
         policy.use(slot);
         hits++;
@@ -177,7 +180,7 @@ export class ReplayedCache implements StoreOwner {
 
   evicted(slot: number): void {
     const key = this.store.keys[slot];
-    this.slots[key] = 0;
+    this.slots.drop(key);
     this.counts.evictions++;
     if (this.hiddenPushes === undefined) return;
     this.counts.pushes += this.hiddenPushes.settle(slot, key, this.time);
@@ -197,7 +200,7 @@ export class ReplayedCache implements StoreOwner {
       if (this.store.weighted && size > 0) this.store.reweigh(slot, size);
     } else {
       this.counts.signals++;
-      this.slots[key] = 0;
+      this.slots.drop(key);
       this.hiddenPushes?.forget(slot);
       this.store.remove(slot);
     }

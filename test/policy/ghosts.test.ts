@@ -1,11 +1,14 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../src/base/random.ts';
 import { Ghosts } from '../../src/policy/ghosts.ts';
+import { KeySlots } from '../../src/policy/key-slots.ts';
 
-const kinds = [true, false].flatMap((denseKeys) => [1, 2 ** 31 - 3000, -3000].map((turn) => ({ denseKeys, turn })));
+const kinds = [true, false].flatMap((replayed) => [1, 2 ** 31 - 3000].map((turn) => ({ replayed, turn })));
 
-test.each(kinds)('ghosts are those that a Map keeps, from turn $turn, dense: $denseKeys', ({ denseKeys, turn }) => {
-  const ghosts = Object.assign(new Ghosts({ denseKeys, weighted: true }), { oldest: turn, next: turn });
+test.each(kinds)('ghosts are those that a Map keeps, from turn $turn, replayed: $replayed', ({ replayed, turn }) => {
+  const keySlots = replayed ? new KeySlots() : undefined;
+  keySlots?.grow(2000);
+  const ghosts = Object.assign(new Ghosts(true, keySlots), { oldest: turn, next: turn });
   const random = new Random(1, 'ghosts');
   const kept = new Map();
   let total = 0;
