@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeShare, describeTiming, type Timing, timeInTurn, timeProcess, unstale } from './processes.ts';
-import { BINARY, CSV, LOG, writeTraces } from './simulator-traces.ts';
+import { BINARY, CSV, LOG, UNTIDY_LOG, writeTraces } from './simulator-traces.ts';
 
 const SWEEP_SIZES = '1000,3000,10000,30000,100000,200000,300000,500000';
 
@@ -15,9 +15,10 @@ interface Case {
 
 const CASES: readonly Case[] = [
   { name: 'LRU, 100,000 entries, oracleGeneral', file: BINARY, policies: 'lru', sizes: '100000', rounds: 7 },
-  { name: 'S3-FIFO, the same', file: BINARY, policies: 's3fifo', sizes: '100000', rounds: 3 },
+  { name: 'S3-FIFO, the same', file: BINARY, policies: 's3fifo', sizes: '100000', rounds: 5 },
   { name: 'LRU, the same from CSV', file: CSV, policies: 'lru', sizes: '100000', rounds: 3 },
   { name: 'LRU, the same from a Combined log', file: LOG, policies: 'lru', sizes: '100000', rounds: 3 },
+  { name: 'LRU, the same from an untidy log', file: UNTIDY_LOG, policies: 'lru', sizes: '100000', rounds: 3 },
   {
     name: '4 policies × 8 sizes, 2 threads',
     file: BINARY,
@@ -34,7 +35,8 @@ function ownCommand({ file, policies, sizes }: Case): string[] {
 function peerCommand(each: Case, cachesim: string | undefined): string[] | undefined {
   const { file, policies, sizes } = each;
   // No other simulator reads a web log.
-  if (file === LOG) return process.env.EARLIER ? ownCommand(each).with(1, resolve(process.env.EARLIER)) : undefined;
+  if (file === LOG || file === UNTIDY_LOG)
+    return process.env.EARLIER ? ownCommand(each).with(1, resolve(process.env.EARLIER)) : undefined;
   if (!cachesim) {
     const script = fileURLToPath(new URL('./plain-lru.ts', import.meta.url));
     return policies === 'lru' ? [process.execPath, ...process.execArgv, script, file, sizes] : undefined;

@@ -133,7 +133,8 @@ export class ReplayedCache implements StoreOwner {
 
   /** `runStretch` for the commonest case, in a seventh less time. It stops at the first event that is no request. */
   private runRequests({ keys, kinds, sizes }: Batch, start: number, end: number): number {
-    const { store, slots, counts } = this;
+    const { store, counts } = this;
+    const { words } = this.slots;
     const { policy } = store;
     let hits = 0;
     let bytesRequested = 0;
@@ -141,17 +142,17 @@ export class ReplayedCache implements StoreOwner {
     let index = start;
     for (; index < end && kinds[index] === REQUEST; index++) {
       const key = keys[index];
-      const slot = slots.slotOf(key);
+      const word = words[key];
       const size = sizes === undefined ? 0 : sizes[index];
       this.requests++;
       bytesRequested += size;
-      if (slot === NO_SLOT) {
+      if (word <= 0) {
         policy.miss(key);
         const added = store.add(key, 1, NEVER);
         if (added === NO_SLOT) counts.refusals++;
-        else slots.hold(key, added);
+        else words[key] = added + 1;
       } else {
-        policy.use(slot);
+        policy.use(word - 1);
         hits++;
         bytesHit += size;
       }
