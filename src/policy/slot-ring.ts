@@ -9,19 +9,22 @@ export function ringLength(members: number): number {
 /** A queue for slots that mostly leave from the front, where it beats links. One that leaves early leaves a gap. */
 export class SlotRing {
   private cells = new Int32Array(1);
-  private positions = new Int32Array(0);
+  /** By slot. Many rings never lose a slot early, so these are kept only once one has. */
+  private positions: Int32Array | undefined;
+  private slots = 0;
   private mask = 0;
   private first = 0;
   private next = 0;
 
   grow(slots: number): void {
-    this.positions = grown(this.positions, slots);
+    this.slots = slots;
+    this.positions &&= grown(this.positions, slots);
   }
 
   push(slot: number): void {
     const at = this.next;
     this.cells[at] = slot;
-    this.positions[slot] = at;
+    if (this.positions !== undefined) this.positions[slot] = at;
     this.next = (at + 1) & this.mask;
     if (this.next === this.first) this.repack();
   }
@@ -40,7 +43,14 @@ export class SlotRing {
   }
 
   delete(slot: number): void {
+    this.positions ??= this.findPositions();
     this.cells[this.positions[slot]] = NO_SLOT;
+  }
+
+  private findPositions(): Int32Array {
+    const positions = new Int32Array(this.slots);
+    for (let at = this.first; at !== this.next; at = (at + 1) & this.mask) positions[this.cells[at]] = at;
+    return positions;
   }
 
   /** Closes the gaps of a full ring. */
