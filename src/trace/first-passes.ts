@@ -1,6 +1,7 @@
 // The passes over a trace's rows that come before its events, for what is known of a key only from all of its rows.
 import type { Columns } from '../workload/batch.ts';
 import { surveyCapture } from './events/capture.ts';
+import type { ChangeDetector } from './events/changes.ts';
 import { EventMaker } from './events/event-maker.ts';
 import { fillsByHabit } from './events/fills.ts';
 import { Gaps } from './events/gaps.ts';
@@ -26,6 +27,8 @@ interface ParsedRows {
 export class FirstPasses {
   /** Begun on the first rows as they are parsed, and dropped unless all of them come in order. */
   private early: Surveys | undefined;
+  /** Those of every survey begun, which may each have a temporary file. */
+  private readonly detectors: ChangeDetector[] = [];
   private readonly rows: ParsedRows;
   private readonly options: ReadOptions;
 
@@ -62,14 +65,17 @@ export class FirstPasses {
     return new EventMaker({ ...surveys, columns, keys, shape, surveyed, hasSets, guessesMisses, inOrder }, writes);
   }
 
+  async close(): Promise<void> {
+    await Promise.all(this.detectors.splice(0).map((detector) => detector.close()));
+  }
+
   private startSurveys(): Surveys {
     const { parsers, shape, writer } = this.rows;
     const sizesHaveHeaders = parsers.some((parser) => parser.sizesHaveHeaders);
     const isWeb = parsers.some(({ web }) => web);
-    return {
-      web: isWeb ? new WebSurvey(shape, writer, sizesHaveHeaders, this.options.shareAll) : undefined,
-      gaps: writer.hasGaps ? new Gaps(shape) : undefined,
-    };
+    const web = isWeb ? new WebSurvey(shape, writer, sizesHaveHeaders, this.options.shareAll) : undefined;
+    if (web) this.detectors.push(web.changes);
+    return { web, gaps: writer.hasGaps ? new Gaps(shape) : undefined };
   }
 
   private survey({ web, gaps }: Surveys, rows: Rows): void {

@@ -80,7 +80,7 @@ export class Pass {
       yield empty;
       yield* this.replay();
     } finally {
-      await this.sorter.close();
+      await Promise.all([this.sorter.close(), this.firstPasses.close()]);
     }
   }
 

@@ -1,19 +1,21 @@
 import { withRoom } from '../../base/arrays.ts';
 import { BitSet } from '../../base/bit-set.ts';
-import { ClientSizes } from './client-sizes.ts';
-import { HEADER_JITTER_BYTES, SizeHistory, SizeNoise } from './size-history.ts';
+import { SizeEdits } from './size-edits.ts';
+import { isSameSize } from './size-history.ts';
 import type { UrlRecords } from './url-records.ts';
-import { Variety } from './variety.ts';
+import { VariedUrls } from './varied-urls.ts';
 
-/** What is kept of a URL once it has had two answers. */
-interface Varied {
-  readonly sizes: SizeHistory | undefined;
-  readonly variety: Variety;
-  /** Most URLs have few requests, so this is made only for one that has had more. */
-  byClient?: ClientSizes;
+/** In place of the repeats of a URL's first answer, once it has had another. */
+const VARIED = -1;
+
+/** What the answers of a URL that had several show against sharing it. */
+export interface Variation {
+  readonly key: number;
+  /** The bits of `evidence.ts`. */
+  readonly evidence: number;
+  /** Whether each client has a size of its own. */
+  readonly differsByClient: boolean;
 }
-
-const RESPONSES_BEFORE_CLIENTS = 4;
 
 /**
  * Sees in a web log that a URL has changed. A version (an ETag or a Last-Modified date) decides at once. Sizes can be
@@ -24,20 +26,16 @@ export class ChangeDetector {
   /** Those of the changes that only sizes show. */
   resizes = 0;
   private readonly urls: UrlRecords;
-  /** Once a URL has had two answers, its `repeats` are its place here, from 1, made negative. */
-  private readonly varied: (Varied | undefined)[] = [];
+  private varied: VariedUrls | undefined;
   /** By key: its ETag and its date, with 0 for unknown. */
   private versions = new Int32Array(0);
   private readonly versioned = new BitSet();
-  /** One bit a row, up to the last edit. */
-  private edits = new Uint8Array(0);
-  private readonly noise: SizeNoise;
-  private readonly jitterBytes: number;
+  private readonly edits = new SizeEdits();
+  private readonly sizesHaveHeaders: boolean;
 
   constructor(urls: UrlRecords, sizesHaveHeaders: boolean) {
     this.urls = urls;
-    this.noise = new SizeNoise(sizesHaveHeaders);
-    this.jitterBytes = sizesHaveHeaders ? HEADER_JITTER_BYTES : 0;
+    this.sizesHaveHeaders = sizesHaveHeaders;
   }
 
   /** A response's size or version is 0 where it says nothing of that. */
@@ -50,50 +48,46 @@ export class ChangeDetector {
     const answer = versioned.has(key) ? -version : size;
     if (answer === 0) return;
     const count = urls.repeats(key);
-    if (count >= 0) {
+    if (count !== VARIED) {
       if (count === 0) urls.setFirstAnswer(key, answer);
       const first = urls.firstAnswer(key);
       urls.setRepeats(key, count + 1);
-      if (first === answer || (answer > 0 && this.noise.same(first, answer))) return;
-      const place = this.varied.push({
-        sizes: answer > 0 ? new SizeHistory(first, count, this.noise, this.markEdit) : undefined,
-        variety: new Variety(first, count, this.jitterBytes),
-      });
-      urls.setRepeats(key, -place);
+      if (first === answer || (answer > 0 && isSameSize(first, answer, this.sizesHaveHeaders))) return;
+      this.varied ??= new VariedUrls(this.edits, this.sizesHaveHeaders);
+      this.varied.begin(key, first, count);
+      urls.setRepeats(key, VARIED);
     }
-    const varied = this.variedOf(key) as Varied;
-    varied.sizes?.observe(answer, row);
-    varied.variety.observe(answer, client);
-    if (size === 0 || client === 0 || varied.variety.responses < RESPONSES_BEFORE_CLIENTS) return;
-    varied.byClient ??= new ClientSizes(this.jitterBytes > 0);
-    varied.byClient.observe(size, client);
-  }
-
-  /** Whether each client has a size of its own. It must be asked before `conclude`. */
-  differsByClient(key: number): boolean {
-    return this.variedOf(key)?.byClient?.differ === true;
+    this.varied?.add(key, row, answer, size, client);
   }
 
   /** A write is counted itself, so the difference that it makes must not count again. */
   surveyWrite(key: number): void {
-    const varied = this.variedOf(key);
-    if (varied) varied.sizes?.close();
+    if (this.urls.repeats(key) === VARIED) this.varied?.addWrite(key);
     else this.urls.setRepeats(key, 0);
   }
 
-  /** Ends the survey of a key, and returns what its answers show against sharing it. */
-  conclude(key: number): number {
-    const varied = this.variedOf(key);
-    if (varied === undefined) return 0;
-    this.varied[-this.urls.repeats(key) - 1] = undefined;
-    varied.sizes?.close();
-    return varied.variety.evidence();
+  /** Ends the survey. */
+  *conclude(): Generator<Variation> {
+    for (const { key, sizes, variety, byClient } of this.varied?.surveyed() ?? []) {
+      // A version has since made its sizes needless.
+      if (this.urls.repeats(key) !== VARIED) continue;
+      sizes?.close();
+      yield { key, evidence: variety.evidence(), differsByClient: byClient?.differ === true };
+    }
+    this.edits.settle();
+  }
+
+  /** Frees what the survey has set aside. */
+  async close(): Promise<void> {
+    const { varied } = this;
+    this.varied = undefined;
+    await varied?.close();
   }
 
   /** Whether this response shows a change. */
   observe(row: number, key: number, version: number, isDate: boolean): boolean {
     if (version === 0) {
-      if (row >= this.edits.length * 8 || !(this.edits[Math.floor(row / 8)] & (1 << (row & 7)))) return false;
+      if (!this.edits.has(row)) return false;
       this.resizes++;
       this.changes++;
       return true;
@@ -112,14 +106,4 @@ export class ChangeDetector {
   forget(key: number): void {
     this.versions.fill(0, key * 2, key * 2 + 2);
   }
-
-  private variedOf(key: number): Varied | undefined {
-    const count = this.urls.repeats(key);
-    return count < 0 ? this.varied[-count - 1] : undefined;
-  }
-
-  private readonly markEdit = (row: number): void => {
-    this.edits = withRoom(this.edits, Math.floor(row / 8) + 1);
-    this.edits[Math.floor(row / 8)] |= 1 << (row & 7);
-  };
 }

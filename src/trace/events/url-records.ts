@@ -30,7 +30,7 @@ export class UrlRecords {
     this.values[key * 2] = answer;
   }
 
-  /** How often the first answer has come. Once another has, it is a negative number of the `ChangeDetector`'s. */
+  /** How often the first answer has come. Once another has, it is negative. */
   repeats(key: number): number {
     return this.words[key * 4 + 2];
   }

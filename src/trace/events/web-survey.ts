@@ -15,7 +15,7 @@ import {
 import type { Unshareable } from '../trace.ts';
 import { ACTION_BITS, ACTION_MASK, isWrite, WHOLE_RESPONSE } from './actions.ts';
 import { Automation } from './automation.ts';
-import { ChangeDetector } from './changes.ts';
+import { ChangeDetector, type Variation } from './changes.ts';
 import { EVIDENCE_MASK, LOGGED_MISS, LOGGED_OTHER } from './marks.ts';
 import type { RowWriter } from './row-writer.ts';
 import { ABSENT, type RowShape, type Rows } from './rows.ts';
@@ -102,6 +102,7 @@ export class WebSurvey {
     this.verdicts = new Uint8Array(this.urls.keys);
     this.passes = new Float64Array(this.urls.keys);
     this.quickMisses = withRoom(this.quickMisses, this.urls.keys);
+    for (const variation of this.changes.conclude()) this.verdicts[variation.key] = this.verdictOn(variation);
     for (let key = 0; key < this.urls.keys; key++) this.conclude(key);
   }
 
@@ -153,21 +154,24 @@ export class WebSurvey {
     missedAt[key] = time;
   }
 
+  private verdictOn({ key, evidence, differsByClient }: Variation): number {
+    if (differsByClient) return VARIES_BY_CLIENT;
+    if (evidence === 0 || this.urls.evidence(key) & STATIC_TYPE) return 0;
+    return STATIC_FILE.test(this.writer.keyName(key)) ? 0 : evidence;
+  }
+
   /** What a server or its cache has said of a URL outweighs what its answers suggest. */
   private conclude(key: number): void {
     const shown = this.urls.evidence(key);
     const { challenges, keys } = this.writer;
-    const differsByClient = this.changes.differsByClient(key);
-    let verdict = this.changes.conclude(key);
-    if (verdict !== 0 && (shown & STATIC_TYPE || STATIC_FILE.test(this.writer.keyName(key)))) verdict = 0;
-    if (differsByClient) verdict = VARIES_BY_CLIENT;
+    let verdict = this.verdicts[key];
     if (!challenges.isEmpty && challenges.needsCredentials(keys.bytesOf(key))) verdict ||= AUTHENTICATED;
     if (shown & (LOGGED_HIT | PUBLIC_HEADERS)) verdict = 0;
     const isNeverKept = this.hits > 0 && this.quickMisses[key] > TELLING_MISSES;
     if (isNeverKept && !(shown & (LOGGED_HIT | PUBLIC_HEADERS | AGAINST_SHARING))) verdict |= LOGGED_BYPASS;
+    this.verdicts[key] = verdict;
     if (verdict === 0) return;
     this.judged.add(key);
-    this.verdicts[key] = verdict;
     this.urls.setEvidence(key, shown | verdict);
   }
 }
