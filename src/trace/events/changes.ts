@@ -1,5 +1,5 @@
-import { withRoom } from '../../base/arrays.ts';
 import { BitSet } from '../../base/bit-set.ts';
+import type { Rows } from './rows.ts';
 import { SizeEdits } from './size-edits.ts';
 import { isSameSize } from './size-history.ts';
 import type { UrlRecords } from './url-records.ts';
@@ -68,7 +68,7 @@ export class ChangeDetector {
 
   /** Ends the survey. */
   *conclude(): Generator<Variation> {
-    for (const { key, sizes, variety, byClient } of this.varied?.surveyed() ?? []) {
+    for (const { key, sizes, variety, byClient } of this.varied?.surveyed(this.urls.keys) ?? []) {
       // A version has since made its sizes needless.
       if (this.urls.repeats(key) !== VARIED) continue;
       sizes?.close();
@@ -84,6 +84,11 @@ export class ChangeDetector {
     await varied?.close();
   }
 
+  /** Speeds up `observe` for these rows. */
+  expect(rows: Rows): void {
+    if (this.versions.length > 0) rows.readAheadIn(this.versions, 2);
+  }
+
   /** Whether this response shows a change. */
   observe(row: number, key: number, version: number, isDate: boolean): boolean {
     if (version === 0) {
@@ -92,7 +97,7 @@ export class ChangeDetector {
       this.changes++;
       return true;
     }
-    this.versions = withRoom(this.versions, this.urls.keys * 2);
+    if (this.versions.length === 0) this.versions = new Int32Array(this.urls.keys * 2);
     const at = key * 2 + Number(isDate);
     const changed = this.versions[at] !== 0 && this.versions[at] !== version;
     if (changed) {

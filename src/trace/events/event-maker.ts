@@ -152,6 +152,7 @@ export class EventMaker {
     const { sizes, ttls, shape, fillDetector, capture, web, batch } = this;
     const { stride } = shape;
     web?.watchVisitors(rows);
+    this.changeDetector?.expect(rows);
     for (const table of this.tablesByKey) rows.readAheadIn(table, table.length / this.keys);
     for (let at = start * stride; at < end * stride; at += stride, this.row++) {
       const key = words[at * 2];

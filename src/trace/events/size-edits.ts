@@ -10,8 +10,9 @@ class RowSet {
   private bits = new Uint8Array(0);
 
   add(row: number): void {
-    this.bits = withRoom(this.bits, Math.floor(row / 8) + 1);
-    this.bits[Math.floor(row / 8)] |= 1 << (row & 7);
+    const at = Math.floor(row / 8);
+    if (at >= this.bits.length) this.bits = withRoom(this.bits, at + 1);
+    this.bits[at] |= 1 << (row & 7);
   }
 
   has(row: number): boolean {

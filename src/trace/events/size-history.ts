@@ -17,9 +17,10 @@ interface Span {
   count: number;
   /** Whether an older size came again after this one first did. */
   interleaved: boolean;
-  /** The responses of the version before it, and the one of that version's spans that is nearest in size. */
+  /** The responses of the version before it, and of that version's span that is nearest in size. 0 if there is none. */
   readonly before: number;
-  readonly nearest: { readonly size: number; readonly count: number } | undefined;
+  readonly nearestCount: number;
+  readonly nearestSize: number;
 }
 
 export function isSameSize(known: number, size: number, countsHeaders: boolean): boolean {
@@ -27,7 +28,7 @@ export function isSameSize(known: number, size: number, countsHeaders: boolean):
   return Math.abs(size - known) <= Math.min(HEADER_JITTER_BYTES, known * HEADER_JITTER_SHARE);
 }
 
-const ratio = (a: number, b: number): number => Math.min(a, b) / Math.max(a, b);
+const ratio = (a: number, b: number): number => (a < b ? a / b : b / a);
 
 export class SizeHistory {
   /** The most recently seen first. */
@@ -39,7 +40,9 @@ export class SizeHistory {
 
   /** It begins once a second size is seen, after `count` responses of the first. */
   constructor(size: number, count: number, countsHeaders: boolean, edits: SizeEdits) {
-    this.spans = [{ size, firstRow: -1, lastRow: -1, count, interleaved: false, before: 0, nearest: undefined }];
+    this.spans = [
+      { size, firstRow: -1, lastRow: -1, count, interleaved: false, before: 0, nearestCount: 0, nearestSize: 0 },
+    ];
     this.countsHeaders = countsHeaders;
     this.edits = edits;
     edits.varied++;
@@ -77,32 +80,45 @@ export class SizeHistory {
   private begin(size: number, row: number): void {
     const { spans } = this;
     let versionStart = -1;
-    for (const { interleaved, count, firstRow } of spans)
-      if (!interleaved && count > 1) versionStart = Math.max(versionStart, firstRow);
-    let before = 0;
-    let best: Span | undefined;
-    const fit = (span: Span): number => ratio(span.size, size) + Number(span.count > 1);
-    for (const span of spans) {
-      if (span.lastRow < versionStart) break;
-      before += span.count;
-      if (!best || fit(span) > fit(best)) best = span;
+    for (let place = 0; place < spans.length; place++) {
+      const { interleaved, count, firstRow } = spans[place];
+      if (!interleaved && count > 1 && firstRow > versionStart) versionStart = firstRow;
     }
-    const nearest = best && { size: best.size, count: best.count };
-    spans.unshift({ size, firstRow: row, lastRow: row, count: 1, interleaved: false, before, nearest });
-    if (spans.length <= REMEMBERED_SIZES) return;
-    // A burst of broken downloads must not push out the true size.
-    const once = spans.findLastIndex(({ count }) => count === 1);
-    this.judge(spans.splice(once > 1 ? once : REMEMBERED_SIZES, 1)[0]);
+    let before = 0;
+    let nearestCount = 0;
+    let nearestSize = 0;
+    let bestFit = -1;
+    for (let place = 0; place < spans.length && spans[place].lastRow >= versionStart; place++) {
+      const span = spans[place];
+      const fit = ratio(span.size, size) + (span.count > 1 ? 1 : 0);
+      before += span.count;
+      if (fit <= bestFit) continue;
+      bestFit = fit;
+      nearestCount = span.count;
+      nearestSize = span.size;
+    }
+    const forgotten = this.placeToForget();
+    if (forgotten < spans.length) this.judge(spans[forgotten]);
+    for (let place = forgotten; place > 0; place--) spans[place] = spans[place - 1];
+    spans[0] = { size, firstRow: row, lastRow: row, count: 1, interleaved: false, before, nearestCount, nearestSize };
   }
 
-  private judge({ size, firstRow, count, interleaved, before, nearest }: Span): void {
-    if (interleaved || !nearest) return;
-    const isSimilar = ratio(size, nearest.size) >= SIMILAR;
-    if (count > 1 && nearest.count > 1) {
+  /** Past the last while there is room. A burst of broken downloads must not push out the true size. */
+  private placeToForget(): number {
+    const { spans } = this;
+    if (spans.length < REMEMBERED_SIZES) return spans.length;
+    for (let place = spans.length - 1; place > 0; place--) if (spans[place].count === 1) return place;
+    return spans.length - 1;
+  }
+
+  private judge({ size, firstRow, count, interleaved, before, nearestCount, nearestSize }: Span): void {
+    if (interleaved || nearestCount === 0) return;
+    const isSimilar = ratio(size, nearestSize) >= SIMILAR;
+    if (count > 1 && nearestCount > 1) {
       if (isSimilar) this.edits.add(firstRow);
       else this.edits.addUnlessChance(firstRow, before, count);
     }
-    const mayBeBroken = count === 1 && nearest.count > 1 && !isSimilar && size < nearest.size;
+    const mayBeBroken = count === 1 && nearestCount > 1 && !isSimilar && size < nearestSize;
     if (!this.returns && !mayBeBroken) this.edits.addIfQuiet(firstRow);
   }
 }

@@ -52,11 +52,11 @@ export class VariedUrls {
   }
 
   /** Each URL, once it has been shown all its responses. */
-  *surveyed(): Generator<VariedUrl> {
+  *surveyed(keys: number): Generator<VariedUrl> {
     for (const blocks of this.records.groups()) {
-      const urls = new Map<number, VariedUrl>();
+      const urls = new Array<VariedUrl | undefined>(placeInGroup(keys) + 1).fill(undefined);
       for (const block of blocks) this.survey(block, urls);
-      yield* urls.values();
+      yield* urls.filter((url) => url !== undefined);
     }
   }
 
@@ -64,16 +64,16 @@ export class VariedUrls {
     return this.records.close();
   }
 
-  private survey(block: Float64Array, urls: Map<number, VariedUrl>): void {
+  private survey(block: Float64Array, urls: (VariedUrl | undefined)[]): void {
     for (let at = 0; at < block.length; at += FIELDS) {
       const key = block[at + KEY] | 0;
       const row = block[at + ROW];
       const answer = block[at + ANSWER];
       if (row < 0) {
-        urls.set(placeInGroup(key), this.start(key, answer, -row));
+        urls[placeInGroup(key)] = this.start(key, answer, -row);
         continue;
       }
-      const url = urls.get(placeInGroup(key)) as VariedUrl;
+      const url = urls[placeInGroup(key)] as VariedUrl;
       if (answer === WRITE) {
         url.sizes?.close();
         continue;

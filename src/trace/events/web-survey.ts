@@ -46,7 +46,8 @@ export class WebSurvey {
   /** By key, once the logged cache has missed any. */
   private missedAt = new Float64Array(0);
   private quickMisses = new Uint8Array(0);
-  private readonly passesByReason = REASONS.map(() => 0);
+  /** By the bits of all the reasons against them. */
+  private readonly passesByReasons = new Float64Array(2 ** 8);
   private readonly sharesAll: boolean;
   private readonly shape: RowShape;
   private readonly writer: RowWriter;
@@ -72,7 +73,7 @@ export class WebSurvey {
     const against = (marks & AGAINST_SHARING) | (this.judged.has(key) ? this.verdicts[key] : 0);
     if (against === 0 || this.sharesAll) return false;
     this.passes[key]++;
-    this.passesByReason[REASONS.findIndex(({ bit }) => against & bit)]++;
+    this.passesByReasons[against]++;
     return true;
   }
 
@@ -80,7 +81,11 @@ export class WebSurvey {
   unshareable(): Unshareable[] {
     const { passes, urls } = this;
     const groups = REASONS.flatMap(({ bit, reason, words }, index) => {
-      const requests = this.passesByReason[index];
+      const isStrongest = (against: number): boolean => REASONS.findIndex((each) => against & each.bit) === index;
+      const requests = this.passesByReasons.reduce(
+        (sum, count, against) => (isStrongest(against) ? sum + count : sum),
+        0,
+      );
       if (requests === 0) return [];
       let keys = 0;
       let top: number[] = [];
@@ -147,8 +152,11 @@ export class WebSurvey {
   }
 
   private noteMiss(key: number, time: number): void {
-    const missedAt = (this.missedAt = withRoom(this.missedAt, this.urls.keys));
-    const quickMisses = (this.quickMisses = withRoom(this.quickMisses, this.urls.keys));
+    if (key >= this.missedAt.length) {
+      this.missedAt = withRoom(this.missedAt, this.urls.keys);
+      this.quickMisses = withRoom(this.quickMisses, this.missedAt.length);
+    }
+    const { missedAt, quickMisses } = this;
     const isQuick = quickMisses[key] === 0 || time - missedAt[key] <= SOON_SECONDS;
     if (isQuick && quickMisses[key] <= TELLING_MISSES) quickMisses[key]++;
     missedAt[key] = time;
