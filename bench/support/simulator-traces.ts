@@ -34,7 +34,8 @@ const stamps = new Map<number, string>();
 
 /**
  * One of 50,000 clients asks, and one answer in 16 is a 304. In an untidy log, one line in 20 is up to 5 s late, one
- * answer in 64 is a 404, one URL in 20 is edited every 40 minutes, and there are 6,000 user agents.
+ * answer in 64 is a 404, one URL in 20 is edited every 40 minutes, one client in 8 takes no compression, and there
+ * are 6,000 user agents.
  */
 function combinedLine(second: number, rank: number, key: string, seed: number, isUntidy: boolean): string {
   const drawn = mix(seed) >>> 0;
@@ -43,7 +44,8 @@ function combinedLine(second: number, rank: number, key: string, seed: number, i
   const time = 1_700_000_000 + second - (isUntidy && chance % 100 < 5 ? 1 + (chance % 100) : 0);
   if (!stamps.has(time)) stamps.set(time, commonTime(time));
   const edits = isUntidy && rank % 20 === 0 ? Math.floor((second + (rank % 2400)) / 2400) : 0;
-  const found = drawn >>> 28 === 0 ? '304 0' : `200 ${sizeOf(rank) + edits}`;
+  const size = (sizeOf(rank) + edits) * (isUntidy && client % 8 === 0 ? 3 : 1);
+  const found = drawn >>> 28 === 0 ? '304 0' : `200 ${size}`;
   const request = `"GET /${key.replace(':', '/')} HTTP/1.1" ${isUntidy && chance >>> 26 === 0 ? '404 153' : found}`;
   const agent = isUntidy ? `${AGENTS[client % 3]}.${client % 6000}` : AGENTS[client % 3];
   return `10.0.${client >> 8}.${client & 255} - - [${stamps.get(time)}] ${request} "https://shop.example/c/${drawn % 97}" "${agent}"\n`;
