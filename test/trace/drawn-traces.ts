@@ -9,6 +9,7 @@ const AGENTS = [
   'kube-probe/1.29',
   '-',
 ];
+const USERS = ['ann', 'u#', 'anonymous', '0', 'null', 'someone#@example.com', '""'];
 const STRAY = [
   '"',
   '""',
@@ -50,7 +51,7 @@ function drawRequest(random, time) {
     status,
     method: pick('GET', 'GET', 'GET', 'GET', 'HEAD', 'POST', 'OPTIONS', 'FETCH'),
     address: client % 50 === 1 ? `2001:db8::${client}` : `192.0.${client >> 6}.${client & 63}`,
-    user: id % 97 === 0 ? 'ann' : '-',
+    user: id % 17 === 0 ? USERS[client % USERS.length].replace('#', client) : '-',
     agent: AGENTS[client < AGENTS.length ? client : 0],
     host: id % 3 === 0 ? 'img.example.com' : 'www.example.com',
     etag: `${id}-${version}`,
@@ -103,6 +104,10 @@ export const DRAWN = {
     '',
     (r) => `${r.host}:443 ${combined(r)} cs=${r.cache} "${r.control}" "\\x22${r.etag}\\x22" urt=${r.seconds}`,
     { value: 'origin-time' },
+  ],
+  "combined, with Apache's escapes": [
+    '',
+    (r) => `${combined({ ...r, agent: `${r.agent}${'\\\\'.repeat(r.id % 3)}` })} "\\"${r.etag}\\""`,
   ],
   'a log format': [
     '',

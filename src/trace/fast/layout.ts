@@ -29,8 +29,10 @@ export const AS_SIZE = 5;
 export const AS_ADDRESS = 6;
 export const AS_ADDRESS_AND_PORT = 7;
 export const AS_SPAN = 8;
-/** This one gives no field. The cell goes into the line's kind. */
+/** From this one on, they give no field. The cell goes into the line's kind. */
 export const AS_KIND = 9;
+/** The same, but cells that are surely no blank all count as one, since users and cookies are countless. */
+export const AS_PRESENCE = 10;
 
 // Each line gives a record of words.
 /** Where the next line starts. */

@@ -3,19 +3,23 @@ import { CHUNK_BYTES } from '../bytes/chunks.ts';
 import { isPlainText, textChunks } from '../bytes/encoding.ts';
 import type { Input } from '../bytes/input.ts';
 import { LineFeeder } from '../bytes/lines.ts';
+import type { RowWriter } from '../events/row-writer.ts';
 import type { RecordCounts } from '../records.ts';
 import type { RowReader } from '../tables/row-reader.ts';
 import type { SplitterRecipe } from '../tables/table.ts';
-import { createKernel } from './kernel.ts';
+import { createKernel, type Kernel } from './kernel.ts';
 import { Pieces } from './pieces.ts';
 import { planScan, writePlan } from './plan.ts';
-import { MOST_PIECE_BYTES, type Piece, RING_BYTES } from './ring.ts';
+import { clearRing, MOST_PIECE_BYTES, type Piece, RING_BYTES } from './ring.ts';
 import { ScannedReader } from './scanned-reader.ts';
 import { CELLS_BYTES, wholeLines } from './work.ts';
 
 const LINES_PER_PIECE = 8192;
 /** From this many skipped lines on, it pauses where `feedLines` does, so that a bad file is refused at the same line. */
 const MANY_SKIPPED = 1000;
+
+/** The files of one reading take turns in one memory, since the garbage collector is slow to free such a memory. */
+const kernels = new WeakMap<RowWriter, Kernel>();
 
 /** What lies before and after a piece's scanned lines is fed in the plain way. */
 async function* feedPieces(
@@ -58,10 +62,12 @@ export function readScanned(
   input: Input,
   ...args: ConstructorParameters<typeof RowReader>
 ): AsyncGenerator<void> | undefined {
-  const [table, schema, { threads }, , counts] = args;
+  const [table, schema, { threads }, writer, counts] = args;
   const recipe = table.createSplitter().recipe();
-  const kernel = recipe && createKernel(RING_BYTES);
+  const kernel = recipe && (kernels.get(writer) ?? createKernel(RING_BYTES));
   if (!recipe || !kernel) return undefined;
+  kernels.set(writer, kernel);
+  clearRing(kernel.memory.buffer, CELLS_BYTES);
   const plan = planScan(recipe, table.names.length, schema);
   writePlan(plan, new Int32Array(kernel.memory.buffer));
   const content = input.file && isPlainText(input.head) ? undefined : textChunks(input);

@@ -28,6 +28,8 @@ function treatmentsOf({ requestLine, times, clientHasPort }: RowSchema): Partial
     size: layout.AS_SIZE,
     client: clientHasPort ? layout.AS_ADDRESS_AND_PORT : layout.AS_ADDRESS,
     agent: layout.AS_TEXT,
+    user: layout.AS_PRESENCE,
+    setCookie: layout.AS_PRESENCE,
     date: layout.AS_SPAN,
     host: layout.AS_SPAN,
     query: layout.AS_SPAN,
@@ -46,7 +48,7 @@ export function planScan(recipe: SplitterRecipe, columns: number, schema: RowSch
     column: schema.places[role],
     treatment: treatments[role] ?? layout.AS_KIND,
   }));
-  const kept = cells.filter(({ treatment }) => treatment !== layout.AS_KIND);
+  const kept = cells.filter(({ treatment }) => treatment < layout.AS_KIND);
   const wordOf = (field: number): number => layout.RECORD_FIELDS + field * layout.FIELD_WORDS;
   const fields = Object.fromEntries(kept.map(({ role }, field) => [role, wordOf(field)]));
   return { recipe, columns, cells, fields, recordWords: wordOf(kept.length) };

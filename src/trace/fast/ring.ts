@@ -45,6 +45,13 @@ export interface RingShape {
   readonly descriptor: number | undefined;
 }
 
+/** Readies a memory that no thread is using for another file: its counters, and this much of each slot's output. */
+export function clearRing(memory: ArrayBufferLike, outputBytes: number): void {
+  const bytes = new Uint8Array(memory).fill(0, 0, FIRST_SLOT);
+  for (let end = FIRST_SLOT + SLOT_BYTES; end <= RING_BYTES; end += SLOT_BYTES)
+    bytes.fill(0, end - OUTPUT_BYTES, end - OUTPUT_BYTES + outputBytes);
+}
+
 export class Ring {
   private readonly bytes: Buffer;
   private readonly words: Int32Array;

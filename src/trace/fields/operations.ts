@@ -1,3 +1,4 @@
+import { ABSENT, IntMap } from '../../base/int-map.ts';
 import { spanIs } from '../bytes/ascii.ts';
 import { decode } from '../bytes/encoding.ts';
 import {
@@ -17,6 +18,7 @@ import {
   WHOLE_RESPONSE,
 } from '../events/actions.ts';
 import type { ReadOptions } from '../options.ts';
+import { hashSpan } from './hashes.ts';
 
 const OPERATIONS = actionTable([
   [READ, 'get gets gat gats getlease leaseget mget hget hgetall read r rd request req lookup fetch select head access'],
@@ -50,7 +52,7 @@ const OUTCOMES = actionTable([
 const CACHEABLE = new Uint8Array(1000);
 for (const status of [200, 203, 204, 206, 300, 301, 304, 308, 404, 405, 410, 414, 501]) CACHEABLE[status] = 1;
 
-const MOST_REMEMBERED = 32;
+const MOST_REMEMBERED = 2 ** 12;
 
 const OBJECT_METHODS = new Map(Object.entries({ copy: 'put', expire: 'delete' }));
 
@@ -103,7 +105,8 @@ export class Vocabulary<Meaning> {
   private readonly words: Buffer[] = [];
   private readonly meanings: Meaning[] = [];
   private readonly meaningOf: (word: string) => Meaning;
-  private learned = 0;
+  /** By a word's hash, its place in those. */
+  private places = new IntMap();
 
   constructor(meaningOf: (word: string) => Meaning) {
     this.meaningOf = meaningOf;
@@ -111,10 +114,12 @@ export class Vocabulary<Meaning> {
 
   read(bytes: Buffer, start: number, end: number): Meaning {
     const { words } = this;
-    for (let index = 0; index < words.length; index++) {
-      if (spanIs(bytes, start, end, words[index])) return this.meanings[index];
-    }
-    const place = this.learned++ % MOST_REMEMBERED;
+    const hash = hashSpan(bytes, start, end);
+    const known = this.places.get(hash);
+    if (known !== ABSENT && spanIs(bytes, start, end, words[known])) return this.meanings[known];
+    if (known === ABSENT && this.places.size === MOST_REMEMBERED) this.places = new IntMap();
+    const place = known === ABSENT ? this.places.size : known;
+    this.places.set(hash, place);
     words[place] = Buffer.from(bytes.subarray(start, end));
     return (this.meanings[place] = this.meaningOf(decode(words[place])));
   }

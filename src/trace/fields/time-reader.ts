@@ -3,8 +3,10 @@ import { decode } from '../bytes/encoding.ts';
 import type { DateOrder } from '../options.ts';
 import { EPOCH_FROM, EPOCH_TO } from '../trace.ts';
 import { DAY, parseCalendarTime } from './calendar.ts';
+import { hashSpan } from './hashes.ts';
 import { type DecimalMark, numberOf } from './numbers.ts';
 
+const REMEMBERED_MINUTES = 2 ** 12;
 const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
 
 export type TimeSpelling =
@@ -92,6 +94,16 @@ class NumberTimes implements TimeReader {
   }
 }
 
+/** The text before and after the seconds in a time that was parsed in full, and the start of its minute. */
+interface Minute {
+  readonly before: Buffer;
+  readonly after: Buffer;
+  readonly start: number;
+}
+
+/** A small integer, which a `Map` finds fastest. */
+const minuteHash = (bytes: Buffer, start: number, end: number): number => hashSpan(bytes, start, end) >> 2;
+
 /** Most times differ from the one before only in their seconds, so only those are read, whatever the spelling. */
 class CalendarTimes implements TimeReader {
   seconds = 0;
@@ -99,27 +111,36 @@ class CalendarTimes implements TimeReader {
   readonly plainFrom = 0;
   readonly plainTo = 0;
   private readonly order: DateOrder;
-  /** The text before and after the seconds in the last time that was parsed in full, and the start of its minute. */
-  private before: Buffer | undefined;
-  private after = Buffer.alloc(0);
-  private minute = Number.NaN;
+  private latest: Minute | undefined;
+  private latestStart = Number.NaN;
+  /** By a hash of the text before the seconds. Late lines keep going back to earlier minutes. */
+  private readonly minutes = new Map<number, Minute>();
 
   constructor(order: DateOrder) {
     this.order = order;
   }
 
   read(bytes: Buffer, start: number, end: number): boolean {
-    return this.readSeconds(bytes, start, end) || this.readWhole(bytes.subarray(start, end));
+    const { latest } = this;
+    if (latest !== undefined) {
+      if (this.readSeconds(latest, bytes, start, end)) return true;
+      const earlier = this.minutes.get(minuteHash(bytes, start, Math.min(end, start + latest.before.length)));
+      if (earlier !== undefined && this.readSeconds(earlier, bytes, start, end)) {
+        this.latest = earlier;
+        this.latestStart = earlier.start;
+        return true;
+      }
+    }
+    return this.readWhole(bytes.subarray(start, end));
   }
 
-  private readSeconds(bytes: Buffer, start: number, end: number): boolean {
-    const { before } = this;
-    if (before === undefined || start + before.length + 2 > end || !hasAt(bytes, start, before)) return false;
-    const secondsAt = start + before.length;
+  private readSeconds(minute: Minute, bytes: Buffer, start: number, end: number): boolean {
+    const secondsAt = start + minute.before.length;
+    if (secondsAt + 2 > end || !hasAt(bytes, start, minute.before)) return false;
     const seconds = wholeNumber(bytes, secondsAt, secondsAt + 2);
-    this.seconds = this.minute + seconds;
+    this.seconds = minute.start + seconds;
     return (
-      seconds >= 0 && seconds <= 60 && spanIs(bytes, this.readFraction(bytes, secondsAt + 2, end), end, this.after)
+      seconds >= 0 && seconds <= 60 && spanIs(bytes, this.readFraction(bytes, secondsAt + 2, end), end, minute.after)
     );
   }
 
@@ -141,13 +162,16 @@ class CalendarTimes implements TimeReader {
     if (!time) return false;
     const { secondsAt, hasDate } = time;
     // A clock with no date is on the day that puts it nearest to the time before.
-    const days = hasDate || Number.isNaN(this.minute) ? 0 : Math.round((this.minute - time.seconds) / DAY);
-    this.minute = this.seconds = time.seconds + days * DAY;
-    this.before = undefined;
+    const days = hasDate || Number.isNaN(this.latestStart) ? 0 : Math.round((this.latestStart - time.seconds) / DAY);
+    this.latestStart = this.seconds = time.seconds + days * DAY;
+    this.latest = undefined;
     if (secondsAt >= 0 && text.length === bytes.length) {
-      this.minute -= wholeNumber(bytes, secondsAt, secondsAt + 2);
-      this.before = Buffer.from(bytes.subarray(0, secondsAt));
-      this.after = Buffer.from(bytes.subarray(this.readFraction(bytes, secondsAt + 2, bytes.length)));
+      this.latestStart -= wholeNumber(bytes, secondsAt, secondsAt + 2);
+      const copy = Buffer.from(bytes);
+      const after = copy.subarray(this.readFraction(bytes, secondsAt + 2, bytes.length));
+      this.latest = { before: copy.subarray(0, secondsAt), after, start: this.latestStart };
+      if (this.minutes.size === REMEMBERED_MINUTES) this.minutes.clear();
+      if (hasDate) this.minutes.set(minuteHash(bytes, 0, secondsAt), this.latest);
     }
     this.nanoseconds = time.nanoseconds;
     return true;

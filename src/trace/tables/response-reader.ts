@@ -19,6 +19,7 @@ import {
 import { isBlank } from '../fields/numbers.ts';
 import { Vocabulary } from '../fields/operations.ts';
 import type { Role } from '../fields/role.ts';
+import { LONGEST_BLANK } from './blanks.ts';
 import type { RowSchema } from './row-schema.ts';
 import { type Cells, NO_COLUMN } from './table.ts';
 
@@ -28,7 +29,6 @@ const MARKERS = {
   contentType: contentTypeMarks,
   vary: varyMarks,
 };
-const LONGEST_BLANK = 9;
 
 export class ResponseReader {
   private readonly places: Readonly<Record<Role, number>>;

@@ -22,9 +22,11 @@ const HEADER = /^[a-z"@][\w"@ .()-]*([,;\t][a-z"@][\w"@ .()-]*)+$/i;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Compose colours its prefixes.
 const COLOURS = /\x1b\[[\d;]*[mK]/g;
 
-const isRequest = (text: string): boolean => REQUEST.test(text) && !NGINX_ERROR.test(text);
+// These run on every line, where a search for one character spares most of a pattern's time.
+const isNginxError = (text: string): boolean => text.includes('#') && NGINX_ERROR.test(text);
+const isRequest = (text: string): boolean => REQUEST.test(text) && !isNginxError(text);
 const isJson = (text: string): boolean => text[0] === '{';
-const plain = (line: string): string => line.replace(COLOURS, '').trim();
+const plain = (line: string): string => (line.includes('\x1b') ? line.replace(COLOURS, '') : line).trim();
 
 export interface Unwrapped {
   readonly sample: TextSample;
@@ -57,7 +59,7 @@ function withTime({ text, time }: Message): string {
 class Unwrapper implements LineReader {
   line = 1;
   leftOut = 0;
-  output = '';
+  readonly output: string[] = [];
   private partial = '';
   private readonly layers: readonly Envelope[];
   private readonly wanted: (text: string) => boolean;
@@ -69,7 +71,7 @@ class Unwrapper implements LineReader {
 
   read(bytes: Buffer, limit: number): number {
     for (const line of decode(bytes.subarray(0, limit)).split('\n').slice(0, -1)) {
-      this.output += `${this.unwrap(line)}\n`;
+      this.output.push(this.unwrap(line));
       this.line++;
     }
     return limit;
@@ -82,18 +84,14 @@ class Unwrapper implements LineReader {
     const { text, isPartial } = message;
     if (isPartial || text === '') return '';
     if (this.wanted(text) || text[0] === '#' || (this.line === 1 && HEADER.test(text)))
-      return withTime(message).replaceAll('\n', ' ');
+      return text.includes('\n') ? withTime(message).replaceAll('\n', ' ') : withTime(message);
     this.leftOut++;
     return '';
   }
 }
 
 async function* unwrapped(input: Input, reader: Unwrapper): Chunks {
-  const take = (): Buffer => {
-    const chunk = Buffer.from(reader.output);
-    reader.output = '';
-    return chunk;
-  };
+  const take = (): Buffer => Buffer.from([...reader.output.splice(0), ''].join('\n'));
   for await (const _ of feedLines(input.name, textChunks(input), reader)) yield take();
   yield take();
 }
@@ -129,7 +127,7 @@ export async function unwrap({ input, text, lines: first }: TextSample): Promise
     mostly(
       messages,
       (message) =>
-        NGINX_ERROR.test(message.text) ||
+        isNginxError(message.text) ||
         (!WEB_LINE.test(message.text) && !isRequest(message.text) && OTHER_LOG.test(message.text)),
       OTHER_SHARE,
     );

@@ -1,11 +1,13 @@
 // Turns lines into the records that `layout.ts` describes. It gives no cell a meaning and keeps nothing between lines,
 // so any thread can take any piece.
+import { LONGEST_BLANK } from '../../tables/blanks';
 import {
   AS_ADDRESS,
   AS_ADDRESS_AND_PORT,
   AS_EPOCH,
   AS_KEY,
   AS_KIND,
+  AS_PRESENCE,
   AS_REQUEST,
   AS_SECONDS,
   AS_SIZE,
@@ -22,7 +24,7 @@ import {
   RECORD_NEXT,
   RECORD_SCANNED,
 } from '../layout';
-import { byteAt, find, LF, SPACE, wholeNumber } from './bytes';
+import { byteAt, find, isDigit, LF, SPACE, wholeNumber } from './bytes';
 import { fingerprint, hashSpan, withCell } from './hashes';
 import { reached, splitAccess, splitDelimited, UNUSUAL } from './split';
 
@@ -51,6 +53,10 @@ function timeIn(start: i32, end: i32, isEpoch: bool): i64 {
   return nanoseconds < 0 ? -1 : (nanoseconds << 32) | seconds;
 }
 
+function isSurelyFilled(start: i32, end: i32): bool {
+  return end - start > LONGEST_BLANK || (end - start > 2 && isDigit(byteAt(end - 1)));
+}
+
 /** Fills a record from a line's cells, and returns whether it could. */
 export function describe(cells: i32, count: i32, record: i32): bool {
   let kind = u64(count);
@@ -60,8 +66,9 @@ export function describe(cells: i32, count: i32, record: i32): bool {
     let start = load<i32>(cells + planned(word) * 8);
     let end = load<i32>(cells + planned(word) * 8, 4);
     const treatment = planned(word + 1);
-    if (treatment === AS_KIND) {
-      kind = withCell(kind, start, end);
+    if (treatment >= AS_KIND) {
+      const isPresent = treatment === AS_PRESENCE && isSurelyFilled(start, end);
+      kind = isPresent ? ~withCell(kind, start, start) : withCell(kind, start, end);
       continue;
     }
     if (treatment === AS_REQUEST) {

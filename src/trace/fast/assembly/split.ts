@@ -45,10 +45,16 @@ export function splitDelimited(start: i32, cells: i32, delimiter: u8, width: i32
   return count;
 }
 
-/** The position of the quote that ends a string, or 0 if there is none or it may be escaped. */
+/** The position of the quote that ends a string, or 0 if there is none. An odd run of backslashes escapes one. */
 function closingQuote(start: i32): i32 {
-  const close = find(start, QUOTE);
-  return byteAt(close) === QUOTE && byteAt(close - 1) !== BACKSLASH ? close : 0;
+  let close = start - 1;
+  let run = 0;
+  do {
+    close = find(close + 1, QUOTE);
+    if (byteAt(close) !== QUOTE) return 0;
+    for (run = 0; byteAt(close - run - 1) === BACKSLASH; ) run++;
+  } while (run & 1);
+  return close;
 }
 
 function splitBefore(start: i32, end: i32, cells: i32): void {
