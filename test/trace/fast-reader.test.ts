@@ -62,6 +62,12 @@ describe('a long trace reads as it does with no WebAssembly', () => {
     expect(reading.automated).toMatchObject([{ kind: 'crawler', name: 'Shopbot', requests: 5000 }]);
   });
 
+  test('among files of other formats, which take turns in one memory', async () => {
+    const names = ['combined, with a host and added fields', 'w3c', 'common', 'jsonl', 'combined'];
+    const paths = names.map((name) => scratchFile(drawTrace(name, seed, 4e5, { late: 0.01 })));
+    expect(await digestOf(paths)).toEqual(await plainly(() => digestOf(paths)));
+  });
+
   test('and one that turns bad is refused at the same line', async () => {
     const path = scratchFile(`${drawTrace('combined', seed, 4e5)}\n${'this line is no request at all\n'.repeat(15e4)}`);
     const message = await refusal(readPaths([path]));

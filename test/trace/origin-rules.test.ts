@@ -22,6 +22,11 @@ describe('Cache-Control gives the TTL', () => {
     expect(ttls).toEqual([9, ttl]);
   });
 
+  test('even if it counts down, so that thousands of headers each come twice', async () => {
+    const ages = times(12_000, (at) => 9000 - (at >> 1));
+    expect((await read(log(ages.map((age) => ({ cache_control: `max-age=${age}` }))))).ttls).toEqual(ages);
+  });
+
   test('which a bare 304, a write and a private copy leave alone', async () => {
     const others = [{ status: 304 }, { method: 'POST', cache_control: 'no-cache' }, { cache_control: 'private' }];
     expect((await read(log([{ cache_control: 'max-age=9' }, ...others]))).ttls).toEqual([9, 9, 9, 9]);

@@ -39,8 +39,8 @@ export async function readPaths(paths, options = {}) {
 }
 
 /** All that a long trace says, with its events and their keys' names as a hash. */
-export async function digestOf(path, options = {}, threads = 1) {
-  const trace = await openTrace([path], { ...parseOptions('read', TRACE_OPTIONS, options), threads });
+export async function digestOf(paths, options = {}, threads = 1) {
+  const trace = await openTrace([paths].flat(), { ...parseOptions('read', TRACE_OPTIONS, options), threads });
   const hashes = { keys: '', kinds: '', times: '', sizes: '', ttls: '', names: '' };
   for (const name in hashes) hashes[name] = createHash('sha1');
   let named = 0;

@@ -160,6 +160,15 @@ describe('order', () => {
   });
 
   const random = new Random(1, 'disorder');
+  test('times that keep going back to earlier minutes, in two zones, are each read right', async () => {
+    const seconds = Array.from({ length: 30_000 }, (_, index) => index * 12 + random.below(600));
+    const spelled = (second, hours) =>
+      `${new Date((1_772_409_600 + second + hours * 3600) * 1000).toISOString().slice(0, 19)}+0${hours}:00`;
+    const { times } = await read(file(seconds.map((second) => [spelled(second, random.below(2)), 'a'])));
+    const sorted = seconds.toSorted((a, b) => a - b);
+    expect(times).toEqual(sorted.map((second) => second - sorted[0]));
+  });
+
   test.each([
     ['slightly disordered', (index) => Math.floor(index / 50) + random.below(4), false],
     ['shuffled', (index) => (index === 0 ? 0 : random.below(3000)), false],

@@ -130,6 +130,13 @@ function unusedWarnings(
   return sentences.filter((sentence) => typeof sentence === 'string');
 }
 
+/** Made apart from the sample, which a closure beside it would keep alive for every file of a merge. */
+function parseOf(input: Input, table: Table, schema: RowSchema, options: ReadOptions): FileParser['parse'] {
+  return (writer, counts) =>
+    (isLong(input) && readScanned(input, table, schema, options, writer, counts)) ||
+    feedLines(input.name, textChunks(input), new RowReader(table, schema, options, writer, counts));
+}
+
 export async function tableParser({ input, head }: TextSample, given: ReadOptions, table: Table): Promise<FileParser> {
   const options = { ...given, ops: new Map([...(table.ops ?? []), ...given.ops]) };
   const file = input.name;
@@ -181,8 +188,6 @@ export async function tableParser({ input, head }: TextSample, given: ReadOption
       ...(time?.warning ? [time.warning] : []),
       ...(isOddlyEncoded(head) ? [ODD_ENCODING] : []),
     ],
-    parse: (writer, counts) =>
-      (isLong(input) && readScanned(input, table, schema, options, writer, counts)) ||
-      feedLines(file, textChunks(input), new RowReader(table, schema, options, writer, counts)),
+    parse: parseOf(input, table, schema, options),
   };
 }
