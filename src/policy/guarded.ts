@@ -1,6 +1,7 @@
 import { grown } from '../base/arrays.ts';
 import { InputError } from '../base/errors.ts';
-import { Policy, type PolicyContext } from './policy.ts';
+import type { StoreContext } from './key-slots.ts';
+import { Policy } from './policy.ts';
 import { blame, construct, unawaited, wrongAnswer } from './user-code.ts';
 
 const NEEDED = ['use', 'victim', 'insert', 'remove'] as const;
@@ -25,7 +26,8 @@ export class Guarded extends Policy {
   /** Whether victims are wanted because an entry has grown, which has already happened. */
   private shrinking = false;
 
-  constructor(name: string, Class: unknown, context: PolicyContext, live: boolean) {
+  /** The replay's own table of slots is no part of a user's context. */
+  constructor(name: string, Class: unknown, { keySlots: _, ...context }: StoreContext, live: boolean) {
     super();
     this.who = `The policy ${name}`;
     this.live = live;

@@ -26,6 +26,18 @@ describe('in a replay', () => {
     expect(results.map(figures)).toEqual(Array(3).fill(figures(results[0])));
   });
 
+  test("a class is given the public context, and nothing of the replay's own", async () => {
+    let given;
+    class Looking extends Mine {
+      constructor(context) {
+        super(context);
+        given = Object.keys(context);
+      }
+    }
+    await simulate({ ...SMALL, policy: Looking });
+    expect(given).toEqual(['entries', 'random', 'foresight', 'keyValue']);
+  });
+
   test('classes with one name, or with the name of a built-in policy, are told apart', async () => {
     const Fifo = {
       Mine: class extends Mine {
