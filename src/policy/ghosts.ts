@@ -21,8 +21,8 @@ export class Ghosts {
   private earlier = new Int32Array(1);
   private readonly weighted: boolean;
   private mask = 0;
-  private oldest = 1;
-  private next = 1;
+  private oldest = 0;
+  private next = 0;
 
   constructor(weighted: boolean, keySlots: KeySlots | undefined) {
     this.keySlots = keySlots;

@@ -1,6 +1,7 @@
-import { grown, withRoom } from '../base/arrays.ts';
+import { grown } from '../base/arrays.ts';
 import { NEVER } from '../base/time.ts';
 import { type Freshness, REMOVE } from '../freshness/freshness.ts';
+import { KeySlots } from '../policy/key-slots.ts';
 import { NO_SLOT, type PolicyFactory } from '../policy/policy.ts';
 import { Store, type StoreOwner } from '../policy/store.ts';
 import type { EventCache } from '../replay/replay.ts';
@@ -28,8 +29,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
   protected outdated: Uint8Array = new Uint8Array(0);
   protected wakesAt: number = NEVER;
   private readonly freshness: Freshness;
-  /** By key: its slot plus 1, so that new memory reads as absent. */
-  private slots = new Int32Array(0);
+  private readonly slots = new KeySlots();
 
   constructor({ freshness, random }: ModelOptions, policy: PolicyFactory) {
     this.freshness = freshness;
@@ -44,7 +44,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
   protected abstract request(key: number, slot: number, size: number, expiry: number): Answer;
 
   run(batch: Batch, start: number, end: number): void {
-    this.slots = withRoom(this.slots, batch.keyLimit);
+    this.slots.grow(batch.keyLimit);
     for (let from = start; from < end; from += STRETCH) this.runStretch(batch, from, Math.min(end, from + STRETCH));
   }
 
@@ -56,7 +56,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
       const now = times === undefined ? this.requests : times[index];
       if (now >= this.wakesAt) this.wake(now);
       store.now = now;
-      const slot = slots[key] - 1;
+      const slot = slots.slotOf(key);
       if (kinds[index] === UPDATE) {
         if (slot !== NO_SLOT) this.update(key, slot);
         continue;
@@ -83,7 +83,7 @@ export abstract class ServerModel implements EventCache, StoreOwner {
   }
 
   protected slotOf(key: number): number {
-    return this.slots[key] - 1;
+    return this.slots.slotOf(key);
   }
 
   /** The answer that this copy gives. */
@@ -94,13 +94,13 @@ export abstract class ServerModel implements EventCache, StoreOwner {
   /** Stores a copy of a key that has none, and returns its slot. */
   protected add(key: number, bytes: number, expiry: number): number {
     const slot = this.store.add(key, bytes, expiry);
-    this.slots[key] = slot + 1;
+    this.slots.hold(key, slot);
     this.outdated[slot] = 0;
     return slot;
   }
 
   protected drop(slot: number): void {
-    this.slots[this.store.keys[slot]] = 0;
+    this.slots.drop(this.store.keys[slot]);
     this.store.remove(slot);
   }
 

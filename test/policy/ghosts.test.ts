@@ -3,7 +3,7 @@ import { Random } from '../../src/base/random.ts';
 import { Ghosts } from '../../src/policy/ghosts.ts';
 import { KeySlots } from '../../src/policy/key-slots.ts';
 
-const kinds = [true, false].flatMap((replayed) => [1, 2 ** 31 - 3000].map((turn) => ({ replayed, turn })));
+const kinds = [true, false].flatMap((replayed) => [0, 1, 2 ** 31 - 3000].map((turn) => ({ replayed, turn })));
 
 test.each(kinds)('ghosts are those that a Map keeps, from turn $turn, replayed: $replayed', ({ replayed, turn }) => {
   const keySlots = replayed ? new KeySlots() : undefined;

@@ -1,24 +1,9 @@
-import { withRoom } from '../../base/arrays.ts';
+import { BitSet } from '../../base/bit-set.ts';
 
 /** A log is noisy if a size returns in this share of the URLs that have several. */
 const NOISY_SHARE = 0.1;
 /** A run of plain copies and then one of compressed copies should fool us in under one log in this many. */
 const ODDS_AGAINST_CHANCE = 10;
-
-/** One bit a row, up to the last that is in it. A log may have more rows than fit 32 bits. */
-class RowSet {
-  private bits = new Uint8Array(0);
-
-  add(row: number): void {
-    const at = Math.floor(row / 8);
-    if (at >= this.bits.length) this.bits = withRoom(this.bits, at + 1);
-    this.bits[at] |= 1 << (row & 7);
-  }
-
-  has(row: number): boolean {
-    return row < this.bits.length * 8 && (this.bits[Math.floor(row / 8)] & (1 << (row & 7))) !== 0;
-  }
-}
 
 /** The ways to interleave two runs, or else more than any log could ask for. */
 function ordersOf(first: number, second: number): number {
@@ -33,8 +18,8 @@ export class SizeEdits {
   varied = 0;
   returning = 0;
   mixed = 0;
-  private readonly sure = new RowSet();
-  private readonly ifQuiet = new RowSet();
+  private readonly sure = new BitSet();
+  private readonly ifQuiet = new BitSet();
   /** Pairs of a row, and the odds against its runs being chance. */
   private readonly runs: number[] = [];
   private isQuiet = false;

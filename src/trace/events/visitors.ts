@@ -22,11 +22,6 @@ export interface Visitor {
   readonly kind: Automated['kind'] | undefined;
 }
 
-function stirred(hash: number): number {
-  const product = Math.imul(hash, 0x9e3779b1);
-  return product ^ (product >>> 15);
-}
-
 function robotOf(agent: string): Visitor | undefined {
   const sign = [MONITOR, CRAWLER].find((pattern) => pattern.test(agent));
   if (!sign) return undefined;
@@ -90,15 +85,8 @@ export class Visitors {
     return named.sort((a, b) => leadOf(b) - leadOf(a)).slice(0, count);
   }
 
-  /** User agents are long and few, so each is known again by a hash, which takes four bytes a step. */
   private robotIn(bytes: Buffer, start: number, end: number): Visitor | undefined {
-    if (start >= end) return undefined;
-    let hash = end - start;
-    let at = start;
-    for (; at + 4 <= end; at += 4)
-      hash = stirred(hash ^ bytes[at] ^ (bytes[at + 1] << 8) ^ (bytes[at + 2] << 16) ^ (bytes[at + 3] << 24));
-    for (; at < end; at++) hash = stirred(hash ^ bytes[at]);
-    return this.robotKnownAs(hash, bytes, start, end);
+    return start < end ? this.robotKnownAs(hashSpan(bytes, start, end), bytes, start, end) : undefined;
   }
 
   /** `robotIn`, for a caller that has a hash of the user agent. */
